@@ -9,7 +9,7 @@ from gdmpi.bits import count_ones, lowest_one
 from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph import rows
 from gdmpi.graph.blocks import Blocks
-from gdmpi.graph.csr import ROW_PADDING, BlockGraph
+from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
 from gdmpi.graph.halo import Halo
 from gdmpi.graph.limits import MAX_PATH_LENGTH
 from gdmpi.jit import inline, kernel
@@ -36,11 +36,13 @@ def build_graph(
     pieces: list[Edges],
     labels: Array | int = 0,
     weight_type: type | None = None,
+    directed: bool = False,
 ) -> BlockGraph:
     """Build the union of every rank's pieces, emptying the list to free them. Collective.
 
     `labels` is the label of vertex 0 if labels are consecutive, or else this rank's part of the
     ascending labels, in any blocks. `weight_type` is np.int64, np.float64, or None for hops.
+    If `directed`, each edge is an arc from its first end to its second.
     """
     if vertices == 0:
         raise InputError(f"{source}: the graph has no vertices")
@@ -50,44 +52,63 @@ def build_graph(
     blocks = _balanced_blocks(comm, vertices, raw)
     if comm.size > 1:
         raw = _send_to_owners(blocks, raw, weight_type is not None)
-    offsets, neighbors, weight_bits, loops = _rows_from(blocks, raw, weight_type is not None)
-    weights: Array | None = None if weight_type is None else weight_bits.view(weight_type)
+    incoming = _rows_from(blocks, list(raw), rows.HEADS, weight_type)[0] if directed else None
+    outgoing, loops = _rows_from(blocks, raw, rows.TAILS if directed else rows.BOTH_ENDS, weight_type)
     if isinstance(labels, int):
         own_labels = np.arange(blocks.count, dtype=np.int64) + (labels + blocks.first * bool(blocks.count))
     else:
         own_labels = blocks.adopt(labels)
-    graph = graph_from_rows(source, blocks, offsets, neighbors, weights, own_labels)
+    graph = graph_from_rows(source, blocks, *outgoing, own_labels, incoming)
     given, loops = comm.sum(np.array([given, loops])).tolist()
-    dropped = {"loop": loops, "repeated or reversed edge": given - loops - graph.edges}
+    repeat = "repeated arc" if directed else "repeated or reversed edge"
+    dropped = {"loop": loops, repeat: given - loops - graph.edges}
     if counts := [counted(count, what) for what, count in dropped.items() if count]:
         graph.notes.append(f"dropped {' and '.join(counts)}")
     return graph
 
 
 def graph_from_rows(
-    source: str, blocks: Blocks, offsets: Array, neighbors: Array, weights: Array | None, labels: Array
+    source: str,
+    blocks: Blocks,
+    offsets: Array,
+    neighbors: Array,
+    weights: Array | None,
+    labels: Array,
+    incoming: Rows | None = None,
 ) -> BlockGraph:
-    """Finish a graph whose rows are already sorted, simple, symmetric and in range. Collective.
+    """Finish a graph whose rows are already sorted, simple and in range. Collective.
 
+    The rows are symmetric, unless the graph is directed: then `incoming` has the same arcs by head.
     `neighbors` holds global numbers followed by ROW_PADDING spare entries, and is overwritten.
     """
     comm = blocks.comm
     neighbors[offsets[-1] :] = 0
+    if incoming is not None:
+        incoming.neighbors[incoming.offsets[-1] :] = 0
     ghosts = np.empty(0, np.uint32)
     if blocks.count < blocks.total:
-        ghosts = _assign_slots(neighbors[: offsets[-1]], blocks.first, blocks.count, blocks.total)
+        entries = neighbors[: offsets[-1]]
+        if incoming is not None:
+            # Both directions get their slots at once. The one's first entries are the other's padding.
+            both = np.concatenate((entries, incoming.neighbors))
+            neighbors, entries = both[: len(neighbors)], both[:-ROW_PADDING]
+            incoming = incoming._replace(neighbors=both[offsets[-1] :])
+        ghosts = _assign_slots(entries, blocks.first, blocks.count, blocks.total)
     ghost_starts = np.searchsorted(ghosts, blocks.starts)
     positions = ghosts - np.repeat(blocks.starts[:-1].astype(np.uint32), np.diff(ghost_starts))
     halo = Halo(comm, blocks.count, ghost_starts, positions)
+    copies = 2 if incoming is None else 1
     if weights is not None:
-        _require_summable(source, blocks, weights)
-    edges = comm.sum(int(offsets[-1])) // 2
-    return BlockGraph(blocks, edges, offsets, neighbors, weights, ghosts, halo, labels, source)
+        _require_summable(source, blocks, weights, copies)
+    edges = comm.sum(int(offsets[-1])) // copies
+    return BlockGraph(
+        blocks, edges, offsets, neighbors, weights, ghosts, halo, labels, source, incoming=incoming
+    )
 
 
-def _require_summable(source: str, blocks: Blocks, weights: Array) -> None:
+def _require_summable(source: str, blocks: Blocks, weights: Array, copies: int) -> None:
     with np.errstate(over="ignore"):
-        total = blocks.comm.sum(float(weights.sum(dtype=np.float64))) / 2
+        total = blocks.comm.sum(float(weights.sum(dtype=np.float64))) / copies
     longest_path = min(total, blocks.comm.max(float(weights.max(initial=0))) * (blocks.total - 1))
     limit = MAX_PATH_LENGTH[weights.dtype.kind]
     if longest_path > limit:
@@ -132,10 +153,11 @@ def _send_to_owners(
 
 
 def _rows_from(
-    blocks: Blocks, raw: list[tuple[Array, Array]], weighted: bool
-) -> tuple[Array, Array, Array, int]:
+    blocks: Blocks, raw: list[tuple[Array, Array]], sides: int, weight_type: type | None
+) -> tuple[Rows, int]:
+    weighted = weight_type is not None
     degrees = np.zeros(blocks.count, np.int64)
-    loops = sum(rows.count_ends(ends, blocks.first, degrees) for ends, _ in raw)
+    loops = sum(rows.count_ends(ends, sides, blocks.first, degrees) for ends, _ in raw)
     offsets = starts_of(degrees)
     cursors = degrees
     cursors[:] = offsets[:-1]
@@ -144,11 +166,11 @@ def _rows_from(
     raw.reverse()
     while raw:
         ends, edge_weights = raw.pop()
-        rows.scatter_ends(ends, edge_weights, blocks.first, cursors, neighbors, weights)
+        rows.scatter_ends(ends, edge_weights, sides, blocks.first, cursors, neighbors, weights)
     rows.tidy_rows(offsets, neighbors, weights, blocks.total.bit_length())
     neighbors.resize(offsets[-1] + ROW_PADDING, refcheck=False)
     weights.resize(offsets[-1] * weighted, refcheck=False)
-    return offsets, neighbors, weights, loops
+    return Rows(offsets, neighbors, None if weight_type is None else weights.view(weight_type)), loops
 
 
 @kernel

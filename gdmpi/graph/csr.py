@@ -1,7 +1,8 @@
-"""One rank's share of a simple undirected graph."""
+"""One rank's share of a simple graph, undirected or directed."""
 
+import weakref
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from gdmpi.parallel.comm import Comm
 ROW_PADDING = 4
 
 
+class Rows(NamedTuple):
+    """The three arrays of compressed sparse rows, laid out as in `BlockGraph`."""
+
+    offsets: Array
+    neighbors: Array
+    weights: Array | None
+
+
 @dataclass(eq=False, repr=False)
 class BlockGraph:
     """A contiguous block of vertices with their adjacency, in compressed sparse rows.
@@ -22,6 +31,9 @@ class BlockGraph:
     Vertices are numbered globally in ascending order of label. Locally they have slots: first the
     owned vertices, then the ghosts (neighbours that other ranks own) in ascending order.
     `neighbors` holds slots, and each row is in ascending order of global number.
+
+    In a directed graph a row holds the arcs that leave a vertex, and `edges` counts arcs. The ghosts
+    are the neighbours in either direction, so the graph and its `reverse` have the same slots and halo.
     """
 
     blocks: Blocks
@@ -34,6 +46,38 @@ class BlockGraph:
     labels: Array  # of the owned vertices: int64, or str objects
     source: str | None = None  # the file or generator, as the user named it
     notes: list[str] = field(default_factory=list)  # what was dropped or assumed, for the user
+    incoming: Rows | None = None  # the arcs that enter each owned vertex; None if undirected
+    _reverse: "BlockGraph | weakref.ref[BlockGraph] | None" = field(default=None, init=False)
+
+    @property
+    def rows(self) -> Rows:
+        return Rows(self.offsets, self.neighbors, self.weights)
+
+    @property
+    def directed(self) -> bool:
+        return self.incoming is not None
+
+    @property
+    def reverse(self) -> "BlockGraph | None":
+        """The graph with every arc turned round, sharing all its arrays. None if undirected."""
+        if self.incoming is None:
+            return None
+        known = self._reverse() if isinstance(self._reverse, weakref.ref) else self._reverse
+        if known is None:
+            offsets, neighbors, weights = self.incoming
+            weights = weights if self.weighted else None
+            known = replace(self, offsets=offsets, neighbors=neighbors, weights=weights, incoming=self.rows)
+            # The way back is weak, so that a graph's memory is freed as soon as it is dropped.
+            self._reverse, known._reverse = known, weakref.ref(self)
+        return known
+
+    def facing(self, backward: bool) -> "BlockGraph":
+        """The graph whose rows a forward or a backward search follows."""
+        return (self.reverse or self) if backward else self
+
+    def both_ways(self) -> "BlockGraph":
+        """An undirected graph as a directed one, with two arcs for each edge. It takes no more memory."""
+        return self if self.directed else replace(self, edges=2 * self.edges, incoming=self.rows)
 
     @property
     def comm(self) -> Comm:
@@ -74,11 +118,15 @@ class BlockGraph:
         """The same vertices with only the row entries where `kept` is true, for searches to follow."""
         offsets, neighbors = _filter_rows(self.offsets, self.neighbors, kept)
         weights = None if self.weights is None else self.weights[kept]
-        return replace(self, offsets=offsets, neighbors=neighbors, weights=weights)
+        return replace(self, offsets=offsets, neighbors=neighbors, weights=weights, incoming=None)
 
     def within(self, part: Array) -> "BlockGraph":
         """Only the edges whose ends have the same `part`, which is given for the owned vertices."""
-        return self.keeping(_same_part(self.offsets, self.neighbors, self.halo.extend(part)))
+        part = self.halo.extend(part)
+        inside = self.keeping(_same_part(self.offsets, self.neighbors, part))
+        if reverse := self.reverse:
+            inside.incoming = reverse.keeping(_same_part(reverse.offsets, reverse.neighbors, part)).rows
+        return inside
 
 
 @kernel

@@ -8,13 +8,16 @@ import numpy as np
 from gdmpi.arrays import Array, signed
 from gdmpi.jit import inline, kernel
 
+# The `sides` of an edge whose rows list it.
+TAILS, HEADS, BOTH_ENDS = 1, 2, 3
+
 _SHORT_ROW = 48
 _DIGIT_BITS = 8
 _DIGITS = 1 << _DIGIT_BITS
 
 
 @kernel
-def count_ends(ends: Array, first: int, degrees: Array) -> int:
+def count_ends(ends: Array, sides: int, first: int, degrees: Array) -> int:
     """Add the edges to the degrees of the vertices from `first` on; return the loops among them."""
     loops = 0
     for edge in range(len(ends)):
@@ -22,16 +25,16 @@ def count_ends(ends: Array, first: int, degrees: Array) -> int:
         if tail == head:
             loops += 1
             continue
-        if tail < np.uint64(len(degrees)):
+        if sides & TAILS and tail < np.uint64(len(degrees)):
             degrees[tail] += 1
-        if head < np.uint64(len(degrees)):
+        if sides & HEADS and head < np.uint64(len(degrees)):
             degrees[head] += 1
     return loops
 
 
 @kernel
 def scatter_ends(
-    ends: Array, edge_weights: Array, first: int, cursors: Array, neighbors: Array, weights: Array
+    ends: Array, edge_weights: Array, sides: int, first: int, cursors: Array, neighbors: Array, weights: Array
 ) -> None:
     """Append each edge to the rows of its owned ends."""
     for edge in range(len(ends)):
@@ -39,7 +42,7 @@ def scatter_ends(
             continue
         for side in range(2):
             row = np.uint64(ends[edge, side] - first)
-            if row < np.uint64(len(cursors)):
+            if sides & (1 << side) and row < np.uint64(len(cursors)):
                 entry = np.uint64(cursors[row])
                 cursors[row] += 1
                 neighbors[entry] = ends[edge, 1 - side]

@@ -26,6 +26,7 @@ class EdgePieces:
     weights: list[Array] = field(default_factory=list)  # one for each of `ends`, or none
     lone: list[Array] = field(default_factory=list)  # further vertices, given in the same way
     texts: Array | None = None
+    symmetric: bool = False  # the file says that every edge runs both ways; the same on all ranks
 
     def add(self, ends: Array, weights: Array | None) -> None:
         self.ends.append(ends)
@@ -33,7 +34,9 @@ class EdgePieces:
             self.weights.append(weights)
 
 
-def labelled_graph(comm: Comm, source: str, pieces: EdgePieces, weighted: bool) -> BlockGraph:
+def labelled_graph(
+    comm: Comm, source: str, pieces: EdgePieces, weighted: bool, directed: bool = False
+) -> BlockGraph:
     """The graph whose vertices are the labels that occur. Empties `pieces`. Collective."""
     count, arrays = len(pieces.ends), pieces.ends
     arrays += pieces.lone
@@ -43,7 +46,7 @@ def labelled_graph(comm: Comm, source: str, pieces: EdgePieces, weighted: bool) 
         numbering = number_texts(comm, pieces.texts, arrays)
     del arrays[count:]
     pieces.lone, pieces.texts = [], None
-    graph = numbered_graph(comm, source, pieces, numbering, weighted)
+    graph = numbered_graph(comm, source, pieces, numbering, weighted, directed)
     if numbering.merged:
         graph.notes.append(
             f"merged {counted(numbering.merged, 'label')} with the same text in composed Unicode"
@@ -52,7 +55,7 @@ def labelled_graph(comm: Comm, source: str, pieces: EdgePieces, weighted: bool) 
 
 
 def numbered_graph(
-    comm: Comm, source: str, pieces: EdgePieces, numbering: Numbering, weighted: bool
+    comm: Comm, source: str, pieces: EdgePieces, numbering: Numbering, weighted: bool, directed: bool = False
 ) -> BlockGraph:
     """The graph of pieces whose ends are already vertex numbers. Empties `pieces`. Collective."""
     require_room(comm, source, numbering.vertices, comm.sum(sum(map(len, pieces.ends))))
@@ -60,7 +63,9 @@ def numbered_graph(
     edges = list(map(Edges, pieces.ends, pieces.weights) if weighted else map(Edges, pieces.ends))
     pieces.ends, pieces.weights = [], []
     weight_type = (np.float64 if decimal else np.int64) if weighted else None
-    return build_graph(comm, source, numbering.vertices, edges, numbering.labels, weight_type)
+    one_way = directed and not pieces.symmetric
+    graph = build_graph(comm, source, numbering.vertices, edges, numbering.labels, weight_type, one_way)
+    return graph.both_ways() if directed else graph
 
 
 def no_weights(source: str, cure: str = "") -> InputError:

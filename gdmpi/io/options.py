@@ -34,3 +34,4 @@ class ReadOptions:
     skip_lines: int = 0
     header: bool | None = None
     delimiter: str | None = None
+    directed: bool = False
