@@ -13,7 +13,9 @@ DIAMETER_METHODS = (*DECOMPOSITION_METHODS, "bfs")
 KCENTER_METHODS = ("refined", "paper")
 ORACLE_METHODS = ("cluster", "cluster2")
 QUOTIENT_WAYS = ("auto", "gather", "spanner", "squaring")
-DEFAULT_SWEEPS = 32
+# The default run may do about a second's work, but within these numbers of plain sweeps.
+_DEFAULT_VISITS = 2**28
+LEAST_DEFAULT_WORK, MOST_DEFAULT_WORK = 64, 256
 LEAST_BETA = 1e-9
 MOST_REGISTERS = 2**20
 
@@ -98,9 +100,13 @@ class Effort:
 
     @property
     def most_sweeps(self) -> int:
-        if self.sweeps is not None:
-            return int(self.sweeps)
-        return 2**62 if self.exact or self.tolerance is not None else DEFAULT_SWEEPS
+        return 2**62 if self.sweeps is None else int(self.sweeps)
+
+    def most_work(self, size: int) -> float:
+        """In plain sweeps of a graph with this many vertices and edges. It limits only the default run."""
+        if self.exact or self.sweeps is not None or self.tolerance is not None:
+            return math.inf
+        return min(max(_DEFAULT_VISITS / size, LEAST_DEFAULT_WORK), MOST_DEFAULT_WORK)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from gdmpi.parallel.environment import launch
 
 # Places.
 COMPUTING = "gdmpi.cli.job:Job.progress"
-SEARCHING = "gdmpi.algorithms.exact.solver:Solver.advance"
+SEARCHING = "gdmpi.algorithms.exact.solver:DiameterSearch._extend_history"
 WRITING = "gdmpi.io.hdf5.writer:_Draft.append"
 
 # Little prunes on a torus of odd side, so an exact search of this one outlasts any test.

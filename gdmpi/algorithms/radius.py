@@ -10,7 +10,7 @@ import numpy as np
 
 from gdmpi.algorithms.components import find_components
 from gdmpi.algorithms.rounding import rounded_down, with_slack
-from gdmpi.algorithms.watch import Watch, should_stop
+from gdmpi.algorithms.watch import Standing, Watch, should_stop
 from gdmpi.arrays import Array, Distance, unreached
 from gdmpi.engine.relocation import relocate
 from gdmpi.engine.search import SHALLOW_DEPTH, highest, sweep
@@ -65,7 +65,7 @@ def radius(graph: BlockGraph, watch: Watch | None = None) -> RadiusResult:
             far = found.farthest
         bounds = Bounds(len(candidates.swept), candidates.prune(), candidates.best)
         exact = bounds.lower == bounds.upper
-        if exact or should_stop(graph.comm, watch, bounds):
+        if exact or should_stop(graph.comm, watch, Standing(bounds, graph.comm.sum(len(candidates.slots)))):
             (centre,) = graph.labels_of([candidates.centre]).tolist()
             return RadiusResult(
                 bounds.lower, bounds.upper, exact, centre, bounds.sweeps, components.count, not exact

@@ -1,21 +1,30 @@
 """How a long search reports its bounds and learns that it should stop."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from gdmpi.errors import GdmpiError
 from gdmpi.parallel.comm import Comm
 from gdmpi.results import Bounds
 
+
+class Standing(NamedTuple):
+    """Where a search stands."""
+
+    bounds: Bounds
+    left: int  # the vertices still in question
+
+
 # Called on every rank between passes. The search stops if it returns true on any.
-Watch = Callable[[Bounds], bool | None]
+Watch = Callable[[Standing], bool | None]
 
 _GO_ON, _STOP, _FAILED = range(3)
 
 
-def should_stop(comm: Comm, watch: Watch | None, bounds: Bounds) -> bool:
+def should_stop(comm: Comm, watch: Watch | None, standing: Standing) -> bool:
     """If the watch raises on one rank, the others raise too, so that none is left waiting."""
     try:
-        verdict = _STOP if watch is not None and watch(bounds) else _GO_ON
+        verdict = _STOP if watch is not None and watch(standing) else _GO_ON
     except BaseException:
         comm.max(_FAILED)
         raise

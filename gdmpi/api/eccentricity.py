@@ -6,7 +6,7 @@ from typing import Any
 
 from gdmpi.algorithms.diameter import diameter as find_diameter
 from gdmpi.algorithms.radius import radius as find_radius
-from gdmpi.algorithms.watch import Watch
+from gdmpi.algorithms.watch import Standing, Watch
 from gdmpi.api.graph import Graph, Path, unwrap
 from gdmpi.errors import OptionError
 from gdmpi.options import Clustering, Effort, require_number
@@ -76,9 +76,9 @@ def _watch(comm: Comm, began: float, time_limit: float | None, progress: Progres
         if progress is not None and not callable(progress):
             raise OptionError(f"progress must be a function that takes the bounds, not {progress!r}")
 
-    def watch(bounds: Bounds) -> bool:
+    def watch(standing: Standing) -> bool:
         if progress is not None:
-            progress(bounds)
+            progress(standing.bounds)
         return time_limit is not None and time.monotonic() - began >= time_limit
 
     return watch

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from gdmpi.cli import flags
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, interval, length
-from gdmpi.options import DEFAULT_SWEEPS, DIAMETER_METHODS, QUOTIENT_WAYS, Effort, require_number
+from gdmpi.options import DIAMETER_METHODS, QUOTIENT_WAYS, Effort, require_number
 from gdmpi.results import DiameterResult
 from gdmpi.wording import counted
 
@@ -25,7 +25,7 @@ def register(commands: flags.Commands) -> None:
         "--sweeps",
         type=int,
         metavar="N",
-        help=f"at most N searches (default {DEFAULT_SWEEPS}); 0 uses the clusters alone",
+        help="at most N searches, instead of the default budget of work; 0 uses the clusters alone",
     )
     effort.add_argument("--exact", action="store_true", help="search until the bounds meet")
     parser.add_argument("--tolerance", type=float, metavar="T", help="search until upper <= (1 + T) lower")

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from gdmpi.cli.terminal import interval
-from gdmpi.results import Bounds
 from gdmpi.wording import counted
 
 if TYPE_CHECKING:
+    from gdmpi.algorithms.watch import Standing
     from gdmpi.cli.job import Job
 
 STOPPED_EARLY = 3
@@ -25,7 +25,8 @@ class SearchWatch:
     def _out_of_time(self) -> bool:
         return self._time_limit is not None and self._job.clock.elapsed >= self._time_limit
 
-    def __call__(self, bounds: Bounds) -> bool:
+    def __call__(self, standing: "Standing") -> bool:
+        bounds = standing.bounds
         self._job.signals.searching = True
         known = interval(bounds.lower, bounds.upper, self._job.arguments.weighted)
         self._job.progress(f"{self._quantity} {known} after {counted(bounds.sweeps, 'sweep')}")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gdmpi
-from gdmpi.algorithms.exact import checkpoint
+from gdmpi.algorithms import checkpoint
 from tests.faults import ENDLESS, ENDLESS_DIAMETER, SEARCHING, faulty, struck
 from tests.support import finished, gdmpi_command, gdmpi_json, launcher, on_ranks, run, started, wait_until
 
