@@ -4,13 +4,11 @@ numba's own cache is not used: ranks that compile together can corrupt it, it mi
 helpers in other files, and each process that opens it first imports the whole compiler.
 """
 
-import hashlib
 import pickle
 import sys
 import time
 from collections.abc import Callable
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,8 +19,12 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
 from gdmpi.jit import store
+from gdmpi.jit.identity import digest, function_digest, type_text
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Raise this when the options of compiling, or the form of an entry, change.
+_STORE_VERSION = 2
 
 _kernels: list["_StoredKernel"] = []
 _compile_listeners: list[Callable[[], None]] = []
@@ -69,28 +71,6 @@ def preload() -> None:
             stored.load(name)
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
-
-
-@cache
-def _file_digest(path: str) -> str:
-    return _digest(Path(path).read_bytes())
-
-
-def _source_digest(function: Any) -> str:
-    """Covers the function's file, and the constants and helpers that it takes from other files."""
-    parts: list[object] = [_file_digest(function.__code__.co_filename)]
-    for name in function.__code__.co_names:
-        value = function.__globals__.get(name)
-        helper = getattr(value, "py_func", getattr(value, "_defn", function))  # a kernel, or an intrinsic
-        if helper is not function:
-            parts.append(_source_digest(helper))
-        elif isinstance(value, int | float | tuple | np.generic | np.ndarray):
-            parts.append(pickle.dumps(value))
-    return _digest(*parts)
-
-
 class _StoredKernel:
     """Puts the store between a numba dispatcher and the compiler."""
 
@@ -103,8 +83,8 @@ class _StoredKernel:
     def prefix(self) -> str:
         function = self._dispatcher.py_func
         processor = self._dispatcher.targetctx.codegen().magic_tuple()
-        versions = (sys.version_info[:2], numba.__version__, np.__version__, _file_digest(__file__))
-        identity = _digest(_source_digest(function), processor, versions, config.BOUNDSCHECK)
+        versions = (sys.version_info[:2], numba.__version__, np.__version__, _STORE_VERSION)
+        identity = digest(function_digest(function), processor, versions, config.BOUNDSCHECK)
         return f"{function.__name__}-{identity}"
 
     def load(self, name: str) -> bool:
@@ -127,7 +107,7 @@ class _StoredKernel:
         global _seconds
         began, earlier = time.perf_counter(), _seconds
         arguments = tuple(sigutils.normalize_signature(signature)[0])
-        name = f"{self.prefix}-{_digest(*map(str, arguments))}.kernel"
+        name = f"{self.prefix}-{digest(*map(type_text, arguments))}.kernel"
         if arguments not in self._dispatcher.overloads and not self.load(name):
             for listener in _compile_listeners:
                 listener()
