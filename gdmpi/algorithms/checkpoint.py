@@ -12,7 +12,7 @@ from gdmpi.errors import InputError, OutputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.hashing import stream, uniforms
 from gdmpi.io.hdf5 import open_hdf5, provenance, write_hdf5
-from gdmpi.io.output import check_output
+from gdmpi.io.write.output import check_output
 from gdmpi.results import Bounds
 
 # A kill loses this much work at most. A slow file system stretches it, so that saving takes 5% at most.

@@ -9,11 +9,11 @@ from gdmpi.api.arguments import require_same
 from gdmpi.api.vertex_array import VertexArray, by_vertex
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.io.in_memory import graph_from_edges, graph_from_networkx, graph_from_scipy
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.output import check_output
-from gdmpi.io.sources import load_graph
-from gdmpi.io.writing import write_graph
+from gdmpi.io.read.in_memory import graph_from_edges, graph_from_networkx, graph_from_scipy
+from gdmpi.io.read.sources import load_graph
+from gdmpi.io.write.graphs import write_graph
+from gdmpi.io.write.output import check_output
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from gdmpi.results import GraphInfo

@@ -20,8 +20,8 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:
-    from gdmpi.io.output_names import graph_separator
-    from gdmpi.io.writing import write_graph
+    from gdmpi.io.write.graphs import write_graph
+    from gdmpi.io.write.names import graph_separator
 
     graph = job.read_graph(arguments.output, graph_separator)
     job.begin_writing()

@@ -25,7 +25,7 @@ def register(commands: flags.Commands) -> None:
 def run(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.decompose.methods import decompose
     from gdmpi.algorithms.decompose.saving import save_decomposition
-    from gdmpi.io.output_names import clusters_separator
+    from gdmpi.io.write.names import clusters_separator
 
     clustering = flags.clustering(arguments)
     graph = job.read_graph(arguments.output, clusters_separator)

@@ -19,8 +19,8 @@ from gdmpi.cli.signals import Signals
 from gdmpi.cli.terminal import Rows, printable, table
 from gdmpi.errors import OutputError
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.io.output import check_output
-from gdmpi.io.sources import load_graph
+from gdmpi.io.read.sources import load_graph
+from gdmpi.io.write.output import check_output
 from gdmpi.parallel.comm import Comm, Traffic
 from gdmpi.wording import counted
 

@@ -26,7 +26,7 @@ def register(commands: flags.Commands) -> None:
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.kcenter.methods import kcenter
-    from gdmpi.io.output_names import clusters_separator
+    from gdmpi.io.write.names import clusters_separator
 
     options = Placement(arguments.k, arguments.method, arguments.seed)
     graph = job.read_graph(arguments.output, clusters_separator)

@@ -38,7 +38,7 @@ def register(commands: flags.Commands) -> None:
 
 def build(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.oracle.building import build_oracle
-    from gdmpi.io.output_names import require_oracle_name
+    from gdmpi.io.write.names import require_oracle_name
 
     clustering = flags.clustering(arguments)
     graph = job.read_graph(arguments.output, require_oracle_name)

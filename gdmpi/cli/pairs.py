@@ -3,11 +3,11 @@
 import re
 
 from gdmpi.errors import InputError
-from gdmpi.io.columns import named_ends
-from gdmpi.io.edges import shown
-from gdmpi.io.inputs import open_part
-from gdmpi.io.text.delimiters import TOP_ROWS
-from gdmpi.io.text.lines import content_lines, split_line
+from gdmpi.io.read.edges import shown
+from gdmpi.io.read.inputs import open_part
+from gdmpi.io.read.tables.columns import named_ends
+from gdmpi.io.read.text.delimiters import TOP_ROWS
+from gdmpi.io.read.text.lines import content_lines, split_line
 
 _DELIMITERS = ("\t", ",", ";", "", "|")
 _UNDECODED = re.compile("[\0\udc80-\udcff]")

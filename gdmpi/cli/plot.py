@@ -29,7 +29,7 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:
-    from gdmpi.io.output import check_output
+    from gdmpi.io.write.output import check_output
 
     output, coordinates = arguments.output, arguments.coordinates
     picture_format = os.path.splitext(output)[1][1:].lower()

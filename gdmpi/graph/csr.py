@@ -11,6 +11,7 @@ from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.halo import Halo
 from gdmpi.jit import kernel
 from gdmpi.parallel.comm import Comm
+from gdmpi.reading import Reading
 
 # Kernels read short rows at a fixed width, so `neighbors` ends with this many spare, valid slots.
 ROW_PADDING = 4
@@ -46,6 +47,7 @@ class BlockGraph:
     labels: Array  # of the owned vertices: int64, or str objects
     source: str | None = None  # the file or generator, as the user named it
     notes: list[str] = field(default_factory=list)  # what was dropped or assumed, for the user
+    reading: Reading = field(default_factory=Reading)  # how the input was understood
     incoming: Rows | None = None  # the arcs that enter each owned vertex; None if undirected
     _reverse: "BlockGraph | weakref.ref[BlockGraph] | None" = field(default=None, init=False)
 

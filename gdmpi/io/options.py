@@ -19,6 +19,8 @@ FORMATS = (
     "npz",
     "parquet",
 )
+# Options that a format refuses unless it says that it takes them.
+FOR_SOME_FORMATS = ("columns", "weight_column", "dataset", "encoding", "skip_lines", "header", "delimiter")
 
 
 @dataclass(frozen=True)

@@ -14,18 +14,18 @@ from gdmpi.errors import InputError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.generators import grid_shape
 from gdmpi.graph.interning import LabelTable
-from gdmpi.io.columns import simplified
-from gdmpi.io.inputs import Input, open_part
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.inputs import Input, open_part
+from gdmpi.io.read.tables.columns import simplified
+from gdmpi.io.read.text.delimiters import TOP_ROWS
+from gdmpi.io.read.text.lines import content_lines, split_line
+from gdmpi.io.read.text.numbers import COMMA, EMPTY, GROUPED, INEXACT, NOT_INTEGER, NOT_NUMBER, TEXT
+from gdmpi.io.read.text.rows import Rows, first_of
+from gdmpi.io.read.text.scan import scan
+from gdmpi.io.read.text.source import open_source
+from gdmpi.io.read.text.table_rows import require_utf8
+from gdmpi.io.read.text.tokens import Dialect
 from gdmpi.io.spelling import MISSING
-from gdmpi.io.text.delimiters import TOP_ROWS
-from gdmpi.io.text.lines import content_lines, split_line
-from gdmpi.io.text.numbers import COMMA, EMPTY, GROUPED, INEXACT, NOT_INTEGER, NOT_NUMBER, TEXT
-from gdmpi.io.text.rows import Rows, first_of
-from gdmpi.io.text.scan import scan
-from gdmpi.io.text.source import open_source
-from gdmpi.io.text.table_rows import require_utf8
-from gdmpi.io.text.tokens import Dialect
 from gdmpi.parallel.comm import Comm
 from gdmpi.plots.saved import SavedClusters
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from gdmpi.errors import InputError, OptionError
 from gdmpi.io.hdf5.reader import is_hdf5
-from gdmpi.io.output import check_output, replacing
+from gdmpi.io.write.output import check_output, replacing
 from gdmpi.parallel.comm import Comm
 from gdmpi.plots.clusters import clusters_figure
 from gdmpi.plots.coordinates import grid_places, read_places

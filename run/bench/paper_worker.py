@@ -25,7 +25,7 @@ from gdmpi.graph.csr import ROW_PADDING, BlockGraph
 from gdmpi.graph.generators import generate
 from gdmpi.hashing import stream
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.sources import load_graph
+from gdmpi.io.read.sources import load_graph
 from gdmpi.options import Clustering, Effort, Sketching
 from gdmpi.parallel.comm import Traffic
 from gdmpi.parallel.launch import connect

@@ -10,7 +10,7 @@ import pytest
 
 from gdmpi.errors import GdmpiError
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.reading import read_graph
+from gdmpi.io.read.files import read_graph
 
 WORDS = ["Zürich", "東京", "New York", 'say "hi"', "a,b", "x;y", "two\nlines", "#tag", "=1+1", "007", "Ωmega"]
 

@@ -11,10 +11,10 @@ import pytest
 import scipy.sparse
 
 from gdmpi.errors import FormatVersionError, InputError
-from gdmpi.io import stored_arrays
 from gdmpi.io.hdf5 import open_hdf5
-from gdmpi.io.in_memory import graph_from_edges
-from gdmpi.io.writing import write_graph
+from gdmpi.io.read import stored_arrays
+from gdmpi.io.read.in_memory import graph_from_edges
+from gdmpi.io.write.graphs import write_graph
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from tests.io import graph_files as files

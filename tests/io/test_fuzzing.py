@@ -7,7 +7,7 @@ import numpy as np
 
 from gdmpi.errors import GdmpiError
 from gdmpi.graph import limits
-from gdmpi.io.text import scan
+from gdmpi.io.read.text import scan
 from gdmpi.parallel.comm import Comm
 from tests.io.graph_files import contents, read
 from tests.io.test_array_files import array_writers

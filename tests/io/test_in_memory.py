@@ -7,8 +7,8 @@ import pytest
 import scipy.sparse
 
 from gdmpi.errors import InputError
-from gdmpi.io.in_memory import graph_from_edges, graph_from_networkx, graph_from_scipy
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.in_memory import graph_from_edges, graph_from_networkx, graph_from_scipy
 from gdmpi.parallel.launch import connect
 from tests.io.graph_files import contents, refusal, simple_graph
 from tests.support import on_ranks

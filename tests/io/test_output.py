@@ -13,8 +13,8 @@ import pytest
 
 from gdmpi.errors import OutputError
 from gdmpi.io.hdf5 import open_hdf5, write_hdf5, writer
-from gdmpi.io.output import check_output
-from gdmpi.io.writing import write_table
+from gdmpi.io.write.graphs import write_table
+from gdmpi.io.write.output import check_output
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from tests.io.graph_files import refusal, save
@@ -113,7 +113,7 @@ def test_writing(tmp_path, check, ranks):
 def test_a_kill_while_writing_leaves_the_earlier_file(tmp_path):
     path = save(Comm(), tmp_path / "out.h5", "earlier")
     program = (
-        "import os, sys; from gdmpi.io.output import replacing\n"
+        "import os, sys; from gdmpi.io.write.output import replacing\n"
         "with replacing(sys.argv[1]) as draft: draft.write_text('half'); os.kill(os.getpid(), 9)"
     )
     assert python("-c", program, path).returncode == -signal.SIGKILL

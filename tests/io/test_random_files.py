@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from gdmpi.graph.fingerprint import fingerprint
-from gdmpi.io.in_memory import graph_from_edges
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.text import scan
-from gdmpi.io.writing import write_graph
+from gdmpi.io.read.in_memory import graph_from_edges
+from gdmpi.io.read.text import scan
+from gdmpi.io.write.graphs import write_graph
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from tests.io import graph_files as files

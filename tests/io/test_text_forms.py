@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from gdmpi.errors import InputError, ResourceError
-from gdmpi.io.text import chunks
+from gdmpi.io.read.text import chunks
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from tests.io.graph_files import COMPRESSORS, contents, read, refusal, save, simple_graph

@@ -10,7 +10,7 @@ from bench.paper_tables import EXPERIMENTS, refreshed, sections
 from bench.paper_worker import with_chain
 from gdmpi.graph.fingerprint import fingerprint
 from gdmpi.graph.generators import generate
-from gdmpi.io.in_memory import graph_from_networkx
+from gdmpi.io.read.in_memory import graph_from_networkx
 from gdmpi.parallel.launch import connect
 from tests.support import ROOT, launcher, on_ranks, python
 

@@ -6,9 +6,9 @@ from typing import Any
 from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.arrays import Array
 from gdmpi.io.hdf5 import provenance, write_hdf5
-from gdmpi.io.output import check_output
-from gdmpi.io.output_names import clusters_separator
-from gdmpi.io.writing import write_table
+from gdmpi.io.write.graphs import write_table
+from gdmpi.io.write.names import clusters_separator
+from gdmpi.io.write.output import check_output
 from gdmpi.options import Clustering
 
 

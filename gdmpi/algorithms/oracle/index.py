@@ -12,8 +12,8 @@ from gdmpi.algorithms.rounding import rounded_down, rounded_up
 from gdmpi.arrays import Array
 from gdmpi.graph.blocks import Blocks
 from gdmpi.io.hdf5 import Hdf5File, open_hdf5, write_hdf5
-from gdmpi.io.output import check_output
-from gdmpi.io.output_names import require_oracle_name
+from gdmpi.io.write.names import require_oracle_name
+from gdmpi.io.write.output import check_output
 from gdmpi.parallel.comm import Comm
 
 FORMAT = "gdmpi-oracle"

@@ -12,8 +12,8 @@ from gdmpi.graph.build import graph_from_rows
 from gdmpi.graph.csr import ROW_PADDING, BlockGraph
 from gdmpi.graph.limits import require_room
 from gdmpi.hashing import draw
-from gdmpi.io.edges import UNUSED_WEIGHTS, no_weights
 from gdmpi.io.hdf5.reader import Hdf5File
+from gdmpi.io.read.edges import UNUSED_WEIGHTS, no_weights
 from gdmpi.jit import kernel
 
 _PIECE_ENTRIES = 1 << 18

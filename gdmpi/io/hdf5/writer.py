@@ -14,7 +14,7 @@ from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.fingerprint import fingerprint
 from gdmpi.io.hdf5.reader import FORMAT_VERSION
-from gdmpi.io.output import funnel, written_by_root
+from gdmpi.io.write.output import funnel, written_by_root
 from gdmpi.parallel.comm import Comm
 from gdmpi.version import __version__
 

@@ -1,0 +1,137 @@
+"""Edges that come as arrays: from memory, NumPy, HDF5 or Parquet."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gdmpi.arrays import Array
+from gdmpi.errors import InputError
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.labels import compact
+from gdmpi.io.read.edges import EdgePieces, labelled_graph, shown
+from gdmpi.parallel.comm import Comm
+
+
+class ArrayEdges:
+    """Collects one rank's edges. `add` raises on that rank alone, so call it inside `agreeing`."""
+
+    def __init__(self, source: str, weighted: bool, unit: str = "row") -> None:
+        self._source, self._weighted, self._unit = source, weighted, unit
+        self._pieces = EdgePieces()
+
+    def add(self, tails: Array, heads: Array, weights: Array | None, first: int, file: str = "") -> None:
+        """`first` is the number of the first of these edges, for messages."""
+
+        def where(at: int) -> str:
+            return f"{file or self._source}, {self._unit} {first + at}"
+
+        sides = [checked_labels(side, where) for side in (tails, heads)]
+        if any(side.dtype.hasobject for side in sides):
+            sides = [_as_texts(side) for side in sides]
+        ends = np.stack(sides, axis=1)
+        if self._weighted and weights is not None:
+            weights = checked_weights(weights, sides[0] == sides[1], where)
+        self._pieces.add(ends if ends.dtype.hasobject else compact(ends), weights if self._weighted else None)
+
+    def add_vertices(self, labels: Array) -> None:
+        labels = checked_labels(labels, lambda at: f"{self._source}, vertex {at}")
+        self._pieces.lone.append(labels if labels.dtype.hasobject else compact(labels))
+
+    def graph(self, comm: Comm) -> BlockGraph:
+        """Collective. If any label on any rank is text, all become text."""
+        pieces = self._pieces
+        if comm.any(any(piece.size and piece.dtype.hasobject for piece in pieces.ends + pieces.lone)):
+            positions: dict[str, int] = {}
+            for arrays in (pieces.ends, pieces.lone):
+                for index, piece in enumerate(arrays):
+                    found = (positions.setdefault(text, len(positions)) for text in _as_texts(piece.ravel()))
+                    arrays[index] = np.fromiter(found, np.uint32, piece.size).reshape(piece.shape)
+            pieces.texts = np.array(list(positions), object)
+        return labelled_graph(comm, self._source, pieces, self._weighted)
+
+
+def checked_labels(labels: Array, where: Callable[[int], str]) -> Array:
+    """int64 if all are integers of 64 bits, and otherwise str objects."""
+    kind = labels.dtype.kind
+    if kind in "bi" or not len(labels) or (kind == "u" and labels.max() < 2**63):
+        return labels.astype(np.int64)
+    if kind == "f":
+        # Beyond this, neighbouring integers have become the same float.
+        exact = (np.abs(labels) <= 2.0 ** (np.finfo(labels.dtype).nmant + 1)) & (labels == np.floor(labels))
+        if not exact.all():
+            at = int(exact.argmin())
+            raise InputError(
+                f"{where(at)}: the label {labels[at]} is not an exact integer; use integers or text"
+            )
+        return labels.astype(np.int64)
+    if kind not in "uOSUT":
+        raise InputError(f"{where(0)}: labels must be integers or text, not {labels.dtype}")
+    values = labels.tolist()
+    types = set(map(type, values))
+    if types == {bytes}:
+        values = [value.decode(errors="surrogateescape") for value in values]
+    elif types not in ({int}, {str}):
+        values = [_plain_label(value, where, at) for at, value in enumerate(values)]
+    if set(map(type, values)) == {int} and min(values) >= -(2**63) and max(values) < 2**63:
+        return np.array(values, np.int64)
+    texts = list(map(str, values))
+    if not all(texts) or not _is_storable("".join(texts)):
+        at = next(at for at, text in enumerate(texts) if not text or not _is_storable(text))
+        raise InputError(
+            f"{where(at)}: the label {shown(texts[at])} is empty, holds a zero byte or is not UTF-8"
+        )
+    return np.array(texts, object)
+
+
+def checked_weights(weights: Array, loops: Array, where: Callable[[int], str]) -> Array:
+    """int64 or float64, with zero on the loops."""
+    if weights.dtype.hasobject:
+        weights = _plain_weights(np.where(loops, 0, weights).tolist(), where)
+    if weights.dtype.kind not in "biuf":
+        raise InputError(f"{where(0)}: weights must be real numbers, not {weights.dtype}")
+    limit = np.inf if weights.dtype.kind == "f" else 2**63
+    if weights.dtype.kind == "b":
+        weights = weights.astype(np.int64)
+    valid = loops | ((weights >= 0) & (weights < limit))
+    if not valid.all():
+        at = int(valid.argmin())
+        problem = (
+            "negative; weights must be zero or more" if weights[at] < 0 else "not a finite 64-bit number"
+        )
+        raise InputError(f"{where(at)}: the weight {weights[at]} is {problem}")
+    return np.where(loops, 0, weights).astype(np.float64 if weights.dtype.kind == "f" else np.int64)
+
+
+def _as_texts(labels: Array) -> Array:
+    return labels if labels.dtype.hasobject else np.array(list(map(str, labels.tolist())), object)
+
+
+def _is_storable(text: str) -> bool:
+    try:
+        return b"\0" not in text.encode()
+    except UnicodeEncodeError:
+        return False
+
+
+def _plain_label(value: Any, where: Callable[[int], str], at: int) -> int | str:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or value != value:
+        raise InputError(f"{where(at)}: a label is missing")
+    if isinstance(value, int) or (isinstance(value, float) and value.is_integer()):
+        return int(value)
+    return value.decode(errors="surrogateescape") if isinstance(value, bytes) else str(value)
+
+
+def _plain_weights(values: list[Any], where: Callable[[int], str]) -> Array:
+    for at, value in enumerate(values):
+        if value is None:
+            raise InputError(f"{where(at)}: the weight is missing")
+        if isinstance(value, int | np.integer):
+            if abs(int(value)) >= 2**63:
+                raise InputError(f"{where(at)}: the weight {value} does not fit in 64 bits")
+        elif isinstance(value, str | bytes | complex) or not hasattr(value, "__float__"):
+            raise InputError(f"{where(at)}: the weight {shown(str(value))} is not a number")
+    integral = all(isinstance(value, int | np.integer) for value in values)
+    return np.array(values, np.int64 if integral else np.float64)

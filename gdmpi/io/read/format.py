@@ -1,0 +1,101 @@
+"""What every format supplies: how it is recognised, and how it is read."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from gdmpi.errors import InputError
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.inputs import Input, Opener, open_member
+from gdmpi.io.read.text.chunks import encoding_of
+from gdmpi.io.read.text.rows import Rows
+from gdmpi.io.read.text.source import TextSource, open_source
+from gdmpi.io.read.text.tokens import Dialect
+from gdmpi.parallel.comm import Comm
+
+TEXT_OPTIONS = ("encoding", "skip_lines")
+COLUMN_OPTIONS = ("columns", "weight_column")
+TABLE_OPTIONS = (*COLUMN_OPTIONS, "header", "delimiter")
+
+_LEADING_COMMENTS = re.compile(rb"(\xef\xbb\xbf)?(\s*([#%]|//)[^\r\n]*)*\s*")
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
+_DEEPEST_NESTING = 3
+
+
+@dataclass(frozen=True)
+class Format:
+    """Both functions are collective, and give the same answer on every rank."""
+
+    names: tuple[str, ...]  # for --format; the first is the one reported
+    title: str  # for people
+    recognises: Callable[["Probe"], bool]  # by content; not asked of a text format that the user names
+    read: Callable[["Probe"], BlockGraph | None]  # None if, unnamed, it proves to be something else
+    takes: tuple[str, ...] = TEXT_OPTIONS  # which of the options for some formats apply
+    binary: bool = False  # known by its signature, which --format cannot overrule
+    random_access: bool = False  # every rank opens the file itself, so it cannot be compressed
+    parts: bool = False  # a folder of such files is one graph
+
+
+@dataclass(frozen=True)
+class Probe:
+    """An input that the formats look at in turn. The costlier views are made once, when first needed."""
+
+    comm: Comm
+    input: Input
+    options: ReadOptions
+    formats: tuple[Format, ...]
+    read: Callable[["Probe"], BlockGraph]  # by whichever of the formats it has
+    depth: int = 0  # how many archives enclose it
+
+    @property
+    def name(self) -> str:
+        return self.input.name
+
+    @property
+    def start(self) -> bytes:
+        """The first kilobyte, decompressed."""
+        return self.input.parts[0].start
+
+    @cached_property
+    def text(self) -> TextSource:
+        """The input as UTF-8 text, with its first few hundred lines. Collective."""
+        controls = len(_CONTROL_BYTES.findall(self.start))
+        if (
+            b"\0" in self.start
+            and controls > max(len(self.start) // 20, 2)
+            and encoding_of(self.input.parts[0], self.options.encoding) == "utf-8"
+            and self.options.delimiter is None
+        ):
+            raise InputError(
+                f"{self.name}: this is neither text nor a binary format that gdmpi reads; "
+                "if it is text, name its --encoding"
+            )
+        return open_source(self.comm, self.input, self.options)
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The first lines, split at white space. Collective."""
+        return self.text.sample(Dialect())
+
+    def opens_with(self, pattern: bytes) -> bool:
+        """Whether the text below any comments starts with this regular expression, in any case."""
+        comments = _LEADING_COMMENTS.match(self.text.head[: 1 << 16])
+        opening = self.text.head[comments.end() if comments else 0 :][:4096]
+        return re.match(pattern, opening, re.IGNORECASE) is not None
+
+    def read_member(self, name: str, open_stream: Opener, options: ReadOptions) -> BlockGraph:
+        """Read a file from inside this one, in whatever format it has. Collective.
+
+        `name` is for messages, and ends as the member's own name does. Rank 0 calls `open_stream`,
+        and the other ranks do so only for a format that needs random access.
+        """
+        if self.depth >= _DEEPEST_NESTING:
+            raise InputError(f"{name}: archives are nested more than {_DEEPEST_NESTING} deep; unpack it")
+        with open_member(self.comm, name, open_stream) as input:
+            member = replace(self, input=input, options=options, depth=self.depth + 1)
+            if input.shared or not any(one.random_access and one.recognises(member) for one in self.formats):
+                return self.read(member)
+        with open_member(self.comm, name, open_stream, everywhere=True) as input:
+            return self.read(replace(member, input=input))

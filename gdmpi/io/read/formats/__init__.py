@@ -1,0 +1,1 @@
+"""A file for each format. `gdmpi.io.read.files` lists them."""

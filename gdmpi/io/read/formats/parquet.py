@@ -1,0 +1,96 @@
+"""Parquet files, alone or as a folder of parts. The ranks share out the row groups."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gdmpi.arrays import Array
+from gdmpi.errors import GdmpiError, InputError
+from gdmpi.graph.build import PIECE_EDGES
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.limits import require_room
+from gdmpi.io.read.array_edges import ArrayEdges
+from gdmpi.io.read.edges import shown
+from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
+from gdmpi.io.read.inputs import Part
+from gdmpi.io.read.tables.columns import choose_columns
+
+
+def read_parquet(probe: Probe) -> BlockGraph:
+    comm, input, options = probe.comm, probe.input, probe.options
+    found = []
+    with comm.agreeing():
+        for index in range(comm.rank, len(input.parts), comm.size):
+            with _opened(input.parts[index]) as file:
+                sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
+                found.append((index, file.schema_arrow.names, sizes))
+    described = sorted(entry for own in comm.allgather(found) for entry in own)
+    names = described[0][1]
+    if len(names) < 2:
+        raise InputError(f"{input.name}: a table of edges needs two columns, and this has {len(names)}")
+    ends, weight, notes = choose_columns(input.name, names, len(names), options)
+    wanted = [names[column] for column in (*ends, weight) if column is not None]
+    groups = []
+    for index, columns, sizes in described:
+        if missing := [name for name in wanted if columns.count(name) != 1]:
+            raise InputError(f"{input.parts[index].name}: there must be one column named {shown(missing[0])}")
+        groups += [
+            (input.parts[index], group, sum(sizes[:group])) for group, size in enumerate(sizes) if size
+        ]
+    require_room(comm, input.name, 0, sum(sum(sizes) for _, _, sizes in described))
+    edges = ArrayEdges(input.name, options.weighted)
+    with comm.agreeing():
+        for part, group, row in groups[comm.rank :: comm.size]:
+            with _opened(part) as file:
+                for batch in file.iter_batches(PIECE_EDGES, [group], wanted, use_threads=False):
+                    tails, heads, *weights = (_values(batch.column(name)) for name in wanted)
+                    edges.add(tails, heads, weights[0] if weights else None, row, part.name)
+                    row += len(batch)
+    graph = edges.graph(comm)
+    graph.notes[:0] = notes
+    return graph
+
+
+def _values(column: Any) -> Array:
+    # Nulls would turn integers into floats.
+    if column.null_count:
+        return np.fromiter(column.to_pylist(), object, len(column))
+    return column.to_numpy(zero_copy_only=False)
+
+
+@contextlib.contextmanager
+def _opened(part: Part) -> Iterator[Any]:
+    try:
+        import pyarrow
+        import pyarrow.parquet
+    except ImportError:
+        raise InputError(f"{part.name}: reading Parquet needs pyarrow: pip install pyarrow") from None
+    try:
+        with open(part.path, "rb") as stream, pyarrow.parquet.ParquetFile(stream) as file:
+            yield file
+    except GdmpiError:
+        raise
+    except (OSError, ValueError, pyarrow.ArrowException) as error:
+        cause = " ".join(str(error).split())
+        raise InputError(
+            f"{part.name}: the Parquet file is damaged or truncated ({cause!r}); copy it again"
+        ) from None
+
+
+def _is_parquet(probe: Probe) -> bool:
+    after = probe.start[4:5]
+    return probe.start.startswith(b"PAR1") and after < b"\x20" and after != b"\t"
+
+
+PARQUET = Format(
+    ("parquet",),
+    "Parquet",
+    _is_parquet,
+    read_parquet,
+    COLUMN_OPTIONS,
+    binary=True,
+    random_access=True,
+    parts=True,
+)

@@ -1,0 +1,22 @@
+"""Turning what the user named into a graph."""
+
+import os
+
+from gdmpi.errors import InputError
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.generators import generate, generator_hint, is_generator
+from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.files import read_graph
+from gdmpi.parallel.comm import Comm
+
+
+def load_graph(comm: Comm, source: str, options: ReadOptions) -> BlockGraph:
+    """A file that exists wins over a generator of the same name."""
+    exists = comm.broadcast(os.path.exists(source))
+    if not exists and not is_generator(source) and (hint := generator_hint(source)):
+        raise InputError(f"cannot read {source}: No such file or directory{hint}")
+    if exists or not is_generator(source):
+        return read_graph(comm, source, options)
+    if options.weighted:
+        raise InputError(f"{source}: generated graphs have no weights; leave out --weighted")
+    return generate(comm, source)

@@ -1,0 +1,184 @@
+"""Telling a table's titles and column names from its first edge."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.tables.columns import find_name, is_typical_name, named_ends, requested
+from gdmpi.io.read.text.delimiters import TOP_ROWS
+from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER, NOT_NUMBER, TEXT
+from gdmpi.io.read.text.rows import Rows, first_of
+from gdmpi.io.spelling import MISSING
+
+_TYPED_COLUMNS = 16
+_UNIT = re.compile(r"-*|\(.*\)|\[.*\]")
+_RULE = re.compile(rb"[-=+|:,;\s]*(--|==)[-=+|:,;\s]*")
+# From this many rows on, a column that counts them, or a first line that does, is no accident.
+MANY_ROWS = 10
+
+
+class Top(NamedTuple):
+    """The rows above `data` are titles, except for the one at `header`."""
+
+    data: int = 0
+    header: int | None = None
+    guessed: bool = False  # the header has no names that gdmpi knows
+    doubtful: bool = False  # the first row is read as an edge, but nothing shows that it is one
+
+
+def find_top(rows: Rows, options: ReadOptions, delimited: bool) -> Top:
+    if options.header is False or not len(rows):
+        return Top()
+    table = _Sample(rows, options, delimited)
+    if (header := table.named_header()) is not None:
+        return Top(header + 1 + table.is_units(header), header)
+    if options.header:
+        return Top(1, 0)
+    if delimited and table.has_numbers_for_names():
+        return Top(1, 0, guessed=True)
+    return table.above_integers() or table.above_text()
+
+
+def is_numbering(names: list[str]) -> bool:
+    """Whether these are the names that pandas gives to unnamed columns."""
+    return len(names) >= 2 and names == list(map(str, range(len(names))))
+
+
+def counts_rows(data: Rows) -> bool:
+    """Whether the first column counts from 0 or 1, and not as the edges of a path do."""
+    values, flags = data.integers(data.columns(0, 1))
+    if len(data) < MANY_ROWS or flags[:, 0].any() or values[0, 0] not in (0, 1):
+        return False
+    steps = (flags[:, 1] == 0) & (np.abs(values[:, 1] - values[:, 0]) == 1)
+    return bool((np.diff(values[:, 0]) == 1).all() and steps.mean() < 0.5)
+
+
+def has_row_names(rows: Rows, header: int, data: Rows) -> bool | None:
+    """R writes a name before each row, and none for that column. None if the rows could be read both ways."""
+    if not len(data) or (data.widths != rows.widths[header] + 1).any():
+        return False
+    if rows.line(header).startswith(b'"') and (data.first_bytes() == ord('"')).all():
+        return len({data.raw(first) for first in data.firsts}) == len(data)
+    values, flags = data.integers(data.column(0))
+    if len(data) < 2 or flags.any() or (np.diff(values) <= 0).any() or data.line(0).endswith(b"}"):
+        return False
+    return counts_rows(data) or None
+
+
+class _Sample:
+    def __init__(self, rows: Rows, options: ReadOptions, delimited: bool) -> None:
+        self.rows, self.delimited = rows, delimited
+        wanted = requested(options)
+        self.wanted_names = [column for column in wanted if isinstance(column, str)]
+        self.ends = [
+            column - 1 if isinstance(column, int) else side for side, column in enumerate(wanted[:2])
+        ]
+        self.flags = rows.integers(rows.columns(*self.ends))[1]
+        self.integral = ((self.flags & NOT_INTEGER) == 0).all(axis=1)
+        self.width = int(np.median(rows.widths[len(rows) // 2 :]))
+
+    def labels(self, row: int) -> list[str]:
+        return [self.rows.text(field) for field in self.rows[row : row + 1].columns(*self.ends)[0]]
+
+    def recurs(self, row: int) -> bool:
+        """Whether one of the row's two words is a label further down, as a column's name is not."""
+        words = {
+            label for label, flags in zip(self.labels(row), self.flags[row], strict=True) if flags & TEXT
+        }
+        below = self.rows[row + 1 :]
+        below = below.without(below.matching(self.rows.line(row)) | self.integral[row + 1 :])
+        return any(below.text(field) in words for field in below.columns(*self.ends).flat)
+
+    def named_header(self) -> int | None:
+        for row in range(min(len(self.rows), TOP_ROWS)):
+            if self.integral[row]:
+                break
+            names = self.rows.texts(row)
+            asked = self.wanted_names and all(find_name(names, name) for name in self.wanted_names)
+            # Between spaces, a title such as "roads from A to B" is wider than the table.
+            aligned = self.delimited or len(names) <= self.rows.widths[row + 1 :].max(initial=0)
+            if asked or (named_ends(names, certain=True) and (aligned or len(self.rows) == 1)):
+                return None if row and not asked and any(map(self.recurs, range(row + 1))) else row
+        return None
+
+    def has_numbers_for_names(self) -> bool:
+        """pandas writes `,0,1` with its index, and without it `0,1`, which shows only above text."""
+        names = self.rows.texts(0)
+        if not names[0]:
+            return is_numbering(names[1:])
+        return is_numbering(names) and len(self.rows) > 1 and bool((self.flags[1:] & TEXT).all())
+
+    def is_units(self, header: int) -> bool:
+        """Whether the next row is a rule, or has only dashes or brackets where the rest has integers."""
+        below = self.rows[header + 1 :]
+        if len(below) and _RULE.fullmatch(below.line(0)):
+            return True
+        ends = named_ends(self.rows.texts(header))
+        if (
+            ends is None
+            or len(below) < 2
+            or (below[1:].integers(below[1:].columns(*ends))[1] & NOT_INTEGER).any()
+        ):
+            return False
+        return all(_UNIT.fullmatch(below.text(field)) for field in below.columns(*ends)[0])
+
+    def above_integers(self) -> Top | None:
+        """Words above rows that are mostly integers are titles, and the last full row of them names."""
+        if not self.integral[: TOP_ROWS + 1].any():
+            return None
+        widths = self.rows.widths
+        worded = ((self.flags & TEXT) != 0).any(axis=1)
+        numbered = ((self.flags & NOT_NUMBER) == 0).any(axis=1)
+        data = first_of(numbered & ((widths == self.width) | ~worded))
+        if not data:
+            return Top()
+        below = (self.integral | self.rows.matching(self.rows.line(data - 1)))[data:]
+        if below.mean() < 2 / 3 or any(map(self.recurs, range(data))):
+            return None
+        named = [row for row in range(data) if not all(map(_UNIT.fullmatch, self.labels(row)))]
+        full = [row for row in named if widths[row] == self.width]
+        if 1 < len(full) > len(below) / 10:
+            return Top()
+        names = [row for row in named if widths[row] >= 2] if self.delimited else full
+        like_names = self.rows.line(data - 1).startswith(b'"') or named_ends(self.rows.texts(data - 1))
+        if like_names and has_row_names(self.rows, data - 1, self.rows[data:]):
+            names = [data - 1]
+        if not names:
+            return Top(data)
+        return Top(data, names[-1], guessed=named_ends(self.rows.texts(names[-1])) is None)
+
+    def above_text(self) -> Top:
+        first = first_of(self.rows.widths[:TOP_ROWS] >= 2) or 0
+        if not self.delimited or self.width < 2 or any(map(self.recurs, range(first))):
+            first = 0
+        rows = self.rows[first:]
+        if ((self.flags[first] & (TEXT | EMPTY)) == 0).any() or self.recurs(first):
+            return Top(first)
+        names = rows.texts(0)
+        for column, name in enumerate(names[:_TYPED_COLUMNS]):
+            flags = rows.integers(rows.column(column))[1]
+            enough = len(rows) > (3 if column in self.ends else 1)
+            if (
+                enough
+                and flags[0] & TEXT
+                and name.lower() not in MISSING
+                and not (flags[1:] & NOT_NUMBER).any()
+            ):
+                return Top(first + 1, first, guessed=True)
+        labels = self.labels(first)
+        others = [
+            label for row in range(first + 1, min(len(self.rows), TOP_ROWS)) for label in self.labels(row)
+        ]
+        shapes = {_shape(label) for label in others}
+        if any(_shape(label) in shapes for label in labels) or not others:
+            return Top(first)
+        if named_ends(names) or all(map(is_typical_name, labels)) or "" in labels:
+            return Top(first + 1, first, guessed=True)
+        return Top(first, doubtful=True)
+
+
+def _shape(label: str) -> str:
+    """What labels of one series share: `node7` and `node12`, or `a` and `b`."""
+    return re.sub(r"\d+", "0", label) if len(label) > 1 or label in "uv" else "a"

@@ -1,0 +1,66 @@
+"""Labels that may not be vertices at all, judged once the whole graph is known. All is collective."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import filterfalse, islice
+
+import numpy as np
+
+from gdmpi.errors import InputError
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.io.read.edges import shown
+from gdmpi.io.read.text.scan import LineError
+from gdmpi.io.read.text.source import TextSource
+from gdmpi.io.read.text.table_rows import WordRow
+from gdmpi.io.spelling import MISSING, STRAY_WORDS
+
+_NUMBER = re.compile(r"-?[0-9]+(\.0*)?")
+_MISSING_SPELLINGS = np.array(
+    sorted({"NaN", *(spell(word) for word in MISSING for spell in (str, str.upper, str.title))}), object
+)
+
+
+def judge_text_labels(source: TextSource, graph: BlockGraph, first: LineError) -> list[str]:
+    """`first` is the fault that ended the attempt to read the labels as integers."""
+    labels, label, notes = graph.labels, first.fault.message, []
+    low, high = np.searchsorted(labels, np.array(["-", ":"], object))
+    if graph.comm.any(any(map(_NUMBER.fullmatch, labels[low:high]))):
+        words = _first_few(graph, filterfalse(_NUMBER.fullmatch, labels), len(_MISSING_SPELLINGS))
+        if all(word.lower() in MISSING for word in (label, *words)):
+            raise InputError(
+                f"{first.where}: {shown(label)} stands in place of a vertex number; "
+                "remove or complete the line"
+            )
+        unsure = source.options.columns is None and source.options.header is not False
+        if unsure and isinstance(first.fault, WordRow) and len(words) == STRAY_WORDS and _apart(graph, words):
+            raise InputError(
+                f"{first.where}: this line has words, such as {shown(label)}, where all others have numbers; "
+                "remove it if it is a header or a footer, or read it as an edge by giving --columns"
+            )
+        notes.append(f"all labels were read as text, because of {shown(label)} in {first.where}")
+    held = np.searchsorted(labels, _MISSING_SPELLINGS, "right") > np.searchsorted(labels, _MISSING_SPELLINGS)
+    for word in _first_few(graph, _MISSING_SPELLINGS[held], 1):
+        notes.append(f"{shown(word)} was read as a vertex; if it marks a gap or a total, remove its lines")
+    for word in _first_few(graph, (text for text in labels if text != text.strip()), 1):
+        notes.append(f"the label {shown(word)} keeps its quoted or non-breaking space")
+    return notes
+
+
+def judge_first_row(graph: BlockGraph, name: str, labels: Sequence[str | int], delimiter: str) -> list[str]:
+    """A header that was read as an edge would be a component of its own."""
+    if not _apart(graph, labels):
+        return []
+    doubt = "the two labels of the first row occur nowhere else"
+    if delimiter in (",", ";") and isinstance(labels[0], str):
+        raise InputError(f"{name}: {doubt}, so it may hold column names; use --header or --no-header")
+    return [f"{doubt}; it was read as an edge, and --header skips it"]
+
+
+def _apart(graph: BlockGraph, pair: Sequence[str | int]) -> bool:
+    """Whether the ends of an edge have no other edges."""
+    own = (graph.labels == pair[0]) | (graph.labels == pair[1])
+    return graph.comm.sum(int(graph.degrees()[own].sum())) == 2
+
+
+def _first_few(graph: BlockGraph, labels: Iterable[str], count: int) -> list[str]:
+    return [label for own in graph.comm.allgather(list(islice(labels, count))) for label in own][:count]

@@ -1,0 +1,184 @@
+"""Edge lists and tables: SNAP, CSV, TSV, KONECT, Graphalytics and Spark's part files."""
+
+import os
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gdmpi.errors import InputError
+from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.interning import LabelTable
+from gdmpi.graph.labels import compact, label_range
+from gdmpi.graph.limits import require_room
+from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, labelled_graph
+from gdmpi.io.read.text.chunks import is_seekable
+from gdmpi.io.read.text.fields import decimal_mark_notes
+from gdmpi.io.read.text.headers import MANY_ROWS
+from gdmpi.io.read.text.layout import Layout, below_tops, find_layout
+from gdmpi.io.read.text.odd_labels import judge_first_row, judge_text_labels
+from gdmpi.io.read.text.scan import LineError, QuoteFault, scan
+from gdmpi.io.read.text.source import TextSource
+from gdmpi.io.read.text.table_rows import MARKED_ROWS, REPEATED_HEADER, TextLabel, parse_rows
+from gdmpi.io.read.text.tokens import Dialect
+from gdmpi.io.spelling import without_formula_guard
+from gdmpi.wording import counted
+
+_PROBES, _PROBE_BYTES = 16, 1 << 14
+
+
+@dataclass
+class _Table:
+    pieces: EdgePieces
+    edges: int
+    listed_vertices: int
+    notes: list[str]
+    first_text: LineError | None = None  # why the labels are not integers
+
+
+def read_table(source: TextSource, vertex_list: TextSource | None) -> BlockGraph:
+    comm = source.comm
+    layout = find_layout(source, plain=vertex_list is not None)
+    source = below_tops(source, layout)
+    _require_room_by_size(source)
+    table = _scan_below_size_line(source, layout) if layout.size_line else _scan(source, layout, vertex_list)
+    if layout.bipartite:
+        _separate_sides(source, table)
+    if table.edges < layout.declared_edges:
+        table.notes.append(
+            f"a comment declares {layout.declared_edges:,} edges, but there are {table.edges:,}: "
+            "the file may be truncated"
+        )
+    graph = labelled_graph(comm, source.name, table.pieces, source.options.weighted)
+    if vertex_list is not None and graph.vertices > table.listed_vertices:
+        raise InputError(
+            f"{source.name}: the edges name vertices that are not in {vertex_list.name}, which may be "
+            "truncated; to read the edges alone, use --format edgelist"
+        )
+    if table.first_text:
+        table.notes += judge_text_labels(source, graph, table.first_text)
+    if layout.doubtful_labels:
+        table.notes += judge_first_row(graph, source.name, layout.doubtful_labels, layout.dialect.delimiter)
+    graph.notes[:0] = layout.notes + table.notes
+    return graph
+
+
+def _scan(source: TextSource, layout: Layout, vertex_list: TextSource | None = None) -> _Table:
+    """Try byte ranges and integer labels, and start afresh without whichever fails."""
+    first_text, may_stream = None, source.comm.size > 1
+    while True:
+        labels = LabelTable() if layout.text_labels or first_text else None
+        try:
+            return replace(_scan_as(source, layout, vertex_list, labels), first_text=first_text)
+        except LineError as error:
+            if isinstance(error.fault, TextLabel):
+                # The traceback would keep the edges of the failed scan in memory.
+                first_text = error.with_traceback(None)
+            elif isinstance(error.fault, QuoteFault) and may_stream:
+                source, vertex_list, may_stream = (
+                    source.streamed(),
+                    vertex_list and vertex_list.streamed(),
+                    False,
+                )
+            else:
+                raise
+
+
+def _scan_as(
+    source: TextSource, layout: Layout, vertex_list: TextSource | None, labels: LabelTable | None
+) -> _Table:
+    comm, pieces = source.comm, EdgePieces()
+    scanned = scan(source, layout.start, layout.dialect, lambda rows: parse_rows(rows, layout, labels))
+    for ends, weights in scanned.results:
+        pieces.add(ends, weights)
+    notes = decimal_mark_notes(scanned.remarks, layout.dialect.delimiter)
+    if vertex_list is not None:
+        one_column = Layout(Dialect(layout.dialect.delimiter, has_text=True), 0, ends=(0,))
+        listed = scan(
+            vertex_list, 0, one_column.dialect, lambda rows: parse_rows(rows, one_column, labels)[0]
+        )
+        pieces.lone = listed.results
+    if labels is not None:
+        pieces.texts = labels.texts()
+        if layout.guarded_formulas:
+            pieces.texts = np.array(list(map(without_formula_guard, pieces.texts)), object)
+    if (marked := scanned.remarks.get(MARKED_ROWS)) and (labels is not None or layout.header):
+        reading = "edges; a space after the mark makes a comment"
+        reading = (
+            reading if layout.marked_rows_are_edges else "comments; quotes around the label make an edge"
+        )
+        notes.append(f"lines such as {marked.text} ({counted(marked.times, 'line')}) were read as {reading}")
+    if repeats := scanned.remarks.get(REPEATED_HEADER):
+        notes.append(
+            f"skipped {counted(repeats.times, 'repeat')} of the header, the first in {repeats.where}"
+        )
+    counts = comm.sum(np.array([sum(map(len, pieces.ends)), sum(map(len, pieces.lone))], np.int64))
+    return _Table(pieces, int(counts[0]), int(counts[1]), notes)
+
+
+def _scan_below_size_line(source: TextSource, layout: Layout) -> _Table:
+    """The first row is `vertices edges` or `n n entries` if it counts the rest, and an edge if not."""
+    size, line = layout.size_line, source.line(layout.start)
+    whole = None if layout.size_line_differs else _scan(source, layout)
+    if whole and whole.edges - 1 not in size:
+        return whole
+    rest = _scan(source, replace(layout, start=source.after(layout.start)))
+    low, high = label_range(source.comm, rest.pieces.ends) if rest.pieces.texts is None else (-1, -1)
+    others = set(size[1:] if size[0] == rest.edges and len(size) == 3 else size[:-1])
+    vertices, first = max(others), int(low > 0)
+    counts = rest.edges in (size[-1], size[0] if len(size) == 3 else None) and low >= 0 and vertices >= high
+    many = rest.edges >= MANY_ROWS
+    if counts and len(others) > 1 and (layout.size_line_differs or source.input.suffix == ".mtx"):
+        raise source.error(layout.start, "this is the size of a matrix that is not square; see --skip-lines")
+    counts &= len(others) == 1
+    # The edges of a path in reverse order also start with two numbers near their count.
+    evident = many and (len(size) == 3 or (vertices <= high + 1 and rest.edges > high + 2))
+    if counts and (layout.size_line_differs or evident or source.input.suffix == ".mtx"):
+        require_room(source.comm, source.name, vertices, rest.edges)
+        share = Blocks.even(source.comm, vertices)
+        rest.pieces.lone.append(compact(np.arange(share.first, share.stop) + first))
+        if layout.width < 3 and UNUSED_WEIGHTS in layout.notes:
+            layout.notes.remove(UNUSED_WEIGHTS)
+        rest.notes.append(f"line {line} was read as the size of the graph; --no-header reads it as an edge")
+        return rest
+    if layout.size_line_differs and many:
+        raise source.error(
+            layout.start,
+            f"the line looks like a size, but {rest.edges:,} edges follow, so the file may be truncated; "
+            f"skip it with --skip-lines {line}, read it as an edge with --no-header, or name the --format",
+        )
+    whole = whole or _scan(source, layout)
+    if counts:
+        whole.notes.append(f"line {line} was read as an edge; if it gives the size, use --skip-lines {line}")
+    return whole
+
+
+def _separate_sides(source: TextSource, table: _Table) -> None:
+    ends = table.pieces.ends
+    low, high = label_range(source.comm, ends)
+    if table.pieces.texts is not None or low < 0 or high >= 2**62:
+        raise InputError(f"{source.name}: a bipartite KONECT file numbers the vertices of each side from 1")
+    shift = label_range(source.comm, [piece[:, 0] for piece in ends])[1] + (low == 0)
+    for index, piece in enumerate(ends):
+        ends[index] = compact(piece + np.array([0, shift]))
+    table.notes.append(f"the graph is bipartite, so {shift} was added to the labels in the second column")
+
+
+def _require_room_by_size(source: TextSource) -> None:
+    """Refuse a file that is plainly too large before reading it, from the lines in a few places."""
+    comm, lines = source.comm, 0
+    with comm.agreeing():
+        part = max(source.input.parts, key=lambda part: part.size)
+        if (
+            comm.rank == 0
+            and part.size > _PROBES * _PROBE_BYTES
+            and is_seekable(part, source.options.encoding)
+        ):
+            with part.opened() as file:
+                places = range(0, part.size - _PROBE_BYTES, part.size // _PROBES)
+                probes = [os.pread(file.fileno(), _PROBE_BYTES, place) for place in places]
+            rows = sum(len(re.findall(rb"[\r\n][^\s#%]", probe)) for probe in probes)
+            lines = rows * sum(part.size for part in source.input.parts) // (len(probes) * _PROBE_BYTES)
+    # Understated, so that the estimate refuses nothing that fits.
+    require_room(comm, f"{source.name} (estimated from its size)", 0, comm.broadcast(lines) * 3 // 4)

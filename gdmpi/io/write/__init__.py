@@ -1,0 +1,1 @@
+"""Writing graphs and tables, so that a failure loses no earlier file."""
