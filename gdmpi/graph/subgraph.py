@@ -27,5 +27,5 @@ def whole_components(graph: BlockGraph, members: Array) -> BlockGraph:
     part = build_graph(
         graph.comm, graph.source or "graph", kept.total, pieces, graph.labels[members], weight_type
     )
-    part.source = graph.source
+    part.source, part.reading = graph.source, graph.reading
     return part

@@ -16,8 +16,8 @@ from gdmpi.parallel.comm import Comm
 class ArrayEdges:
     """Collects one rank's edges. `add` raises on that rank alone, so call it inside `agreeing`."""
 
-    def __init__(self, source: str, weighted: bool, unit: str = "row") -> None:
-        self._source, self._weighted, self._unit = source, weighted, unit
+    def __init__(self, source: str, weighted: bool, unit: str = "row", directed: bool = False) -> None:
+        self._source, self._weighted, self._unit, self._directed = source, weighted, unit, directed
         self._pieces = EdgePieces()
 
     def add(self, tails: Array, heads: Array, weights: Array | None, first: int, file: str = "") -> None:
@@ -38,9 +38,10 @@ class ArrayEdges:
         labels = checked_labels(labels, lambda at: f"{self._source}, vertex {at}")
         self._pieces.lone.append(labels if labels.dtype.hasobject else compact(labels))
 
-    def graph(self, comm: Comm) -> BlockGraph:
+    def graph(self, comm: Comm, symmetric: bool = False) -> BlockGraph:
         """Collective. If any label on any rank is text, all become text."""
         pieces = self._pieces
+        pieces.symmetric = symmetric
         if comm.any(any(piece.size and piece.dtype.hasobject for piece in pieces.ends + pieces.lone)):
             positions: dict[str, int] = {}
             for arrays in (pieces.ends, pieces.lone):
@@ -48,7 +49,7 @@ class ArrayEdges:
                     found = (positions.setdefault(text, len(positions)) for text in _as_texts(piece.ravel()))
                     arrays[index] = np.fromiter(found, np.uint32, piece.size).reshape(piece.shape)
             pieces.texts = np.array(list(positions), object)
-        return labelled_graph(comm, self._source, pieces, self._weighted)
+        return labelled_graph(comm, self._source, pieces, self._weighted, self._directed)
 
 
 def checked_labels(labels: Array, where: Callable[[int], str]) -> Array:

@@ -62,7 +62,7 @@ def read_edge_table(store: Store, table: Any, options: ReadOptions, weights: Any
             "each of the array's two rows was read as an edge; if its columns are, save it transposed"
         )
     require_room(comm, store.name, 0, count)
-    edges = ArrayEdges(store.name, options.weighted)
+    edges = ArrayEdges(store.name, options.weighted, directed=options.directed)
     with store.reading():
         for rows in own_slices(comm, count):
             block = table[:, rows].T if transposed else table[rows]
@@ -120,7 +120,9 @@ def read_sparse_matrix(store: Store, shape: Any, options: ReadOptions) -> BlockG
             pieces.add(*_entries(store, pair, vertices, values[entries] if options.weighted else None))
         if comm.rank == 0 and values is not None and values.dtype.kind in "iuf" and not options.weighted:
             varied = bool((values[:PIECE_EDGES] != 1).any())
-    graph = numbered_graph(comm, store.name, pieces, Numbering(vertices, 0), options.weighted)
+    graph = numbered_graph(
+        comm, store.name, pieces, Numbering(vertices, 0), options.weighted, options.directed
+    )
     graph.notes[:0] = [UNUSED_WEIGHTS] * comm.any(varied)
     return graph
 

@@ -38,6 +38,7 @@ class _Layout:
     has_weights: bool
     tagged: bool = False
     note: str = ""
+    symmetric: bool = False
 
 
 def sizes(texts: list[str]) -> list[int]:
@@ -94,7 +95,10 @@ def read_dimacs(source: TextSource, rows: Rows) -> BlockGraph:
     width = int((body.widths - _has_tag(body, _EDGE_TAGS)).max(initial=2))
     has_weights = (width > 2 or (problem == "sp" and not len(body))) and problem not in _FLOW_PROBLEMS
     start = source.after(place)
-    return _read(source, _Layout(place, start, size[0], size[1], width, has_weights, True, note))
+    has_arcs = problem in ("sp", *_FLOW_PROBLEMS) or bool(_has_tag(body, b"a").any())
+    return _read(
+        source, _Layout(place, start, size[0], size[1], width, has_weights, True, note, not has_arcs)
+    )
 
 
 def read_matrix_market(source: TextSource, rows: Rows) -> BlockGraph:
@@ -124,7 +128,8 @@ def read_matrix_market(source: TextSource, rows: Rows) -> BlockGraph:
     has_weights = (width == 3 or (not len(body) and "pattern" not in (words or ()))) and "complex" not in (
         words or ()
     )
-    return _read(source, _Layout(place, start, size[0], size[2], width, has_weights, note=note))
+    symmetric = not {"symmetric", "skew-symmetric", "hermitian"}.isdisjoint(words or ())
+    return _read(source, _Layout(place, start, size[0], size[2], width, has_weights, False, note, symmetric))
 
 
 def _is_numeric(rows: Rows) -> Array:
@@ -168,7 +173,7 @@ def _read(source: TextSource, layout: _Layout) -> BlockGraph:
         loops = ends[:, 0] == ends[:, 1]
         return ends, read_weights(rows, rows.column(skipped + 2), loops) if weighted else None
 
-    scanned, pieces = scan(source, layout.start, Dialect(), parse), EdgePieces()
+    scanned, pieces = scan(source, layout.start, Dialect(), parse), EdgePieces(symmetric=layout.symmetric)
     while scanned.results:
         pieces.add(*scanned.results.pop(0))
     found = comm.sum(sum(map(len, pieces.ends)))
@@ -181,8 +186,10 @@ def _read(source: TextSource, layout: _Layout) -> BlockGraph:
     if found != layout.edges and not doubled:
         raise miscounted
     notes = decimal_mark_notes(scanned.remarks) + [UNUSED_WEIGHTS] * (layout.has_weights and not weighted)
-    graph = numbered_graph(comm, source.name, pieces, Numbering(layout.vertices, 1), weighted)
-    if graph.edges > layout.edges:
+    graph = numbered_graph(
+        comm, source.name, pieces, Numbering(layout.vertices, 1), weighted, source.options.directed
+    )
+    if graph.edges > (2 * layout.edges if graph.directed else layout.edges):
         raise miscounted
     graph.notes[:0] = [layout.note, *notes] if layout.note else notes
     return graph

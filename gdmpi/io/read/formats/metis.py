@@ -15,7 +15,7 @@ from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
-from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, reject_options, shown
+from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
 from gdmpi.io.read.format import TABLE_OPTIONS, Format, Probe
 from gdmpi.io.read.formats.declared import sizes
 from gdmpi.io.read.text.fields import decimal_mark_notes, read_vertices, read_weights
@@ -158,7 +158,6 @@ def _scan(source: TextSource, layout: _Layout, weighted: bool, keep_blank: bool)
 def _read(source: TextSource, layout: _Layout, weighted: bool, strict: bool = False) -> BlockGraph:
     """`strict` allows none of the liberties that real METIS files take, so that an edge list cannot pass."""
     comm, vertices = source.comm, layout.vertices
-    reject_options(source.name, "a METIS file", source.options, *TABLE_OPTIONS)
     if weighted and not layout.has_weights:
         raise no_weights(source.name)
     require_room(comm, f"{source.name}, line {source.line(layout.place)}", vertices, layout.edges)
@@ -194,7 +193,10 @@ def _read(source: TextSource, layout: _Layout, weighted: bool, strict: bool = Fa
             f"lists {entries:,} neighbours, not {2 * layout.edges:,}, so it is truncated or damaged"
         )
     notes = decimal_mark_notes(scanned.remarks) + [UNUSED_WEIGHTS] * (layout.has_weights and not weighted)
-    graph = numbered_graph(comm, source.name, pieces, Numbering(vertices, 1), weighted)
+    pieces.symmetric = True
+    graph = numbered_graph(
+        comm, source.name, pieces, Numbering(vertices, 1), weighted, source.options.directed
+    )
     if graph.edges > layout.edges or (strict and 2 * graph.edges != entries):
         raise mismatch(f"its lines do not name each other in return, and give {graph.edges:,} edges")
     # Listing each edge from both ends is the format's rule, and worth no note.

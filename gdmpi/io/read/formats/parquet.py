@@ -40,7 +40,7 @@ def read_parquet(probe: Probe) -> BlockGraph:
             (input.parts[index], group, sum(sizes[:group])) for group, size in enumerate(sizes) if size
         ]
     require_room(comm, input.name, 0, sum(sum(sizes) for _, _, sizes in described))
-    edges = ArrayEdges(input.name, options.weighted)
+    edges = ArrayEdges(input.name, options.weighted, directed=options.directed)
     with comm.agreeing():
         for part, group, row in groups[comm.rank :: comm.size]:
             with _opened(part) as file:

@@ -41,6 +41,7 @@ class Layout:
     guarded_formulas: bool = False
     attribute: str = ""  # the weight's name, if the third column is like NetworkX's `{'weight': 3}`
     bipartite: bool = False  # KONECT's: each column numbers its own vertices
+    symmetric: bool = False  # a comment says that the graph is undirected
     declared_edges: int = 0  # by a comment
     doubtful_labels: list[str | int] = field(default_factory=list)  # of a first row that may be a header
     size_line: list[int] = field(default_factory=list)  # a first row that may give the size
@@ -84,6 +85,7 @@ def find_layout(source: TextSource, plain: bool) -> Layout:
     _use_columns(source, layout, data, widest)
     layout.marked_rows_are_edges = _marked_rows_are_edges(layout, data)
     layout.bipartite = any(re.match(r"%\s*bip\b", line) for line in comments[:1])
+    layout.symmetric = any(re.match(r"%\s*(sym|bip)\b|#\s*Undirected graph", line) for line in comments[:1])
     counts = (found for found in map(_DECLARED_EDGES.match, comments) if found)
     layout.declared_edges = next((int(found[found.lastindex or 0]) for found in counts), 0)
     if top.doubtful:

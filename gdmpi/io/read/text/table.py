@@ -43,6 +43,7 @@ def read_table(source: TextSource, vertex_list: TextSource | None) -> BlockGraph
     source = below_tops(source, layout)
     _require_room_by_size(source)
     table = _scan_below_size_line(source, layout) if layout.size_line else _scan(source, layout, vertex_list)
+    table.pieces.symmetric = layout.symmetric
     if layout.bipartite:
         _separate_sides(source, table)
     if table.edges < layout.declared_edges:
@@ -50,7 +51,7 @@ def read_table(source: TextSource, vertex_list: TextSource | None) -> BlockGraph
             f"a comment declares {layout.declared_edges:,} edges, but there are {table.edges:,}: "
             "the file may be truncated"
         )
-    graph = labelled_graph(comm, source.name, table.pieces, source.options.weighted)
+    graph = labelled_graph(comm, source.name, table.pieces, source.options.weighted, source.options.directed)
     if vertex_list is not None and graph.vertices > table.listed_vertices:
         raise InputError(
             f"{source.name}: the edges name vertices that are not in {vertex_list.name}, which may be "
