@@ -31,3 +31,7 @@ class LaunchError(GdmpiError):
 
 class VerificationError(GdmpiError):
     """A saved result does not match its graph."""
+
+
+class NotExactError(GdmpiError):
+    """An exact value was asked of a result that has only bounds, or an estimate."""

@@ -3,7 +3,25 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-Label = int | str
+from gdmpi.errors import NotExactError
+from gdmpi.wording import between
+
+Label = Any  # an integer or a text; from the API, the user's own node object
+
+
+class Result:
+    """The API ties a result to its `gdmpi.Graph`. That is no field, so it is not compared or pickled."""
+
+    _graph: Any = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_graph"}
+
+
+def exact_value(quantity: str, lower: int | float, upper: int | float, cure: str) -> int | float:
+    if lower != upper:
+        raise NotExactError(f"the {quantity} is {between(lower, upper)}; {cure}, or use .lower and .upper")
+    return lower
 
 
 @dataclass(frozen=True)
@@ -35,8 +53,8 @@ class Bounds:
     upper: int | float
 
 
-@dataclass(frozen=True)
-class DiameterResult:
+@dataclass(frozen=True, repr=False)
+class DiameterResult(Result):
     """`lower <= diameter <= upper`. The `endpoints` are at distance `lower`; None before any sweep."""
 
     lower: int | float
@@ -51,9 +69,21 @@ class DiameterResult:
     stopped_early: bool
     notes: tuple[str, ...]
 
+    @property
+    def value(self) -> int | float:
+        """The diameter. Raises NotExactError while the bounds differ."""
+        cure = "call again with exact=True"
+        if self.stopped_early:
+            cure += " and more time (a checkpoint keeps the work)"
+        return exact_value("diameter", self.lower, self.upper, cure)
 
-@dataclass(frozen=True)
-class RadiusResult:
+    def __repr__(self) -> str:
+        ends = "" if self.endpoints is None else ", from {!r} to {!r}".format(*self.endpoints)
+        return f"<gdmpi.DiameterResult: diameter {between(self.lower, self.upper)}{ends}>"
+
+
+@dataclass(frozen=True, repr=False)
+class RadiusResult(Result):
     """`lower <= radius <= upper` in the largest component. The eccentricity of `center` is `upper`."""
 
     lower: int | float
@@ -63,6 +93,14 @@ class RadiusResult:
     sweeps: int
     components: int
     stopped_early: bool
+
+    @property
+    def value(self) -> int | float:
+        """The radius. Raises NotExactError while the bounds differ."""
+        return exact_value("radius", self.lower, self.upper, "call again with more time")
+
+    def __repr__(self) -> str:
+        return f"<gdmpi.RadiusResult: radius {between(self.lower, self.upper)}, center {self.center!r}>"
 
 
 @dataclass(frozen=True)
@@ -76,7 +114,7 @@ class GraphInfo:
 
 
 @dataclass(frozen=True)
-class DistancesResult:
+class DistancesResult(Result):
     """Estimates, in hops. `relative_error` bounds the standard error of each count of pairs.
 
     `pairs_within[d]` counts the ordered pairs at most d apart, each vertex with itself included. The

@@ -1,24 +1,28 @@
 """The diameter and the radius."""
 
 import time
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from gdmpi.algorithms.diameter import diameter as find_diameter
 from gdmpi.algorithms.radius import radius as find_radius
-from gdmpi.algorithms.watch import Standing, Watch
-from gdmpi.api.graph import Graph, Path, unwrap
-from gdmpi.errors import OptionError
-from gdmpi.options import Clustering, Effort, require_number
-from gdmpi.parallel.comm import Comm
-from gdmpi.results import Bounds, DiameterResult, RadiusResult
-
-Progress = Callable[[Bounds], object]
+from gdmpi.api.graph import Path, tied, unwrap
+from gdmpi.api.inputs import GraphLike, Weight, as_graph
+from gdmpi.api.parameters import documented
+from gdmpi.api.watching import Progress, watching
+from gdmpi.options import Clustering, Effort
+from gdmpi.results import DiameterResult, RadiusResult
 
 
+@documented
 def diameter(
-    graph: Graph,
+    graph: GraphLike,
     *,
+    weight: Weight = None,
+    weighted: bool | None = None,
+    directed: bool | None = None,
+    threads: int | None = None,
+    comm: Any = None,
     sweeps: int | None = None,
     exact: bool = False,
     tolerance: float | None = None,
@@ -35,50 +39,54 @@ def diameter(
 ) -> DiameterResult:
     """Certified bounds on the greatest finite distance, which usually meet.
 
-    The options are those of `gdmpi diameter`, but `time_limit` counts from this call. `progress` is
-    called on every rank with the bounds so far.
+    Args:
+        sweeps: At most this many sweeps, which are searches from one vertex. Default: a budget of work.
+        exact: Sweep until the bounds meet.
+        tolerance: Sweep until upper <= (1 + tolerance) * lower.
+        method: How the clusters are made: 'cluster', 'cluster2' or 'mpx'. 'bfs' is one sweep and no more.
+        quotient: How the graph of the clusters is solved: 'auto', 'gather', 'spanner' or 'squaring'.
 
     >>> import gdmpi
-    >>> result = gdmpi.diameter(gdmpi.read("path:10"), exact=True)
-    >>> result.lower, result.upper, result.endpoints
-    (9, 9, (0, 9))
+    >>> result = gdmpi.diameter([("a", "b"), ("b", "c")])
+    >>> result.value, result.endpoints
+    (2, ('a', 'c'))
     """
     began = time.monotonic()
     clustering: dict[str, Any] = dict(method=method, clusters=clusters, tau=tau, beta=beta, seed=seed)
     effort: dict[str, Any] = dict(sweeps=sweeps, exact=exact, tolerance=tolerance, checkpoint=checkpoint)
-    blocks = unwrap(graph, "diameter", largest_component, quotient=quotient, **clustering, **effort)
-    watch = _watch(blocks.comm, began, time_limit, progress)
-    return find_diameter(blocks, Clustering(**clustering), Effort(**effort), quotient, watch)
+    graph = as_graph(graph, weight, weighted, directed, comm)
+    blocks = unwrap(graph, "diameter", largest_component, threads, quotient=quotient, **clustering, **effort)
+    with watching(blocks, "diameter", began, time_limit, progress) as watch:
+        result = find_diameter(blocks, Clustering(**clustering), Effort(**effort), quotient, watch)
+    if result.endpoints is not None:
+        one, other = map(graph._nodes.node, result.endpoints)
+        result = replace(result, endpoints=(one, other))
+    return tied(replace(result, notes=graph._news + result.notes), graph)
 
 
+@documented
 def radius(
-    graph: Graph,
+    graph: GraphLike,
     *,
+    weight: Weight = None,
+    weighted: bool | None = None,
+    directed: bool | None = None,
+    threads: int | None = None,
+    comm: Any = None,
     time_limit: float | None = None,
     largest_component: bool = False,
     progress: Progress | None = None,
 ) -> RadiusResult:
-    """The exact radius of the largest component, and a centre.
+    """The exact radius of the largest component, and a center.
 
     >>> import gdmpi
-    >>> result = gdmpi.radius(gdmpi.read("path:11"))
-    >>> result.upper, result.center
+    >>> result = gdmpi.radius("path:11")
+    >>> result.value, result.center
     (5, 5)
     """
-    began, blocks = time.monotonic(), unwrap(graph, "radius", largest_component)
-    return find_radius(blocks, _watch(blocks.comm, began, time_limit, progress))
-
-
-def _watch(comm: Comm, began: float, time_limit: float | None, progress: Progress | None) -> Watch:
-    """These two may differ between the ranks."""
-    with comm.agreeing():
-        require_number("time_limit", time_limit, 0)
-        if progress is not None and not callable(progress):
-            raise OptionError(f"progress must be a function that takes the bounds, not {progress!r}")
-
-    def watch(standing: Standing) -> bool:
-        if progress is not None:
-            progress(standing.bounds)
-        return time_limit is not None and time.monotonic() - began >= time_limit
-
-    return watch
+    began = time.monotonic()
+    graph = as_graph(graph, weight, weighted, directed, comm)
+    blocks = unwrap(graph, "radius", largest_component, threads)
+    with watching(blocks, "radius", began, time_limit, progress) as watch:
+        result = find_radius(blocks, watch)
+    return tied(replace(result, center=graph._nodes.node(result.center)), graph)

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from gdmpi.algorithms import components
 from gdmpi.api.arguments import require_same
+from gdmpi.api.nodes import Nodes
 from gdmpi.api.vertex_array import VertexArray, by_vertex
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
@@ -14,11 +16,13 @@ from gdmpi.io.read.in_memory import graph_from_edges, graph_from_networkx, graph
 from gdmpi.io.read.sources import load_graph
 from gdmpi.io.write.graphs import write_graph
 from gdmpi.io.write.output import check_output
+from gdmpi.options import require_number
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
-from gdmpi.results import GraphInfo
+from gdmpi.results import GraphInfo, Result
 
 Path = str | os.PathLike[str]
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 _HOW_TO_MAKE = "make a gdmpi.Graph with gdmpi.read, from_edges, from_scipy or from_networkx"
 
@@ -29,10 +33,13 @@ class Graph:
     Get one from `read`, `from_edges`, `from_scipy` or `from_networkx`. Methods are collective.
     """
 
-    def __init__(self, _blocks: BlockGraph) -> None:
+    def __init__(self, _blocks: BlockGraph, _nodes: Nodes | None = None, _news: tuple[str, ...] = ()) -> None:
         if not isinstance(_blocks, BlockGraph):
             raise OptionError(_HOW_TO_MAKE)
         self._blocks = _blocks
+        self._nodes = _nodes or Nodes()
+        # The notes from reading, if the user never holds this graph and so must find them in the result.
+        self._news = _news
 
     def __repr__(self) -> str:
         return (
@@ -80,13 +87,22 @@ class Graph:
         write_graph(graph, os.fspath(path))
 
 
-def unwrap(graph: Graph, call: str, largest_component: bool = False, **arguments: object) -> BlockGraph:
-    """The graph for a collective call, whose other arguments must be the same on all ranks."""
-    if not isinstance(graph, Graph):
-        kind = type(graph)
-        raise OptionError(f"expected a gdmpi.Graph, not {kind.__module__}.{kind.__name__}; {_HOW_TO_MAKE}")
+def unwrap(
+    graph: Graph, call: str, largest_component: bool = False, threads: int | None = None, **arguments: object
+) -> BlockGraph:
+    """The blocks for a collective call, whose other arguments must be the same on all ranks."""
     require_same(graph._blocks.comm, call, largest_component=largest_component, **arguments)
-    return components.largest_component(graph._blocks) if largest_component else graph._blocks
+    with graph._blocks.comm.agreeing():
+        require_number("threads", threads, 1, whole=True)
+    blocks = components.largest_component(graph._blocks) if largest_component else graph._blocks
+    sweeper(blocks).threads = threads
+    return blocks
+
+
+def tied(result: AnyResult, graph: Graph) -> AnyResult:
+    """The result, knowing its graph."""
+    object.__setattr__(result, "_graph", graph)
+    return result
 
 
 def _connect(mpi_comm: Any, call: str, **arguments: object) -> Comm:

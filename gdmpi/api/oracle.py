@@ -2,20 +2,19 @@
 
 import math
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gdmpi.algorithms.oracle.index import OracleIndex, load_index
 from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices
 from gdmpi.api.arguments import require_same
+from gdmpi.api.nodes import Nodes
+from gdmpi.api.parameters import documented
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError, OptionError
 from gdmpi.options import Clustering
 from gdmpi.results import DistanceBounds
-
-if TYPE_CHECKING:
-    from gdmpi.api.graph import Graph
 
 
 class DistanceOracle:
@@ -32,35 +31,50 @@ class DistanceOracle:
     array([3., 9.])
     """
 
-    def __init__(self, _index: OracleIndex, _notes: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, _index: OracleIndex, _notes: tuple[str, ...] = (), _nodes: Nodes | None = None
+    ) -> None:
         if not isinstance(_index, OracleIndex):
             raise OptionError("make an oracle with DistanceOracle.build(graph) or DistanceOracle.load(path)")
-        self._index = _index
+        self._index, self._nodes = _index, _nodes or Nodes()
         self.vertices = _index.vertices.total
         self.weighted = _index.weighted
         self.notes = _notes
 
     def __repr__(self) -> str:
-        return f"<gdmpi.DistanceOracle: {self.vertices:,} vertices{', weighted' * self.weighted}>"
+        kind = ", weighted" if self.weighted else ""
+        return f"<gdmpi.DistanceOracle: {self.vertices:,} vertices{kind}>"
 
     @classmethod
+    @documented
     def build(
         cls,
-        graph: "Graph",
+        graph: Any,
         *,
+        weight: str | int | None = None,
+        weighted: bool | None = None,
+        directed: bool | None = None,
+        threads: int | None = None,
+        comm: Any = None,
         method: str = "cluster",
         clusters: int | None = None,
         tau: float | None = None,
         largest_component: bool = False,
         seed: int = 0,
     ) -> "DistanceOracle":
-        """The options are those of `gdmpi oracle build`."""
+        """Index a graph's distances.
+
+        Args:
+            method: How the clusters are made: 'cluster' or 'cluster2'.
+        """
         from gdmpi.algorithms.oracle.building import build_oracle
         from gdmpi.api.graph import unwrap
+        from gdmpi.api.inputs import as_graph
 
+        graph = as_graph(graph, weight, weighted, directed, comm)
         given: dict[str, Any] = dict(method=method, clusters=clusters, tau=tau, seed=seed)
-        built = build_oracle(unwrap(graph, "build", largest_component, **given), Clustering(**given))
-        return cls(built.index, tuple(built.notes))
+        built = build_oracle(unwrap(graph, "build", largest_component, threads, **given), Clustering(**given))
+        return cls(built.index, (*graph._news, *built.notes), graph._nodes)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "DistanceOracle":
@@ -79,13 +93,24 @@ class DistanceOracle:
         """
         index = self._index
         with index.comm.agreeing():
-            ends = _broadcast(u, v)
+            ends = _broadcast(self._labels(u), self._labels(v))
         lower, upper, connected = index.bounds(*(self._find(labels.reshape(-1)) for labels in ends))
         shape = ends[0].shape
         if not shape:
             return DistanceBounds(*(bound.item() if connected[0] else math.inf for bound in (lower, upper)))
         bounds = _floats(lower, toward=0), _floats(upper, toward=np.inf)
         return DistanceBounds(*(np.where(connected, bound, np.inf).reshape(shape) for bound in bounds))
+
+    def _labels(self, asked: Any) -> Any:
+        """A tuple is one node if the graph has it, and otherwise a list of nodes."""
+        nodes = self._nodes
+        if nodes.are_labels:
+            return asked
+        if nodes.has(asked) or not isinstance(asked, list | tuple | range | np.ndarray):
+            return nodes.label(asked)
+        if isinstance(asked, tuple) and not all(map(nodes.has, asked)):
+            return nodes.label(asked)
+        return [self._labels(item) for item in asked]
 
     def _find(self, labels: Array) -> Array:
         index = self._index

@@ -1,14 +1,31 @@
 """Checking saved results."""
 
 import os
+from typing import Any
 
 from gdmpi.algorithms.verify import result
-from gdmpi.api.graph import Graph, Path, unwrap
+from gdmpi.api.graph import Path, unwrap
+from gdmpi.api.inputs import GraphLike, Weight, as_graph
+from gdmpi.api.parameters import documented
 
 
-def verify(graph: Graph, path: Path, *, largest_component: bool = False) -> None:
+@documented
+def verify(
+    graph: GraphLike,
+    path: Path,
+    *,
+    weight: Weight = None,
+    weighted: bool | None = None,
+    directed: bool | None = None,
+    comm: Any = None,
+    largest_component: bool = False,
+) -> None:
     """Check a saved decomposition or k-center result against its graph, with code of its own.
 
     Raises VerificationError for the first fault, and InputError if the file is no such result.
+
+    Args:
+        path: The HDF5 file that the result was saved in.
     """
+    graph = as_graph(graph, weight, weighted, directed, comm)
     result.verify(unwrap(graph, "verify", largest_component, path=path), os.fspath(path))

@@ -9,7 +9,7 @@ from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, interval, length
 from gdmpi.options import DIAMETER_METHODS, QUOTIENT_WAYS, Effort, require_number
 from gdmpi.results import DiameterResult
-from gdmpi.wording import counted
+from gdmpi.wording import counted, number
 
 if TYPE_CHECKING:
     from gdmpi.cli.job import Job
@@ -74,5 +74,5 @@ def _rows(result: DiameterResult, weighted: bool) -> Rows:
     work = counted(result.sweeps, "sweep")
     if result.decomposition is not None:
         clusters = counted(result.decomposition.clusters, "cluster")
-        work = f"{clusters} of radius up to {result.decomposition.radius}, then {work}"
+        work = f"{clusters} of radius up to {number(result.decomposition.radius)}, then {work}"
     return [*rows, ("method", work)]

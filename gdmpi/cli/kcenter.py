@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from gdmpi.cli import flags
 from gdmpi.cli.terminal import length
 from gdmpi.options import KCENTER_METHODS, Placement
-from gdmpi.wording import counted
+from gdmpi.wording import at_least, counted
 
 if TYPE_CHECKING:
     from gdmpi.cli.job import Job
@@ -36,7 +36,7 @@ def run(job: "Job", arguments: argparse.Namespace) -> None:
     shown = ", ".join(map(str, centres[:_CENTRES_SHOWN]))
     if len(centres) > _CENTRES_SHOWN:
         shown += f" and {len(centres) - _CENTRES_SHOWN:,} more (--json and -o give all)"
-    bound = f"no choice of {counted(options.k, 'centre')} gets below {placed.lower}"
+    bound = f"no choice of {counted(options.k, 'centre')} gets below {at_least(placed.lower)}"
     rows = [
         ("radius", f"{length(radius, graph.weighted)}; {'optimal' if radius == placed.lower else bound}"),
         ("centers", shown),

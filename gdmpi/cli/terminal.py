@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from gdmpi.wording import at_least, at_most, number
+
 Rows = Sequence[tuple[str, str]]
 
 
@@ -11,13 +13,19 @@ def printable(text: object) -> str:
 
 
 def length(distance: int | float, weighted: bool) -> str:
-    return f"{distance} by weight" if weighted else f"{distance} hop{'s' * (distance != 1)}"
+    return with_unit(number(distance), weighted)
 
 
 def interval(lower: int | float, upper: int | float, weighted: bool) -> str:
     if lower == upper:
         return f"{length(lower, weighted)} (exact)"
-    return f"between {lower} and {length(upper, weighted)}"
+    return f"between {at_least(lower)} and {with_unit(at_most(upper), weighted)}"
+
+
+def with_unit(distance: str, weighted: bool) -> str:
+    if weighted:
+        return f"{distance} by weight"
+    return "1 hop" if distance == "1" else f"{distance} hops"
 
 
 def table(rows: Rows) -> str:

@@ -42,8 +42,8 @@ def test_a_networkx_graph_keeps_its_labels(capsys):
 
 def test_bad_arguments_raise_the_librarys_errors():
     graph = gdmpi.read("path:5")
-    with pytest.raises(gdmpi.OptionError, match="from_networkx"):
-        gdmpi.diameter(nx.path_graph(5))
+    with pytest.raises(gdmpi.OptionError, match="NetworkX"):
+        gdmpi.diameter(5)
     for options in ({"method": "hadi"}, {"sweeps": 1.5}, {"clusters": 0}, {"quotient": "x"}, {"seed": None}):
         with pytest.raises(gdmpi.OptionError, match=next(iter(options))):
             gdmpi.diameter(graph, **options)

@@ -1,0 +1,170 @@
+"""Accepting whatever graph the user has: a path, another library's graph, a matrix or a table of edges."""
+
+import os
+import pickle
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gdmpi.api.arguments import require_same
+from gdmpi.api.graph import Graph
+from gdmpi.api.nodes import Label, Nodes, choose_labels, pack_nodes, shared_nodes
+from gdmpi.errors import InputError, OptionError
+from gdmpi.io.options import ReadOptions
+from gdmpi.io.read import in_memory
+from gdmpi.io.read.sources import load_graph
+from gdmpi.parallel.comm import Comm
+from gdmpi.parallel.launch import connect
+
+GraphLike = Any
+Weight = str | int | None
+
+_KINDS = (
+    "a gdmpi.Graph, a path, a NetworkX, igraph or NetworKit graph, a SciPy matrix, a data frame, "
+    "or an array or list of edges"
+)
+
+
+def as_graph(
+    graph: GraphLike, weight: Weight, weighted: bool | None, directed: bool | None, comm: Any
+) -> Graph:
+    """The first step of every algorithm. Collective."""
+    if isinstance(graph, Graph):
+        _require_as_read(graph, weight, weighted, directed, comm)
+        return graph
+    ranks = connect(comm)
+    require_same(ranks, "reading", weight=weight, by_weight=weighted, directed=directed)
+    return take_in(ranks, graph, weight, weighted, directed)
+
+
+def take_in(comm: Comm, graph: Any, weight: Weight, weighted: bool | None, directed: bool | None) -> Graph:
+    if weight is not None and (isinstance(weight, bool) or not isinstance(weight, str | int)):
+        raise OptionError(f"weight must name an attribute or a column, not {weight!r}; or say weighted=True")
+    if weight is not None and weighted is not None and not weighted:
+        raise OptionError("naming a weight means weighted, so leave out weight or weighted=False")
+    kind, is_directed = _agreed_kind(comm, graph)
+    weighted = bool(weighted) or weight is not None
+    directed = is_directed if directed is None else bool(directed)
+    options = ReadOptions(weighted, directed=directed)
+    nodes = Nodes()
+    if kind == "path":
+        require_same(comm, "reading", source=graph)
+        blocks = load_graph(comm, os.fspath(graph), replace(options, weight_column=weight))
+    elif kind == "networkx":
+        label_of = choose_labels(graph) if comm.rank == 0 else None
+        nodes = shared_nodes(comm, label_of)
+        if label_of is not None:
+            import networkx
+
+            graph = networkx.relabel_nodes(graph, label_of)
+        name: Any = "weight" if weight is None else weight
+        blocks = in_memory.graph_from_networkx(comm, graph, weighted=weighted, weight=name)
+    elif kind == "matrix":
+        blocks = in_memory.graph_from_scipy(comm, graph, weighted=weighted)
+    elif kind == "table":
+        blocks = in_memory.graph_from_edges(comm, graph, options=replace(options, weight_column=weight))
+    else:
+        edges, nodes = _labelled_edges(comm, graph)
+        blocks = in_memory.graph_from_edges(comm, edges, options=options)
+    if blocks.directed != directed:
+        raise OptionError("this kind of graph cannot be read as directed; say directed=False")
+    return Graph(blocks, nodes, tuple(blocks.notes))
+
+
+def _require_as_read(
+    graph: Graph, weight: Weight, weighted: bool | None, directed: bool | None, comm: Any
+) -> None:
+    """A gdmpi.Graph has been read already, so these options can only agree with it."""
+    with graph._blocks.comm.agreeing():
+        if weight is not None:
+            raise OptionError("this graph is read already; choose its weight in gdmpi.read or from_...")
+        for name, wanted in (("weighted", weighted), ("directed", directed)):
+            if wanted is not None and bool(wanted) != getattr(graph._blocks, name):
+                raise OptionError(f"this graph was read otherwise; read it again with {name}={bool(wanted)}")
+        if comm is not None and comm != graph.comm:
+            raise OptionError("this graph lives on another communicator; pass comm when you read it")
+
+
+def _agreed_kind(comm: Comm, graph: Any) -> tuple[str, bool]:
+    """Rank 0's kind of graph, and whether it is directed. The other ranks pass the same, or None."""
+    with comm.agreeing():
+        own = None if graph is None and comm.rank > 0 else _describe(graph)
+    first, *others = comm.allgather(own)
+    assert first is not None
+    for rank, other in enumerate(others, 1):
+        if other is not None and other != first:
+            raise OptionError(
+                f"every rank must pass the same graph, but rank {rank}'s differs from rank 0's; "
+                "for separate work, give each rank comm=MPI.COMM_SELF"
+            )
+    return first[0], first[1]
+
+
+def _describe(graph: Any) -> tuple[str, bool, object]:
+    """The kind, whether it is directed, and its size where all ranks must hold the same."""
+    libraries = {kind.__module__.partition(".")[0] for kind in type(graph).__mro__}
+    if isinstance(graph, str | os.PathLike):
+        return "path", False, None
+    if hasattr(graph, "is_multigraph"):
+        return "networkx", graph.is_directed(), (len(graph), graph.number_of_edges())
+    if "igraph" in libraries and hasattr(graph, "vcount"):
+        return "igraph", graph.is_directed(), (graph.vcount(), graph.ecount())
+    if "networkit" in libraries and hasattr(graph, "numberOfNodes"):
+        return "networkit", graph.isDirected(), (graph.numberOfNodes(), graph.numberOfEdges())
+    if hasattr(graph, "tocoo") or (isinstance(graph, np.ndarray) and _is_adjacency(graph)):
+        return "matrix", False, graph.shape
+    if hasattr(graph, "columns") or getattr(getattr(graph, "dtype", None), "names", None):
+        return "table", False, None
+    if isinstance(graph, bytes | dict) or not (hasattr(graph, "__iter__") or hasattr(graph, "__array__")):
+        raise OptionError(f"the graph must be {_KINDS}, not {type(graph).__name__}")
+    return "edges", False, None
+
+
+def _is_adjacency(array: Any) -> bool:
+    """An array of edges has two or three columns, so only the smallest squares can be either."""
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or not len(array):
+        return False
+    if len(array) not in (2, 3) or array.dtype.kind == "b" or isinstance(array, np.matrix):
+        return True
+    if array.dtype.kind not in "iuf":
+        return False
+    if not array.diagonal().any() or (len(array) == 3 and (array == array.T).all()):
+        raise InputError(
+            f"this {len(array)} x {len(array)} array could be rows of edges or an adjacency matrix; "
+            "pass it through gdmpi.from_edges or gdmpi.from_scipy"
+        )
+    return False
+
+
+def _labelled_edges(comm: Comm, edges: Any) -> tuple[Any, Nodes]:
+    """Edges between Python objects, with labels in place of those that are none. Collective."""
+    if not hasattr(edges, "__array__") or getattr(edges, "dtype", None) == np.dtype(object):
+        edges = [] if edges is None else list(edges)
+    with comm.agreeing():
+        own = _ends(edges) if isinstance(edges, list) else []
+    kinds = {kind for found in comm.allgather({isinstance(node, str) for node in own}) for kind in found}
+    if len(kinds) < 2 and not comm.any(choose_labels(own) is not None):
+        return edges, Nodes()
+    everyone: list[Hashable] = own
+    if comm.size > 1:
+        with comm.agreeing():
+            packed = pack_nodes(own)
+        everyone = list(dict.fromkeys(n for part in comm.allgather(packed) for n in pickle.loads(part)))
+    label_of: dict[Hashable, Label] | None = choose_labels(everyone)
+    nodes = Nodes(label_of)
+    with comm.agreeing():
+        labelled = [(nodes.label(u), nodes.label(v), *rest) for u, v, *rest in edges]
+    return labelled, nodes
+
+
+def _ends(edges: list[Any]) -> list[Hashable]:
+    """The distinct ends; none if the edges are malformed or lack an end, which the reader explains."""
+    try:
+        if any(isinstance(edge, str | bytes) for edge in edges):
+            return []
+        ends = list(dict.fromkeys(end for u, v, *_ in edges for end in (u, v)))
+        return [] if any(end is None or end != end for end in ends) else ends
+    except (TypeError, ValueError):
+        return []

@@ -1,0 +1,55 @@
+"""The descriptions of parameters that several functions share, so that each is written once."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED = {
+    "graph": "A `gdmpi.Graph`; a path or a generator such as 'mesh:100'; a NetworkX, igraph or NetworKit "
+    "graph; a SciPy matrix; a data frame; or an array or list of edges.",
+    "weight": "The edge attribute or column that holds the lengths. Naming one means weighted.",
+    "weighted": "Measure by weight, not in hops. Default: only if `weight` is given.",
+    "directed": "Follow edges one way only. Default: only if the graph object says that it is directed.",
+    "threads": "How many searches one process runs at once. Default: one under a launcher, else all cores.",
+    "comm": "The mpi4py communicator whose ranks share the work. Default: all ranks.",
+    "largest_component": "Keep only the largest component.",
+    "seed": "Seeds the random choices. The same seed gives the same result on any number of ranks.",
+    "time_limit": "Stop with the bounds so far after this many seconds, counted from the call.",
+    "checkpoint": "A file in which the search is saved as it goes, and from which it resumes.",
+    "progress": "True shows a progress bar. A function is called on every rank with the `Bounds` so far.",
+    "clusters": "The number of clusters to aim at. Default: about the square root of the number of vertices.",
+    "tau": "The paper's parameter τ, in place of `clusters`.",
+    "beta": "The parameter β of the method 'mpx', in place of `clusters`.",
+    "columns": "The two columns of the ends, and perhaps that of the weight, by name or by number from 1.",
+    "weight_column": "The column of the weights, by name or by number from 1.",
+}
+
+
+def documented(function: Function) -> Function:
+    """Complete the docstring's `Args:` with the shared parameters, in the order of the signature.
+
+    The docstring describes the function's own parameters there, as "name: text".
+    """
+    if function.__doc__ is None:  # python -OO
+        return function
+    text = inspect.cleandoc(function.__doc__) + "\n"
+    section = re.search(r"^Args:\n((?: {4}.*\n)+)\n?", text, re.MULTILINE)
+    own = dict(re.findall(r"^ {4}(\w+): (.*\n(?: {8}.*\n)*)", section[1], re.MULTILINE)) if section else {}
+    described = {**_SHARED, **own}
+    lines = [
+        textwrap.fill(f"{name}: {' '.join(described[name].split())}", 96, subsequent_indent="    ")
+        for name in inspect.signature(function).parameters
+        if name in described
+    ]
+    if section:
+        before, after = text[: section.start()], text[section.end() :]
+    else:
+        before, prompt, example = text.partition(">>> ")
+        after = prompt + example
+    arguments = textwrap.indent("\n".join(lines), "    ")
+    function.__doc__ = f"{before.rstrip()}\n\nArgs:\n{arguments}\n\n{after}".rstrip()
+    return function
