@@ -34,6 +34,13 @@ def between(lower: int | float, upper: int | float) -> str:
     return f"between {at_least(lower)} and {at_most(upper)}"
 
 
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
+
+
 def _rounded(value: int | float, digits: int, rounding: str) -> str:
     """To significant digits, except that a whole part short enough to write out is kept."""
     if isinstance(value, Integral) or not math.isfinite(value):

@@ -1,10 +1,12 @@
 """The time limit and the progress of a search that Python started."""
 
 import contextlib
+import sys
 import time
 from collections.abc import Callable, Iterator
 
 from gdmpi.algorithms.watch import Standing, Watch
+from gdmpi.api.progress import Display, Forecast
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.options import require_number
@@ -20,12 +22,20 @@ def watching(
     """`time_limit` and `progress` may differ between the ranks. `began` is a time.monotonic()."""
     with graph.comm.agreeing():
         require_number("time_limit", time_limit, 0)
-        if progress is not None and not callable(progress):
-            raise OptionError(f"progress must be a function that takes the bounds, not {progress!r}")
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise OptionError(f"progress must be True, or a function that takes the bounds, not {progress!r}")
+    shown = progress is True and graph.comm.rank == 0
+    display, forecast = Display(sys.stderr if shown else None), Forecast(quantity)
 
     def watch(standing: Standing) -> bool:
         if callable(progress):
             progress(standing.bounds)
-        return time_limit is not None and time.monotonic() - began >= time_limit
+        elapsed = time.monotonic() - began
+        if shown:
+            display.show(forecast.step(elapsed, standing), elapsed, elapsed)
+        return time_limit is not None and elapsed >= time_limit
 
-    yield watch
+    try:
+        yield watch
+    finally:
+        display.clear()

@@ -11,7 +11,11 @@ if TYPE_CHECKING:
 
 def register(commands: flags.Commands) -> None:
     parser = flags.add_command(
-        commands, "convert", "save a graph as HDF5, which reads fastest, or as an edge list", run
+        commands,
+        "convert",
+        "save a graph as HDF5, which reads fastest, or as an edge list",
+        run,
+        examples=["roads.csv roads.h5 --weighted"],
     )
     flags.add_graph(parser)
     parser.add_argument("output", metavar="OUT", help="a name ending in .h5, or else an edge list")

@@ -14,11 +14,15 @@ if TYPE_CHECKING:
 
 
 def register(commands: flags.Commands) -> None:
-    parser = flags.add_command(commands, "decompose", "split the graph into clusters of low radius", run)
-    flags.add_graph(parser)
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", help="save as HDF5, or as rows of vertex,center,depth (.csv)"
+    parser = flags.add_command(
+        commands,
+        "decompose",
+        "split the graph into clusters of low radius",
+        run,
+        examples=["mesh:300 --clusters 500 -o clusters.h5"],
     )
+    flags.add_graph(parser, directed=False)
+    flags.add_output(parser, "save as HDF5, or as rows of vertex,center,depth (.csv)")
     flags.add_clustering(parser, DECOMPOSITION_METHODS)
 
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from gdmpi.cli import flags
+from gdmpi.cli.help import CLUSTERS, STOPPING
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, interval, length
 from gdmpi.options import DIAMETER_METHODS, QUOTIENT_WAYS, Effort, require_number
@@ -17,10 +18,15 @@ if TYPE_CHECKING:
 
 def register(commands: flags.Commands) -> None:
     parser = flags.add_command(
-        commands, "diameter", "certified bounds on the diameter, or its exact value", run
+        commands,
+        "diameter",
+        "certified bounds on the diameter, or its exact value",
+        run,
+        examples=["roads.csv --weighted", "graph.h5 --exact --time-limit 3600 --checkpoint search.h5"],
     )
     flags.add_graph(parser)
-    effort = parser.add_mutually_exclusive_group()
+    stopping = parser.group(STOPPING)
+    effort = stopping.add_mutually_exclusive_group()
     effort.add_argument(
         "--sweeps",
         type=int,
@@ -28,13 +34,13 @@ def register(commands: flags.Commands) -> None:
         help="at most N searches, instead of the default budget of work; 0 uses the clusters alone",
     )
     effort.add_argument("--exact", action="store_true", help="search until the bounds meet")
-    parser.add_argument("--tolerance", type=float, metavar="T", help="search until upper <= (1 + T) lower")
+    stopping.add_argument("--tolerance", type=float, metavar="T", help="search until upper <= (1 + T) lower")
     flags.add_time_limit(parser)
-    parser.add_argument(
+    stopping.add_argument(
         "--checkpoint", metavar="FILE", help="save the search here, and resume it if the file exists"
     )
     flags.add_clustering(parser, DIAMETER_METHODS)
-    parser.add_argument(
+    parser.group(CLUSTERS).add_argument(
         "--quotient",
         choices=QUOTIENT_WAYS,
         default="auto",

@@ -5,40 +5,62 @@ from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
 
+from gdmpi.cli.help import CLUSTERS, GRAPH, OUTPUT, READING, RUNNING, STOPPING, HelpfulParser
 from gdmpi.io.options import FORMATS, ReadOptions
 from gdmpi.options import Clustering
 from gdmpi.version import __version__
 
-Parser = argparse.ArgumentParser
+Parser = HelpfulParser
 Commands = Any  # what add_subparsers returns, whose type is private
 
 
 def add_command(
-    commands: Commands, name: str, summary: str, run: Callable[..., int | None], uses_mpi: bool = True
+    commands: Commands,
+    name: str,
+    summary: str,
+    run: Callable[..., int | None],
+    uses_mpi: bool = True,
+    examples: Sequence[str] = (),
 ) -> Parser:
+    """An example is the words that follow the command's name."""
+    description = f"{summary[0].upper()}{summary[1:]}."
     parser = commands.add_parser(
-        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        name, help=summary, description=description, allow_abbrev=False, add_help=False
     )
     parser.set_defaults(run=run, uses_mpi=uses_mpi, parser=parser)
-    output = parser.add_argument_group("output")
+    parser.examples = tuple(f"{parser.prog} {words}".rstrip() for words in examples)
+    output, running = parser.group(OUTPUT), parser.group(RUNNING)
     output.add_argument("--json", action="store_true", help="print one JSON object")
     output.add_argument("--quiet", action="store_true", help="print no progress and no notes")
-    output.add_argument("--version", action="version", version=f"gdmpi {__version__}")
+    running.add_argument("-h", "--help", action="help", help="show this help")
+    running.add_argument(
+        "--version", action="version", version=f"gdmpi {__version__}", help="show the version"
+    )
     return parser
 
 
-def add_graph(parser: Parser) -> None:
+def add_output(parser: Parser, text: str, metavar: str = "OUT", required: bool = False) -> None:
+    parser.group(OUTPUT).add_argument("-o", "--output", metavar=metavar, required=required, help=text)
+
+
+def add_graph(parser: Parser, directed: bool = True) -> None:
+    """A command with no `directed` form still parses the flag, so that it can explain why it refuses."""
     parser.add_argument(
         "graph",
         metavar="GRAPH",
         help="a file, a folder of part files, - for standard input, or a generator: "
         "mesh:1000, mesh:40x25, torus:100, path:N, cycle:N, rmat:SCALE, rgg:N, expander:N",
     )
-    parser.add_argument("--weighted", action="store_true", help="measure distances by weight, not in hops")
-    parser.add_argument("--largest-component", action="store_true", help="keep only the largest component")
-    parser.add_argument("--seed", type=int, default=0, metavar="S", help="seed of the algorithms (default 0)")
-    reading = parser.add_argument_group(
-        "reading", "Needed only where a file is ambiguous; the error says which."
+    graph, reading = parser.group(GRAPH), parser.group(READING)
+    graph.add_argument("--weighted", action="store_true", help="measure distances by weight, not in hops")
+    graph.add_argument(
+        "--directed",
+        action="store_true",
+        help="follow each edge only from its first end to its second" if directed else argparse.SUPPRESS,
+    )
+    graph.add_argument("--largest-component", action="store_true", help="keep only the largest component")
+    parser.group(RUNNING).add_argument(
+        "--seed", type=int, default=0, metavar="S", help="seed of the algorithms (default 0)"
     )
     reading.add_argument("--format", choices=FORMATS, metavar="F", help=", ".join(FORMATS))
     reading.add_argument(
@@ -57,8 +79,9 @@ def add_graph(parser: Parser) -> None:
 
 
 def add_clustering(parser: Parser, methods: Sequence[str]) -> None:
-    parser.add_argument("--method", choices=methods, default="cluster", help="default: cluster")
-    size = parser.add_mutually_exclusive_group()
+    group = parser.group(CLUSTERS)
+    group.add_argument("--method", choices=methods, default="cluster", help="default: cluster")
+    size = group.add_mutually_exclusive_group()
     size.add_argument("--clusters", type=int, metavar="K", help="aim at K clusters (default: about sqrt n)")
     size.add_argument("--tau", type=float, metavar="T", help="the paper's parameter, instead")
     if "mpx" in methods:
@@ -66,7 +89,7 @@ def add_clustering(parser: Parser, methods: Sequence[str]) -> None:
 
 
 def add_time_limit(parser: Parser) -> None:
-    parser.add_argument(
+    parser.group(STOPPING).add_argument(
         "--time-limit",
         type=float,
         metavar="SECONDS",

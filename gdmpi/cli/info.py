@@ -13,7 +13,13 @@ if TYPE_CHECKING:
 
 def register(commands: flags.Commands) -> None:
     flags.add_graph(
-        flags.add_command(commands, "info", "the graph's size and components, as gdmpi reads it", run)
+        flags.add_command(
+            commands,
+            "info",
+            "the graph's size and components, as gdmpi reads it",
+            run,
+            examples=["roads.csv"],
+        )
     )
 
 

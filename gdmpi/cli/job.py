@@ -12,6 +12,7 @@ from typing import Any, TextIO
 
 from gdmpi import jit
 from gdmpi.algorithms.components import largest_component
+from gdmpi.api.progress import Display, Step
 from gdmpi.cli import flags
 from gdmpi.cli.allocator import reuse_freed_memory
 from gdmpi.cli.clock import PhaseClock
@@ -24,10 +25,6 @@ from gdmpi.io.write.output import check_output
 from gdmpi.parallel.comm import Comm, Traffic
 from gdmpi.wording import counted
 
-_FIRST_PROGRESS_SECONDS = 2.0
-# Lines of progress thin out, so that a day's log stays short.
-_PROGRESS_GROWTH = 1.1
-
 
 class Job:
     def __init__(self, comm: Comm, arguments: argparse.Namespace, signals: Signals) -> None:
@@ -35,7 +32,7 @@ class Job:
         self.clock = PhaseClock()
         self._graph: BlockGraph | None = None
         self._traffic = Traffic()  # of the compute phase, once that is over
-        self._next_progress = _FIRST_PROGRESS_SECONDS
+        self.display = Display(sys.stderr if comm.rank == 0 and not arguments.quiet else None)
         self._compiling = False
         self._notes: list[str] = []
         jit.on_compile(self._note_compiling)
@@ -51,12 +48,11 @@ class Job:
             with contextlib.suppress(OSError):
                 self._print(f"gdmpi: {printable(text)}\n", sys.stderr)
 
-    def progress(self, text: str) -> None:
-        """A line that is dropped unless the run is long, and the last one is some time ago."""
-        working = self.clock.working
-        if working >= self._next_progress:
-            self._next_progress = max(working + _FIRST_PROGRESS_SECONDS, working * _PROGRESS_GROWTH)
-            self.say(f"[{self.clock.elapsed:.0f} s] {text}")
+    def progress(self, step: str | Step) -> None:
+        """Dropped unless the run is long, and the last step was shown some time ago."""
+        if isinstance(step, str):
+            step = Step(printable(step), printable(step))
+        self.display.show(step, self.clock.working, self.clock.elapsed)
 
     def read_graph(
         self, output: str | None = None, check_name: Callable[[str], object] = lambda path: None
@@ -143,6 +139,7 @@ class Job:
 
     def _print(self, text: str, stream: TextIO | None) -> None:
         if self.comm.rank == 0 and stream is not None:
+            self.display.clear()
             encoding = stream.encoding or "ascii"
             stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
             stream.flush()

@@ -15,12 +15,16 @@ _CENTRES_SHOWN = 10
 
 
 def register(commands: flags.Commands) -> None:
-    parser = flags.add_command(commands, "kcenter", "choose k centres, so that every vertex is near one", run)
-    flags.add_graph(parser)
-    parser.add_argument("-k", type=int, required=True, metavar="K", help="the number of centres")
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", help="save as HDF5, or as rows of vertex,center,depth (.csv)"
+    parser = flags.add_command(
+        commands,
+        "kcenter",
+        "choose k centres, so that every vertex is near one",
+        run,
+        examples=["roads.csv --weighted -k 5 -o depots.csv"],
     )
+    flags.add_graph(parser, directed=False)
+    parser.add_argument("-k", type=int, required=True, metavar="K", help="the number of centres")
+    flags.add_output(parser, "save as HDF5, or as rows of vertex,center,depth (.csv)")
     parser.add_argument("--method", choices=KCENTER_METHODS, default="refined", help="default: refined")
 
 

@@ -13,6 +13,7 @@ import traceback
 from typing import NoReturn
 
 from gdmpi.cli import convert, decompose, diameter, distances, info, kcenter, oracle, plot, radius, verify
+from gdmpi.cli.help import HelpfulParser
 from gdmpi.cli.terminal import printable
 from gdmpi.errors import GdmpiError, OptionError
 from gdmpi.parallel.environment import launcher_rank, use_one_thread
@@ -23,7 +24,7 @@ _COMMANDS = (diameter, radius, decompose, kcenter, oracle, distances, info, conv
 _BAD_INPUT, _BAD_USAGE = 1, 2
 
 
-class _Parser(argparse.ArgumentParser):
+class _Parser(HelpfulParser):
     """Speaks on one rank only."""
 
     def _print_message(self, message: str, file: object = None) -> None:
@@ -46,10 +47,11 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="gdmpi",
         description="Certified and exact diameters of huge graphs, alone or under mpiexec or srun.",
-        epilog="example: mpiexec -n 2 gdmpi diameter mesh:1000",
+        epilog="'gdmpi COMMAND --help' has an example and the flags of each command.",
     )
+    parser.examples = ("gdmpi diameter roads.csv --weighted", "mpiexec -n 2 gdmpi diameter mesh:1000")
     parser.add_argument("--version", action="version", version=f"gdmpi {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(title="commands", prog="gdmpi", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.register(commands)
     return parser
@@ -95,7 +97,11 @@ def _run(arguments: argparse.Namespace) -> NoReturn:
         signals.listen(ending)
         from gdmpi.cli.job import Job
 
-        status = arguments.run(Job(comm, arguments, signals), arguments) or 0
+        job = Job(comm, arguments, signals)
+        try:
+            status = arguments.run(job, arguments) or 0
+        finally:
+            job.display.clear()
     except BaseException as error:
         # gdmpi raises its own errors on every rank, so the others are worth waiting for.
         ending.fail(*_verdict(error, comm.rank), patience=5.0 if isinstance(error, GdmpiError) else 1.0)

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from gdmpi.cli import flags
-from gdmpi.cli.terminal import interval, printable
+from gdmpi.cli.terminal import interval, printable, table
 from gdmpi.errors import InputError, OptionError
 from gdmpi.options import ORACLE_METHODS
 from gdmpi.wording import counted
@@ -18,22 +18,31 @@ if TYPE_CHECKING:
 def register(commands: flags.Commands) -> None:
     summary = "save an index of distances, and ask it about pairs of vertices"
     parser = commands.add_parser("oracle", help=summary, description=f"{summary.capitalize()}.")
+    parser.examples = ("gdmpi oracle build mesh:100 -o oracle.h5", "gdmpi oracle query oracle.h5 120 8642")
     actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
 
-    building = flags.add_command(actions, "build", "build an oracle and save it", build)
-    flags.add_graph(building)
-    building.add_argument("-o", "--output", metavar="ORACLE.h5", required=True, help="where to save it")
+    building = flags.add_command(
+        actions, "build", "build an oracle and save it", build, examples=["roads.csv --weighted -o oracle.h5"]
+    )
+    flags.add_graph(building, directed=False)
+    flags.add_output(building, "where to save it", "ORACLE.h5", required=True)
     flags.add_clustering(building, ORACLE_METHODS)
 
     asking = flags.add_command(
-        actions, "query", "bounds on distances, without MPI or the graph", query, uses_mpi=False
+        actions,
+        "query",
+        "bounds on distances, without MPI or the graph",
+        query,
+        uses_mpi=False,
+        examples=["oracle.h5 120 8642", "oracle.h5 --pairs pairs.csv -o distances.csv"],
     )
-    asking.usage = "%(prog)s [--json] ORACLE.h5 (U V | --pairs FILE)"
+    asking.usage = "%(prog)s [--json] ORACLE.h5 (U V | --pairs FILE) [-o OUT.csv]"
     asking.add_argument("oracle", metavar="ORACLE.h5", help="what oracle build saved")
     # With nargs="?", argparse would miss labels that follow an option.
     for name, text in (("U", "a label; put -- first if it looks like an option"), ("V", "another label")):
         asking.add_argument(name.lower(), metavar=name, help=text).required = False
     asking.add_argument("--pairs", metavar="FILE", help="two labels on each line; - for standard input")
+    flags.add_output(asking, "save rows of u,v,lower,upper", "OUT.csv")
 
 
 def build(job: "Job", arguments: argparse.Namespace) -> None:
@@ -63,9 +72,15 @@ def query(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.oracle.index import load_index
     from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices
     from gdmpi.cli.pairs import is_header, read_pairs
+    from gdmpi.io.write.graphs import write_table
+    from gdmpi.io.write.names import table_separator
+    from gdmpi.io.write.output import check_output
 
     if (arguments.v is None) if arguments.pairs is None else (arguments.u is not None):
         raise OptionError("give either two labels, U and V, or --pairs FILE")
+    if (output := arguments.output) is not None:
+        table_separator(output)
+        check_output(job.comm, output, [path for path in (arguments.oracle, arguments.pairs) if path])
     index = load_index(arguments.oracle)
     pairs, lines = (
         ([[arguments.u, arguments.v]], []) if arguments.pairs is None else read_pairs(arguments.pairs)
@@ -80,11 +95,24 @@ def query(job: "Job", arguments: argparse.Namespace) -> None:
     lower, upper, connected = index.bounds(one, other)
     bounds = (np.where(connected, bound.astype(object), np.array(None)) for bound in (lower, upper))
     rows = list(zip(*(column.tolist() for column in (labels[one], labels[other], *bounds)), strict=True))
+    if output is not None:
+        columns = [labels[one], labels[other], *(_cells(bound, connected) for bound in (lower, upper))]
+        job.signals.writing = True
+        write_table(job.comm, output, ("u", "v", "lower", "upper"), columns, table_separator(output))
     if arguments.json:
         answers = [{"u": u, "v": v, "lower": low, "upper": high} for u, v, low, high in rows]
         job.show({"pairs": answers, "weighted": index.weighted}, "")
+    elif output is not None:
+        job.show({}, table([("saved", f"{output}: {counted(len(rows), 'pair')}")]))
     else:
         job.show({}, "".join(_line(index.weighted, *row) for row in rows))
+
+
+def _cells(bounds: Any, connected: Any) -> Any:
+    """With every digit, and "inf" where there is no path, which readers of tables take for a number."""
+    import numpy as np
+
+    return bounds if connected.all() else np.where(connected, bounds.astype(str), "inf").astype(object)
 
 
 def _line(weighted: bool, u: Any, v: Any, lower: Any, upper: Any) -> str:

@@ -15,14 +15,21 @@ _FORMATS = ("png", "svg", "pdf")
 
 
 def register(commands: flags.Commands) -> None:
-    parser = flags.add_command(commands, "plot", "draw a saved result", run, uses_mpi=False)
+    parser = flags.add_command(
+        commands,
+        "plot",
+        "draw a saved result",
+        run,
+        uses_mpi=False,
+        examples=["clusters.h5 -o clusters.png", "eccentricity.h5 --coordinates places.csv -o map.png"],
+    )
     parser.add_argument(
         "result",
         metavar="RESULT",
         help="the HDF5 file of decompose or kcenter, or the --json output of diameter or distances "
         "(- for standard input)",
     )
-    parser.add_argument("-o", "--output", metavar="PICTURE", required=True, help="a .png, .svg or .pdf file")
+    flags.add_output(parser, "a .png, .svg or .pdf file", "PICTURE", required=True)
     parser.add_argument(
         "--coordinates", metavar="FILE", help="for a map of the clusters: rows of label x y, or a DIMACS .co"
     )

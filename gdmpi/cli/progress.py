@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from gdmpi.cli.terminal import interval
-from gdmpi.wording import counted
+from gdmpi.api.progress import Forecast
 
 if TYPE_CHECKING:
     from gdmpi.algorithms.watch import Standing
@@ -16,7 +15,8 @@ class SearchWatch:
     """A `Watch` for the algorithms. From its first call on, a signal asks the search to stop."""
 
     def __init__(self, job: "Job", quantity: str, time_limit: float | None) -> None:
-        self._job, self._quantity, self._time_limit = job, quantity, time_limit
+        self._job, self._time_limit = job, time_limit
+        self._forecast = Forecast(quantity)
 
     @property
     def reason(self) -> str:
@@ -26,8 +26,6 @@ class SearchWatch:
         return self._time_limit is not None and self._job.clock.elapsed >= self._time_limit
 
     def __call__(self, standing: "Standing") -> bool:
-        bounds = standing.bounds
         self._job.signals.searching = True
-        known = interval(bounds.lower, bounds.upper, self._job.arguments.weighted)
-        self._job.progress(f"{self._quantity} {known} after {counted(bounds.sweeps, 'sweep')}")
+        self._job.progress(self._forecast.step(self._job.clock.working, standing))
         return self._job.signals.received is not None or self._out_of_time()

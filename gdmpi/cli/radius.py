@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 def register(commands: flags.Commands) -> None:
     parser = flags.add_command(
-        commands, "radius", "the exact radius of the largest component, and a centre", run
+        commands,
+        "radius",
+        "the exact radius of the largest component, and a centre",
+        run,
+        examples=["roads.csv --weighted"],
     )
     flags.add_graph(parser)
     flags.add_time_limit(parser)

@@ -13,9 +13,13 @@ if TYPE_CHECKING:
 
 def register(commands: flags.Commands) -> None:
     parser = flags.add_command(
-        commands, "verify", "check a saved decomposition or k-center result against its graph", run
+        commands,
+        "verify",
+        "check a saved decomposition or k-center result against its graph",
+        run,
+        examples=["mesh:300 clusters.h5"],
     )
-    flags.add_graph(parser)
+    flags.add_graph(parser, directed=False)
     parser.add_argument("result", metavar="RESULT.h5", help="what decompose or kcenter saved with -o")
 
 

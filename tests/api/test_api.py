@@ -48,7 +48,7 @@ def test_bad_arguments_raise_the_librarys_errors():
         with pytest.raises(gdmpi.OptionError, match=next(iter(options))):
             gdmpi.diameter(graph, **options)
     for call, words in [
-        (lambda: gdmpi.diameter(graph, progress=True), "progress"),
+        (lambda: gdmpi.diameter(graph, progress="yes"), "progress"),
         (lambda: gdmpi.read("path:5", comm="world"), "communicator"),
         (lambda: gdmpi.diameter(graph, checkpoint=5), "checkpoint must be"),
         (lambda: graph.save(None), "path must be"),

@@ -1,11 +1,14 @@
 """The file of `oracle query --pairs`, as people save it."""
 
+import csv
 import gzip
 
 import pytest
 
+import gdmpi
 from gdmpi.cli.pairs import is_header, read_pairs
 from gdmpi.errors import InputError
+from tests.support import gdmpi_command
 
 PAIRS = [["Zoë", "New York"], ["1", "2"]]
 TEXT = "Zoë,New York\n1,2\n"
@@ -52,3 +55,18 @@ def test_bad_pairs_are_explained(tmp_path, content, words):
     (tmp_path / "pairs").write_bytes(content)
     with pytest.raises(InputError, match=words):
         read_pairs(str(tmp_path / "pairs"))
+
+
+def test_answers_are_saved_as_a_table(tmp_path):
+    edges = [("a, b", 'c"', 0.1), ('c"', "d", 0.2), ("x", "y", 1.0)]
+    oracle = gdmpi.DistanceOracle.build(edges, weighted=True)
+    oracle.save(tmp_path / "oracle.h5")
+    (tmp_path / "pairs.txt").write_text('"a, b"\td\nd\tx\n')
+    query = ("oracle", "query", "oracle.h5", "--pairs", "pairs.txt", "-o")
+    assert gdmpi_command(*query, "out.csv", cwd=tmp_path).stdout == "saved  out.csv: 2 pairs\n"
+    assert list(csv.reader((tmp_path / "out.csv").read_text().splitlines())) == [
+        ["u", "v", "lower", "upper"],
+        ["a, b", "d", *map(repr, oracle.query("a, b", "d"))],
+        ["d", "x", "inf", "inf"],
+    ]
+    assert "it is the input" in gdmpi_command(*query, "pairs.txt", cwd=tmp_path).stderr

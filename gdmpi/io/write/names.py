@@ -21,6 +21,13 @@ def clusters_separator(path: str) -> str | None:
     return _separator(path, None, ".h5 or .csv")
 
 
+def table_separator(path: str) -> str:
+    separator = _separator(path, ",", ".csv, .tsv or .txt")
+    if separator is None:
+        raise OutputError(f"cannot write {path}: these rows are text; use .csv, .tsv or .txt")
+    return separator
+
+
 def require_oracle_name(path: str) -> None:
     if _separator(path, None, ".h5") is not None:
         raise OutputError(f"cannot write {path}: an oracle is not text; use .h5")
