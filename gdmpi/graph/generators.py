@@ -13,7 +13,7 @@ from gdmpi.graph.build import PIECE_EDGES, Edges, build_graph
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.limits import require_room
 from gdmpi.hashing import draw, stream, uniforms
-from gdmpi.jit import inline, kernel
+from gdmpi.jit import borrowing, inline, kernel
 from gdmpi.parallel.comm import Comm
 
 _EXAMPLES = {
@@ -30,6 +30,7 @@ _ARGUMENTS = re.compile(r"([0-9]{1,18})(?:x([0-9]{1,18}))?(?:,seed=(-?[0-9]{1,20
 # Graph500: 16 edges a vertex, and the quadrants' cumulative probabilities in 16 bits.
 _RMAT_EDGE_FACTOR = 16
 _RMAT_A, _RMAT_AB, _RMAT_ABC = (round(share * 2**16) for share in (0.57, 0.76, 0.95))
+_RMAT_RUN = 1024
 _EXPANDER_CYCLES = 4
 
 Ends = Iterator[Array]
@@ -43,7 +44,7 @@ def generator_hint(name: str) -> str:
     """What to add to an error about a missing file whose name may have been meant for a generator."""
     if name in _EXAMPLES:
         return f"; to generate one, write it like {_EXAMPLES[name]}"
-    return f"; the generators are {', '.join(_EXAMPLES)}" * bool(re.fullmatch(r"\w+:\d.*", name))
+    return f"; the generators are {', '.join(_EXAMPLES)}" if re.fullmatch(r"\w+:\d.*", name) else ""
 
 
 def _parse(name: str) -> tuple[str, int, int, int]:
@@ -53,7 +54,7 @@ def _parse(name: str) -> tuple[str, int, int, int]:
         raise InputError(f"{name}: not a valid generator; write it like {_EXAMPLES[kind]}")
     size = int(match[1])
     width = int(match[2] or size)
-    if min(size, width) < (kind != "rmat"):
+    if min(size, width) == 0 and kind != "rmat":
         raise InputError(f"{name}: the size must be at least 1, as in {_EXAMPLES[kind]}")
     return kind, size, width, int(match[3] or 0)
 
@@ -150,38 +151,58 @@ def _near_pairs(strip: Array, above: Array, first: int, radius: float) -> Array:
 
 @kernel
 def _rmat_ends(key: Scalar, scale: int, start: int, stop: int) -> Array:
+    """A draw gives four levels. The inner loop runs over edges, so that it uses vector instructions."""
     ends = np.empty((stop - start, 2), np.uint32)
-    for edge in range(start, stop):
-        tail = head = 0
+    pairs = np.empty(_RMAT_RUN, np.int64)  # the head's bits above the tail's
+    for first in range(start, stop, _RMAT_RUN):
+        count = min(_RMAT_RUN, stop - first)
+        for i in range(count):
+            pairs[i] = 0
         for group in range(0, scale, 4):
-            bits = signed(draw(key, edge * 32 + group))
-            for part in range(4):
-                chance = (bits >> (16 * part)) & 0xFFFF
-                tail |= (chance >= _RMAT_AB) << (group + part)
-                head |= ((chance >= _RMAT_A) ^ (chance >= _RMAT_AB) ^ (chance >= _RMAT_ABC)) << (group + part)
-        ends[edge - start, 0] = tail & ((1 << scale) - 1)
-        ends[edge - start, 1] = head & ((1 << scale) - 1)
+            for i in range(count):
+                pairs[i] |= _rmat_levels(signed(draw(key, (first + i) * 32 + group))) << group
+        for i in range(count):
+            edge = np.uint64(first - start + i)
+            ends[edge, 0] = pairs[i] & ((1 << scale) - 1)
+            ends[edge, 1] = (pairs[i] >> 32) & ((1 << scale) - 1)
     return ends
 
 
 @inline
-def _feistel(key: Scalar, low_bits: int, high_bits: int, item: int) -> int:
-    low_mask, high_mask = (1 << low_bits) - 1, (1 << high_bits) - 1
-    low, high = item & low_mask, item >> low_bits
+def _rmat_levels(bits: int) -> int:
+    pair = 0
+    for level in range(4):
+        chance = (bits >> (16 * level)) & 0xFFFF
+        quadrant = 1 << 32 if chance >= _RMAT_A else 0
+        quadrant = 1 if chance >= _RMAT_AB else quadrant
+        quadrant = 1 << 32 | 1 if chance >= _RMAT_ABC else quadrant
+        pair |= quadrant << level
+    return pair
+
+
+@borrowing
+def _feistel(turns: Array, low_bits: int, item: int) -> int:
+    low, high = item & ((1 << low_bits) - 1), item >> low_bits
     for turn in range(2):
-        high ^= signed(draw(key, 4 * low + 2 * turn)) & high_mask
-        low ^= signed(draw(key, 4 * high + 2 * turn + 1)) & low_mask
+        high ^= signed(turns[2 * turn, np.uint64(low)])
+        low ^= signed(turns[2 * turn + 1, np.uint64(high)])
     return high << low_bits | low
 
 
 @kernel
 def _shuffle(key: Scalar, total: int, items: Array) -> None:
-    """Apply a random permutation of range(total) that needs no table."""
+    """Apply a random permutation of range(total), whose tables have the square root of that length."""
     bits = 0
     while 1 << bits < total:
         bits += 1
+    low_bits, high_bits = bits // 2, bits - bits // 2
+    turns = np.empty((4, 1 << high_bits), np.uint16)
+    for turn in range(4):
+        mask = (1 << (low_bits if turn % 2 else high_bits)) - 1
+        for half in range(1 << high_bits):
+            turns[turn, half] = signed(draw(key, 4 * half + turn)) & mask
     for i in range(len(items)):
-        items[i] = _feistel(key, bits // 2, bits - bits // 2, signed(items[i]))
+        items[i] = _feistel(turns, low_bits, signed(items[i]))
     for i in range(len(items)):
         while items[i] >= total:
-            items[i] = _feistel(key, bits // 2, bits - bits // 2, signed(items[i]))
+            items[i] = _feistel(turns, low_bits, signed(items[i]))

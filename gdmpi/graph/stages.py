@@ -1,0 +1,223 @@
+"""Delivering scattered edges to the owners of their ends, in stages, so that memory barely rises.
+
+Each rank's block is cut into slices, and stage s brings the entries of every rank's slice s. An edge waits
+where it is, filed under the stages of its two ends, and is freed after the later one. With a share x of
+the stages done, the rows take 8x bytes an edge and the waiting edges about 8(1 - x²): at most 10 together.
+A slice's rows also fit in the processor's cache, where a whole block's do not.
+"""
+
+import contextlib
+import ctypes
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gdmpi.arrays import Array, starts_of
+from gdmpi.graph.blocks import Blocks
+from gdmpi.jit import kernel
+from gdmpi.parallel.comm import Comm
+
+# Producers keep pieces to about this many edges, and smaller pieces are filed together up to it.
+PIECE_EDGES = 1 << 20
+TAIL, HEAD = 0, 1
+NO_WEIGHTS = np.empty(0, np.int64)
+
+_BINS_PER_RANK = 1024
+_STAGE_ENTRIES = 1 << 18
+# A piece is filed in a cell for each pair of stages, and short cells are slow to visit.
+_MOST_STAGES = 64
+_RETURNED_BYTES = 32 << 20
+
+
+class Edges(NamedTuple):
+    """A piece of an edge list. Loops, repeats and either direction are allowed."""
+
+    ends: Array  # (count, 2) uint32 vertex numbers, C-contiguous, already checked to be in range
+    weights: Array | None = None  # finite and not negative, except on loops
+
+
+class _Filed(NamedTuple):
+    ends: Array
+    weights: Array  # int64 bit patterns, or empty
+    starts: Array  # of the cells
+
+
+class Stages:
+    """Takes over every rank's pieces, emptying the list. Creating it and `entries` are collective."""
+
+    def __init__(self, comm: Comm, vertices: int, pieces: list[Edges], weight_type: type | None) -> None:
+        self._comm, self._weight_type = comm, weight_type
+        self._freed = 0
+        self._plan(vertices, pieces)
+        self._cells = _cell_numbers(self.count)
+        with comm.agreeing():
+            self._filed = [self._file(batch) for batch in _batches(pieces)]
+            sizes = [int(counts.sum(axis=(0, 2)).max()) for counts in (self._outgoing, self._incoming)]
+            # A lone rank receives nothing: what it would send is used as it stands.
+            lengths = (sizes[0], sizes[1] if comm.size > 1 else 0)
+            self._ends = [np.empty((length, 2), np.uint32) for length in lengths]
+            self._weights = [np.empty(length if weight_type else 0, np.int64) for length in lengths]
+        self._most_entries = comm.max(max(sizes))
+
+    def _plan(self, vertices: int, pieces: list[Edges]) -> None:
+        """Cut blocks and slices where vertices plus edge ends balance, to the nearest bin of a histogram."""
+        comm = self._comm
+        self._shift = max((vertices // (_BINS_PER_RANK * comm.size)).bit_length() - 1, 0)
+        bin_starts = np.append(np.arange(0, vertices, 1 << self._shift), vertices)
+        load = np.zeros((2, len(bin_starts) - 1), np.int64)
+        for piece in pieces:
+            _add_to_bins(piece.ends, self._shift, load)
+        below = starts_of(comm.sum(load.sum(axis=0))) + bin_starts
+        cuts = np.searchsorted(below, Blocks.even(comm, int(below[-1])).starts)
+        self.blocks = Blocks(comm, bin_starts[cuts])
+        self.count = min(int(below[-1]) // (comm.size * _STAGE_ENTRIES) + 1, _MOST_STAGES)
+        owners = np.repeat(np.arange(comm.size), np.diff(cuts))
+        stages = (below[:-1] - below[cuts][owners]) * self.count // np.diff(below[cuts])[owners]
+        self._bin_owners, self._bin_stages = owners.astype(np.uint32), stages.astype(np.uint8)
+        first_bin, stop_bin = cuts[comm.rank : comm.rank + 2]
+        own_cuts = first_bin + np.searchsorted(stages[first_bin:stop_bin], np.arange(self.count + 1))
+        self.slice_starts = bin_starts[own_cuts] - self.blocks.first
+        outgoing = np.zeros((comm.size, 2, self.count), np.int64)
+        for side in (TAIL, HEAD):
+            np.add.at(outgoing[:, side], (owners, stages), load[side])
+        incoming = comm.transpose(outgoing.reshape(comm.size, -1)).reshape(outgoing.shape)
+        # Both are indexed by side, stage and rank.
+        self._outgoing, self._incoming = outgoing.transpose(1, 2, 0), incoming.transpose(1, 2, 0)
+
+    def total(self, sides: Sequence[int]) -> int:
+        """How many entries all the stages bring to this rank."""
+        return int(self._incoming[list(sides)].sum())
+
+    def entries(self, stage: int, sides: Sequence[int]) -> tuple[Array, Array]:
+        """Pairs (end, other end) for the edges with an end of these sides in this rank's slice; and weights.
+
+        The arrays are overwritten by the next call.
+        """
+        outgoing, incoming = (
+            counts[list(sides), stage].sum(axis=0).tolist() for counts in (self._outgoing, self._incoming)
+        )
+        cursors = starts_of(outgoing)
+        for side in sides:
+            cells = np.ascontiguousarray(self._cells[stage] if side == TAIL else self._cells[:, stage])
+            for filed in self._filed:
+                _group_by_owner(
+                    *filed, cells, side, self._shift, self._bin_owners, cursors, self._ends[0], self._weights[0]
+                )
+
+        def deliver(leaving: Array, room: Array) -> Array:
+            leaving, room = leaving[: sum(outgoing)], room[: sum(incoming)]
+            return self._comm.deliver(leaving, outgoing, incoming, self._most_entries, room)
+
+        self._comm.traffic.rounds += 1
+        return deliver(*self._ends), deliver(*self._weights) if self._weight_type else NO_WEIGHTS
+
+    def finish(self, stage: int) -> None:
+        """Free the edges that no later stage needs."""
+        for ends, weights, starts in self._filed:
+            held, kept = ends.nbytes + weights.nbytes, starts[self.count**2 - (stage + 1) ** 2]
+            ends.resize((kept, 2), refcheck=False)
+            weights.resize(min(kept, len(weights)), refcheck=False)
+            self._note_freed(held - ends.nbytes - weights.nbytes)
+
+    def _file(self, batch: list[Edges]) -> _Filed:
+        ends = batch[0].ends if len(batch) == 1 else np.concatenate([piece.ends for piece in batch])
+        weights = NO_WEIGHTS
+        if self._weight_type:
+            weights = np.concatenate([piece.weights for piece in batch], dtype=self._weight_type)  # type: ignore[arg-type]
+            weights += 0  # -0.0, whose bit pattern is negative, becomes 0.0
+        filed = _Filed(
+            np.empty((len(ends), 2), np.uint32),
+            np.empty(len(weights), np.int64),
+            np.zeros(self._cells.size + 1, np.int64),
+        )
+        _sort_by_cell(ends, weights.view(np.int64), self._shift, self._bin_stages, self._cells, *filed)
+        self._note_freed(ends.nbytes + weights.nbytes, _RETURNED_BYTES * 4)
+        return filed
+
+    def _note_freed(self, size: int, limit: int = _RETURNED_BYTES) -> None:
+        """glibc keeps what is freed in the middle of its heap, where the rows cannot use it."""
+        self._freed += size
+        if self._freed >= limit:
+            self._freed = 0
+            with contextlib.suppress(OSError, AttributeError):
+                ctypes.CDLL(None).malloc_trim(0)
+
+
+def _batches(pieces: list[Edges]) -> Iterator[list[Edges]]:
+    pieces[:] = [piece for piece in reversed(pieces) if len(piece.ends)]
+    while pieces:
+        batch = [pieces.pop()]
+        size = len(batch[0].ends)
+        while pieces and size + len(pieces[-1].ends) <= PIECE_EDGES:
+            batch.append(pieces.pop())
+            size += len(batch[-1].ends)
+        yield batch
+
+
+def _cell_numbers(stages: int) -> Array:
+    """The cell for each stage of a tail and of a head. The cells that are done with first come last."""
+    done_with = np.maximum.outer(np.arange(stages), np.arange(stages)).ravel()
+    return np.argsort(np.argsort(-done_with, kind="stable")).astype(np.uint16).reshape(stages, stages)
+
+
+@kernel
+def _add_to_bins(ends: Array, shift: int, load: Array) -> None:
+    for edge in range(len(ends)):
+        load[TAIL, np.uint64(ends[edge, TAIL] >> shift)] += 1
+        load[HEAD, np.uint64(ends[edge, HEAD] >> shift)] += 1
+
+
+@kernel
+def _sort_by_cell(
+    ends: Array,
+    weights: Array,
+    shift: int,
+    bin_stages: Array,
+    cells: Array,
+    sorted_ends: Array,
+    sorted_weights: Array,
+    starts: Array,
+) -> None:
+    cell_of = np.empty(len(ends), np.uint16)
+    for edge in range(len(ends)):
+        tail_stage = bin_stages[np.uint64(ends[edge, TAIL] >> shift)]
+        cell = cells[tail_stage, bin_stages[np.uint64(ends[edge, HEAD] >> shift)]]
+        cell_of[edge] = cell
+        starts[cell] += 1
+    for cell in range(1, len(starts)):
+        starts[cell] += starts[cell - 1]
+    # Filled from the back, which keeps the edges' order and leaves each cursor at its cell's start.
+    for step in range(len(ends)):
+        edge = np.uint64(len(ends) - 1 - step)
+        starts[cell_of[edge]] -= 1
+        place = np.uint64(starts[cell_of[edge]])
+        sorted_ends[place, TAIL], sorted_ends[place, HEAD] = ends[edge, TAIL], ends[edge, HEAD]
+        if len(weights):
+            sorted_weights[place] = weights[edge]
+
+
+@kernel
+def _group_by_owner(
+    ends: Array,
+    weights: Array,
+    starts: Array,
+    cells: Array,
+    side: int,
+    shift: int,
+    bin_owners: Array,
+    cursors: Array,
+    entries: Array,
+    entry_weights: Array,
+) -> None:
+    own_side, other_side = np.uint64(side), np.uint64(1 - side)
+    for cell in cells:
+        for at in range(starts[cell], starts[cell + 1]):
+            edge = np.uint64(at)
+            end = ends[edge, own_side]
+            owner = bin_owners[np.uint64(end >> shift)]
+            place = np.uint64(cursors[owner])
+            cursors[owner] += 1
+            entries[place, 0], entries[place, 1] = end, ends[edge, other_side]
+            if len(weights):
+                entry_weights[place] = weights[edge]
