@@ -1,32 +1,21 @@
 """From edges scattered over the ranks to the distributed graph."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gdmpi.arrays import Array, signed, starts_of
 from gdmpi.bits import count_ones, lowest_one
 from gdmpi.errors import InputError, ResourceError
-from gdmpi.graph import rows
 from gdmpi.graph.blocks import Blocks
-from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
+from gdmpi.graph.csr import BlockGraph, Rows
 from gdmpi.graph.halo import Halo
 from gdmpi.graph.limits import MAX_PATH_LENGTH
+from gdmpi.graph.rows import GrowingRows
+from gdmpi.graph.stages import HEAD, PIECE_EDGES, TAIL, Edges, Stages
 from gdmpi.jit import inline, kernel
 from gdmpi.parallel.comm import Comm
 from gdmpi.wording import counted
 
-# Producers keep pieces to about this many edges, which bounds the buffers of one exchange.
-PIECE_EDGES = 1 << 20
-_BALANCE_BINS_PER_RANK = 1024
-_NO_WEIGHTS = np.empty(0, np.int64)
-
-
-class Edges(NamedTuple):
-    """A piece of an edge list. Loops, repeats and either direction are allowed."""
-
-    ends: Array  # (count, 2) uint32 vertex numbers, C-contiguous, already checked to be in range
-    weights: Array | None = None  # finite and not negative, except on loops
+__all__ = ["PIECE_EDGES", "Edges", "build_graph", "graph_from_rows"]
 
 
 def build_graph(
@@ -47,19 +36,16 @@ def build_graph(
     if vertices == 0:
         raise InputError(f"{source}: the graph has no vertices")
     given = sum(len(piece.ends) for piece in pieces)
-    raw = [(piece.ends, _weight_bits(piece, weight_type)) for piece in pieces]
-    pieces.clear()
-    blocks = _balanced_blocks(comm, vertices, raw)
-    if comm.size > 1:
-        raw = _send_to_owners(blocks, raw, weight_type is not None)
-    incoming = _rows_from(blocks, list(raw), rows.HEADS, weight_type)[0] if directed else None
-    outgoing, loops = _rows_from(blocks, raw, rows.TAILS if directed else rows.BOTH_ENDS, weight_type)
+    blocks, rows, loop_ends = _rows_from(Stages(comm, vertices, pieces, weight_type), weight_type, directed)
     if isinstance(labels, int):
-        own_labels = np.arange(blocks.count, dtype=np.int64) + (labels + blocks.first * bool(blocks.count))
+        own_labels = np.arange(blocks.count, dtype=np.int64)
+        if blocks.count:  # An empty block may start past the greatest integer.
+            own_labels += labels + blocks.first
     else:
         own_labels = blocks.adopt(labels)
-    graph = graph_from_rows(source, blocks, *outgoing, own_labels, incoming)
-    given, loops = comm.sum(np.array([given, loops])).tolist()
+    graph = graph_from_rows(source, blocks, *rows[0], own_labels, rows[1] if directed else None)
+    given, loop_ends = comm.sum(np.array([given, loop_ends])).tolist()
+    loops = loop_ends // 2
     repeat = "repeated arc" if directed else "repeated or reversed edge"
     dropped = {"loop": loops, repeat: given - loops - graph.edges}
     if counts := [counted(count, what) for what, count in dropped.items() if count]:
@@ -82,18 +68,11 @@ def graph_from_rows(
     `neighbors` holds global numbers followed by ROW_PADDING spare entries, and is overwritten.
     """
     comm = blocks.comm
-    neighbors[offsets[-1] :] = 0
-    if incoming is not None:
-        incoming.neighbors[incoming.offsets[-1] :] = 0
-    ghosts = np.empty(0, np.uint32)
-    if blocks.count < blocks.total:
-        entries = neighbors[: offsets[-1]]
-        if incoming is not None:
-            # Both directions get their slots at once. The one's first entries are the other's padding.
-            both = np.concatenate((entries, incoming.neighbors))
-            neighbors, entries = both[: len(neighbors)], both[:-ROW_PADDING]
-            incoming = incoming._replace(neighbors=both[offsets[-1] :])
-        ghosts = _assign_slots(entries, blocks.first, blocks.count, blocks.total)
+    entries = []
+    for rows in filter(None, (Rows(offsets, neighbors, weights), incoming)):
+        rows.neighbors[rows.offsets[-1] :] = 0
+        entries.append(rows.neighbors[: rows.offsets[-1]])
+    ghosts = _assign_slots(blocks, entries) if blocks.count < blocks.total else np.empty(0, np.uint32)
     ghost_starts = np.searchsorted(ghosts, blocks.starts)
     positions = ghosts - np.repeat(blocks.starts[:-1].astype(np.uint32), np.diff(ghost_starts))
     halo = Halo(comm, blocks.count, ghost_starts, positions)
@@ -118,65 +97,28 @@ def _require_summable(source: str, blocks: Blocks, weights: Array, copies: int) 
         )
 
 
-def _weight_bits(piece: Edges, weight_type: type | None) -> Array:
-    if piece.weights is None or weight_type is None:
-        return _NO_WEIGHTS
-    # Adding zero turns -0.0, whose bit pattern is negative, into 0.0.
-    return (piece.weights.astype(weight_type, copy=False) + 0).view(np.int64)
+def _rows_from(stages: Stages, weight_type: type | None, directed: bool) -> tuple[Blocks, list[Rows], int]:
+    """The blocks; the rows, followed by those of incoming arcs if directed; and the ends of loops."""
+    blocks, cuts = stages.blocks, stages.slice_starts.tolist()
+    directions = [(TAIL,), (HEAD,)] if directed else [(TAIL, HEAD)]
+    with blocks.comm.agreeing():
+        growing = [GrowingRows(blocks, stages.total(sides), weight_type) for sides in directions]
+    for stage in range(stages.count):
+        for sides, rows in zip(directions, growing, strict=True):
+            rows.add(cuts[stage], cuts[stage + 1], *stages.entries(stage, sides))
+        stages.finish(stage)
+    return blocks, [rows.finished() for rows in growing], sum(rows.loop_entries for rows in growing)
 
 
-def _balanced_blocks(comm: Comm, vertices: int, raw: list[tuple[Array, Array]]) -> Blocks:
-    """Cut where vertices plus edge ends balance, to the nearest bin of a shared histogram."""
-    if comm.size == 1:
-        return Blocks.even(comm, vertices)
-    shift = max((vertices // (_BALANCE_BINS_PER_RANK * comm.size)).bit_length() - 1, 0)
-    bin_starts = np.append(np.arange(0, vertices, 1 << shift), vertices)
-    load = np.zeros(len(bin_starts) - 1, np.int64)
-    for ends, _ in raw:
-        _add_to_bins(ends.reshape(-1), shift, load)
-    below = starts_of(comm.sum(load)) + bin_starts
-    return Blocks(comm, bin_starts[np.searchsorted(below, Blocks.even(comm, int(below[-1])).starts)])
-
-
-def _send_to_owners(
-    blocks: Blocks, raw: list[tuple[Array, Array]], weighted: bool
-) -> list[tuple[Array, Array]]:
-    comm, received = blocks.comm, []
-    raw.reverse()
-    for _ in range(comm.max(len(raw))):
-        ends, weights = raw.pop() if raw else (np.empty((0, 2), np.uint32), _NO_WEIGHTS)
-        ends, weights, counts = _group_by_owner(ends, weights, blocks.starts)
-        received.append(
-            (comm.exchange(ends, counts)[0], comm.exchange(weights, counts)[0] if weighted else weights)
-        )
-    return received
-
-
-def _rows_from(
-    blocks: Blocks, raw: list[tuple[Array, Array]], sides: int, weight_type: type | None
-) -> tuple[Rows, int]:
-    weighted = weight_type is not None
-    degrees = np.zeros(blocks.count, np.int64)
-    loops = sum(rows.count_ends(ends, sides, blocks.first, degrees) for ends, _ in raw)
-    offsets = starts_of(degrees)
-    cursors = degrees
-    cursors[:] = offsets[:-1]
-    neighbors = np.zeros(offsets[-1] + ROW_PADDING, np.uint32)
-    weights = np.empty(offsets[-1] * weighted, np.int64)
-    raw.reverse()
-    while raw:
-        ends, edge_weights = raw.pop()
-        rows.scatter_ends(ends, edge_weights, sides, blocks.first, cursors, neighbors, weights)
-    rows.tidy_rows(offsets, neighbors, weights, blocks.total.bit_length())
-    neighbors.resize(offsets[-1] + ROW_PADDING, refcheck=False)
-    weights.resize(offsets[-1] * weighted, refcheck=False)
-    return Rows(offsets, neighbors, None if weight_type is None else weights.view(weight_type)), loops
-
-
-@kernel
-def _add_to_bins(vertices: Array, shift: int, load: Array) -> None:
-    for vertex in vertices:
-        load[np.uint64(vertex >> shift)] += 1
+def _assign_slots(blocks: Blocks, entries: list[Array]) -> Array:
+    """Replace global numbers with slots and return the ghosts, using a bit per vertex of the graph."""
+    is_ghost = np.zeros(blocks.total // 64 + 1, np.uint64)
+    for neighbors in entries:
+        _mark_ghosts(neighbors, blocks.first, blocks.count, is_ghost)
+    before = starts_of(np.bitwise_count(is_ghost)).astype(np.uint32)
+    for neighbors in entries:
+        _to_slots(neighbors, blocks.first, blocks.count, is_ghost, before)
+    return _list_ghosts(is_ghost, before)
 
 
 @inline
@@ -191,48 +133,26 @@ def block_of(starts: Array, item: int) -> int:
 
 
 @kernel
-def _group_by_owner(ends: Array, weights: Array, starts: Array) -> tuple[Array, Array, Array]:
-    """A copy of each edge for each rank that owns one of its ends, grouped by rank."""
-    counts = np.zeros(len(starts) - 1, np.int64)
-    for edge in range(len(ends)):
-        tail_owner, head_owner = block_of(starts, ends[edge, 0]), block_of(starts, ends[edge, 1])
-        counts[tail_owner] += 1
-        counts[head_owner] += head_owner != tail_owner
-    cursors = np.zeros(len(starts), np.int64)
-    for rank in range(len(counts)):
-        cursors[rank + 1] = cursors[rank] + counts[rank]
-    grouped = np.empty((cursors[-1], 2), np.uint32)
-    grouped_weights = np.empty(cursors[-1] if len(weights) else 0, np.int64)
-    for edge in range(len(ends)):
-        tail, head = ends[edge, 0], ends[edge, 1]
-        tail_owner, head_owner = block_of(starts, tail), block_of(starts, head)
-        # With one owner, both copies land in the same place.
-        at_tail, at_head = cursors[tail_owner], cursors[head_owner]
-        cursors[tail_owner], cursors[head_owner] = at_tail + 1, at_head + 1
-        for place in (np.uint64(at_tail), np.uint64(at_head)):
-            grouped[place, 0], grouped[place, 1] = tail, head
-            if len(weights):
-                grouped_weights[place] = weights[edge]
-    return grouped, grouped_weights, counts
+def _mark_ghosts(neighbors: Array, first: int, owned: int, is_ghost: Array) -> None:
+    for vertex in neighbors:
+        if np.uint64(vertex - first) >= np.uint64(owned):
+            is_ghost[np.uint64(vertex >> 6)] |= np.uint64(1) << np.uint64(vertex & 63)
 
 
 @kernel
-def _assign_slots(neighbors: Array, first: int, owned: int, vertices: int) -> Array:
-    """Replace global numbers with slots and return the ghosts, using a bit per vertex of the graph."""
-    one = np.uint64(1)
-    is_ghost = np.zeros(vertices // 64 + 1, np.uint64)
-    for vertex in neighbors:
-        if np.uint64(vertex - first) >= np.uint64(owned):
-            is_ghost[np.uint64(vertex >> 6)] |= one << np.uint64(vertex & 63)
-    before = np.zeros(len(is_ghost) + 1, np.uint32)
-    for word in range(len(is_ghost)):
-        before[word + 1] = before[word] + count_ones(is_ghost[word])
+def _list_ghosts(is_ghost: Array, before: Array) -> Array:
     ghosts = np.empty(before[-1], np.uint32)
     for word in range(len(is_ghost)):
         bits = is_ghost[word]
         for ghost in range(before[word], before[word + 1]):
             ghosts[ghost] = word * 64 + lowest_one(bits)
-            bits &= bits - one
+            bits &= bits - np.uint64(1)
+    return ghosts
+
+
+@kernel
+def _to_slots(neighbors: Array, first: int, owned: int, is_ghost: Array, before: Array) -> None:
+    one = np.uint64(1)
     for entry in range(len(neighbors)):
         vertex = neighbors[entry]
         if np.uint64(vertex - first) < np.uint64(owned):
@@ -241,4 +161,3 @@ def _assign_slots(neighbors: Array, first: int, owned: int, vertices: int) -> Ar
             word = signed(vertex >> 6)
             lower_bits = is_ghost[word] & ((one << np.uint64(vertex & 63)) - one)
             neighbors[entry] = owned + before[word] + count_ones(lower_bits)
-    return ghosts

@@ -31,6 +31,7 @@ _ARGUMENTS = re.compile(r"([0-9]{1,18})(?:x([0-9]{1,18}))?(?:,seed=(-?[0-9]{1,20
 _RMAT_EDGE_FACTOR = 16
 _RMAT_A, _RMAT_AB, _RMAT_ABC = (round(share * 2**16) for share in (0.57, 0.76, 0.95))
 _RMAT_RUN = 1024
+_EACH_LANE = 0x0001000100010001
 _EXPANDER_CYCLES = 4
 
 Ends = Iterator[Array]
@@ -151,33 +152,45 @@ def _near_pairs(strip: Array, above: Array, first: int, radius: float) -> Array:
 
 @kernel
 def _rmat_ends(key: Scalar, scale: int, start: int, stop: int) -> Array:
-    """A draw gives four levels. The inner loop runs over edges, so that it uses vector instructions."""
+    """A draw gives four levels. The inner loops run over edges, so that they use vector instructions."""
     ends = np.empty((stop - start, 2), np.uint32)
-    pairs = np.empty(_RMAT_RUN, np.int64)  # the head's bits above the tail's
+    # Lane l has level 4g + l of the tail in bit g, and of the head in bit 8 + g.
+    lanes = np.empty(_RMAT_RUN, np.uint64)
     for first in range(start, stop, _RMAT_RUN):
         count = min(_RMAT_RUN, stop - first)
         for i in range(count):
-            pairs[i] = 0
-        for group in range(0, scale, 4):
+            lanes[i] = 0
+        for group in range((scale + 3) // 4):
             for i in range(count):
-                pairs[i] |= _rmat_levels(signed(draw(key, (first + i) * 32 + group))) << group
+                chances = draw(key, (first + i) * 32 + 4 * group)
+                tail = _at_least(chances, _RMAT_AB)
+                head = _at_least(chances, _RMAT_A) ^ tail ^ _at_least(chances, _RMAT_ABC)
+                lanes[i] |= (tail >> np.uint64(8) | head) >> np.uint64(7 - group)
         for i in range(count):
-            edge = np.uint64(first - start + i)
-            ends[edge, 0] = pairs[i] & ((1 << scale) - 1)
-            ends[edge, 1] = (pairs[i] >> 32) & ((1 << scale) - 1)
+            levels = _in_order(signed(lanes[i]))
+            ends[np.uint64(first - start + i), 0] = levels & ((1 << scale) - 1)
+            ends[np.uint64(first - start + i), 1] = (levels >> 32) & ((1 << scale) - 1)
     return ends
 
 
 @inline
-def _rmat_levels(bits: int) -> int:
-    pair = 0
-    for level in range(4):
-        chance = (bits >> (16 * level)) & 0xFFFF
-        quadrant = 1 << 32 if chance >= _RMAT_A else 0
-        quadrant = 1 if chance >= _RMAT_AB else quadrant
-        quadrant = 1 << 32 | 1 if chance >= _RMAT_ABC else quadrant
-        pair |= quadrant << level
-    return pair
+def _at_least(chances: Scalar, threshold: int) -> Scalar:
+    """The top bit of each 16-bit lane that reaches the threshold, which must be over a half."""
+    tops = np.uint64(_EACH_LANE) << np.uint64(15)
+    return ((chances & ~tops) + np.uint64(_EACH_LANE * (65536 - threshold))) & chances & tops
+
+
+@inline
+def _in_order(lanes: int) -> int:
+    """The tail's 32 levels below the head's."""
+    levels = 0
+    for lane in range(4):
+        bits = (lanes >> (16 * lane)) & 0xFFFF
+        bits = (bits | bits << 24) & 0x000000FF000000FF
+        bits = (bits | bits << 12) & 0x000F000F000F000F
+        bits = (bits | bits << 6) & 0x0303030303030303
+        levels |= ((bits | bits << 3) & 0x1111111111111111) << lane
+    return levels
 
 
 @borrowing

@@ -15,8 +15,8 @@ MAX_VERTICES = 2**31 - 2
 MAX_PATH_LENGTH = {"i": 2**61 - 1, "f": 1e307}
 
 # The least that building a graph takes, so a refusal is never wrong.
-_BYTES_PER_VERTEX = 24
-_BYTES_PER_EDGE = 16
+_BYTES_PER_VERTEX = 16
+_BYTES_PER_EDGE = 8
 
 
 def _node_memory() -> int:

@@ -1,4 +1,4 @@
-"""Kernels that turn a rank's edges into sorted rows without repeats.
+"""Turning a rank's entries into sorted rows without repeats, a slice of its vertices at a time.
 
 Weights travel as int64 bit patterns, which order non-negative floats too. An empty `weights` means none.
 """
@@ -6,48 +6,60 @@ Weights travel as int64 bit patterns, which order non-negative floats too. An em
 import numpy as np
 
 from gdmpi.arrays import Array, signed
+from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.csr import ROW_PADDING, Rows
 from gdmpi.jit import inline, kernel
-
-# The `sides` of an edge whose rows list it.
-TAILS, HEADS, BOTH_ENDS = 1, 2, 3
 
 _SHORT_ROW = 48
 _DIGIT_BITS = 8
 _DIGITS = 1 << _DIGIT_BITS
 
 
-@kernel
-def count_ends(ends: Array, sides: int, first: int, degrees: Array) -> int:
-    """Add the edges to the degrees of the vertices from `first` on; return the loops among them."""
-    loops = 0
-    for edge in range(len(ends)):
-        tail, head = np.uint64(ends[edge, 0] - first), np.uint64(ends[edge, 1] - first)
-        if tail == head:
-            loops += 1
-            continue
-        if sides & TAILS and tail < np.uint64(len(degrees)):
-            degrees[tail] += 1
-        if sides & HEADS and head < np.uint64(len(degrees)):
-            degrees[head] += 1
-    return loops
+class GrowingRows:
+    """The arrays have room for all the `entries`, repeats included. Only what is filled takes memory."""
+
+    def __init__(self, blocks: Blocks, entries: int, weight_type: type | None) -> None:
+        self._blocks, self._weight_type = blocks, weight_type
+        self._offsets = np.zeros(blocks.count + 1, np.int64)
+        self._neighbors = np.empty(entries + ROW_PADDING, np.uint32)
+        self._weights = np.empty(entries if weight_type else 0, np.int64)
+        self.loop_entries = 0
+
+    def add(self, start: int, stop: int, entries: Array, weights: Array) -> None:
+        """Make the next rows, `start` to `stop`, from all their pairs (vertex, neighbour)."""
+        rows = (self._offsets[start : stop + 1], self._neighbors, self._weights)
+        self.loop_entries += _fill_rows(entries, weights, self._blocks.first + start, *rows)
+        _tidy_rows(*rows, (self._blocks.total - 1).bit_length())
+
+    def finished(self) -> Rows:
+        size = self._offsets[-1]
+        self._neighbors.resize(size + ROW_PADDING, refcheck=False)
+        if self._weight_type is None:
+            return Rows(self._offsets, self._neighbors, None)
+        self._weights.resize(size, refcheck=False)
+        return Rows(self._offsets, self._neighbors, self._weights.view(self._weight_type))
 
 
 @kernel
-def scatter_ends(
-    ends: Array, edge_weights: Array, sides: int, first: int, cursors: Array, neighbors: Array, weights: Array
-) -> None:
-    """Append each edge to the rows of its owned ends."""
-    for edge in range(len(ends)):
-        if ends[edge, 0] == ends[edge, 1]:
-            continue
-        for side in range(2):
-            row = np.uint64(ends[edge, side] - first)
-            if sides & (1 << side) and row < np.uint64(len(cursors)):
-                entry = np.uint64(cursors[row])
-                cursors[row] += 1
-                neighbors[entry] = ends[edge, 1 - side]
-                if len(weights):
-                    weights[entry] = edge_weights[edge]
+def _fill_rows(
+    entries: Array, entry_weights: Array, first: int, offsets: Array, neighbors: Array, weights: Array
+) -> int:
+    """The rows begin at `offsets[0]`, and the other offsets are zero. Returns the loops left out."""
+    cursors = offsets[1:]
+    for i in range(len(entries)):
+        cursors[np.uint64(entries[i, 0] - first)] += entries[i, 0] != entries[i, 1]
+    size = offsets[0]
+    for row in range(len(cursors)):
+        cursors[row], size = size, size + cursors[row]
+    for i in range(len(entries)):
+        if entries[i, 0] != entries[i, 1]:
+            own = np.uint64(entries[i, 0] - first)
+            place = np.uint64(cursors[own])
+            cursors[own] += 1
+            neighbors[place] = entries[i, 1]
+            if len(weights):
+                weights[place] = entry_weights[i]
+    return len(entries) - (size - offsets[0])
 
 
 @inline
@@ -87,9 +99,9 @@ def _radix_sort(neighbors: Array, weights: Array, start: int, stop: int, bits: i
 
 
 @kernel
-def tidy_rows(offsets: Array, neighbors: Array, weights: Array, vertex_bits: int) -> None:
+def _tidy_rows(offsets: Array, neighbors: Array, weights: Array, vertex_bits: int) -> None:
     """Sort each row and close it up, in place. Of repeated edges the lightest stays."""
-    size, start = 0, 0
+    size = start = offsets[0]
     for row in range(len(offsets) - 1):
         stop = offsets[row + 1]
         descents = 0

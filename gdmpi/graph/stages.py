@@ -74,7 +74,7 @@ class Stages:
         self.count = min(int(below[-1]) // (comm.size * _STAGE_ENTRIES) + 1, _MOST_STAGES)
         owners = np.repeat(np.arange(comm.size), np.diff(cuts))
         stages = (below[:-1] - below[cuts][owners]) * self.count // np.diff(below[cuts])[owners]
-        self._bin_owners, self._bin_stages = owners.astype(np.uint32), stages.astype(np.uint8)
+        self._bin_loads, self._bin_stages = load, stages.astype(np.uint8)
         first_bin, stop_bin = cuts[comm.rank : comm.rank + 2]
         own_cuts = first_bin + np.searchsorted(stages[first_bin:stop_bin], np.arange(self.count + 1))
         self.slice_starts = bin_starts[own_cuts] - self.blocks.first
@@ -97,13 +97,14 @@ class Stages:
         outgoing, incoming = (
             counts[list(sides), stage].sum(axis=0).tolist() for counts in (self._outgoing, self._incoming)
         )
-        cursors = starts_of(outgoing)
+        # Grouping by bin groups by owner too, and lets the owner fill a few rows at a time.
+        bins = np.flatnonzero(self._bin_stages == stage)
+        cursors = np.empty(len(self._bin_stages), np.int64)
+        cursors[bins] = starts_of(self._bin_loads[np.ix_(sides, bins)].sum(axis=0))[:-1]
         for side in sides:
             cells = np.ascontiguousarray(self._cells[stage] if side == TAIL else self._cells[:, stage])
             for filed in self._filed:
-                _group_by_owner(
-                    *filed, cells, side, self._shift, self._bin_owners, cursors, self._ends[0], self._weights[0]
-                )
+                _group_by_bin(*filed, cells, side, self._shift, cursors, self._ends[0], self._weights[0])
 
         def deliver(leaving: Array, room: Array) -> Array:
             leaving, room = leaving[: sum(outgoing)], room[: sum(incoming)]
@@ -124,7 +125,7 @@ class Stages:
         ends = batch[0].ends if len(batch) == 1 else np.concatenate([piece.ends for piece in batch])
         weights = NO_WEIGHTS
         if self._weight_type:
-            weights = np.concatenate([piece.weights for piece in batch], dtype=self._weight_type)  # type: ignore[arg-type]
+            weights = np.concatenate([np.asarray(piece.weights, self._weight_type) for piece in batch])
             weights += 0  # -0.0, whose bit pattern is negative, becomes 0.0
         filed = _Filed(
             np.empty((len(ends), 2), np.uint32),
@@ -198,14 +199,13 @@ def _sort_by_cell(
 
 
 @kernel
-def _group_by_owner(
+def _group_by_bin(
     ends: Array,
     weights: Array,
     starts: Array,
     cells: Array,
     side: int,
     shift: int,
-    bin_owners: Array,
     cursors: Array,
     entries: Array,
     entry_weights: Array,
@@ -215,9 +215,8 @@ def _group_by_owner(
         for at in range(starts[cell], starts[cell + 1]):
             edge = np.uint64(at)
             end = ends[edge, own_side]
-            owner = bin_owners[np.uint64(end >> shift)]
-            place = np.uint64(cursors[owner])
-            cursors[owner] += 1
+            place = np.uint64(cursors[np.uint64(end >> shift)])
+            cursors[np.uint64(end >> shift)] += 1
             entries[place, 0], entries[place, 1] = end, ends[edge, other_side]
             if len(weights):
                 entry_weights[place] = weights[edge]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from gdmpi.errors import InputError, ResourceError
+from gdmpi.graph.fingerprint import fingerprint
 from gdmpi.graph.generators import generate
 from gdmpi.parallel.launch import connect
 from tests.support import on_ranks
@@ -59,6 +60,21 @@ def test_random_graphs_have_their_models_statistics():
 def test_graphs_depend_on_their_own_seed_and_not_on_the_ranks():
     assert edges_of("rmat:7") != edges_of("rmat:7,seed=3")
     assert on_ranks(3, all_edges) == all_edges()
+
+
+@pytest.mark.parametrize(
+    ("name", "first_release"),
+    [
+        ("rmat:1", "0662bc3db186ec9e"),
+        ("rmat:7,seed=3", "a78f48244ad938e1"),
+        ("rmat:17", "0d3067dcdc03b8be"),
+        ("expander:101", "be5aef3f952cdf08"),
+        ("expander:70000,seed=2", "d1b519310a64c531"),
+        ("rgg:400", "54bfc76b8b65e6e8"),
+    ],
+)
+def test_a_name_means_the_same_graph_in_every_version(name, first_release):
+    assert fingerprint(generate(connect(), name)) == first_release
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,7 @@ def read_own_graph(file: Hdf5File, weighted: bool) -> BlockGraph:
         vertices, entries, has_weights = _sizes(file)
     if weighted and not has_weights:
         raise no_weights(file.path)
-    # The rows alone take half of what building them from edges does.
-    require_room(comm, file.path, vertices, entries // 4)
+    require_room(comm, file.path, vertices, entries // 2)
     blocks = _balanced_blocks(file, vertices, entries)
     with file.reading():
         offsets = file.rows("offsets", blocks.first, blocks.stop + 1).astype(np.int64, copy=False)
