@@ -1,192 +1,170 @@
 """Weighted distances by Δ-stepping (after Meyer and Sanders).
 
-In a round, every rank settles its vertices within Δ of the least tentative distance anywhere, in
-heap order, and sends its claims on ghosts. A late claim puts a vertex back in the heap. Δ follows
-the work that rounds do and waste; the distances do not depend on it.
+In a round, every rank settles its vertices within a window of the least tentative distance anywhere,
+and sends its claims on ghosts. A late claim corrects the distances behind it. The window follows the
+work that rounds do and waste; the distances do not depend on it. A lone rank needs no rounds.
 """
 
 import numpy as np
 
-from gdmpi.arrays import Array, Distance, Scalar, scratch, signed, unreached
-from gdmpi.engine.frontier import FOR_YOU, ONE, address, addresses, open_outbox, window_change
-from gdmpi.engine.heap import drop_top, sift_up
+from gdmpi.arrays import Array, Distance, scratch, unreached
+from gdmpi.engine import weighted_kernels as kernels
+from gdmpi.engine.frontier import FOR_YOU, addresses
+from gdmpi.engine.piles import FAR, gather_fresh
+from gdmpi.engine.weighted_kernels import (
+    CLAIMED,
+    FARTHEST,
+    HEAPED,
+    LATE,
+    PILED,
+    SETTLED,
+    STAMP,
+    UPCOMING,
+    WORK,
+)
+from gdmpi.engine.weighted_rows import Claims
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.limits import MAX_PATH_LENGTH
-from gdmpi.jit import borrowing, kernel
 
-# A slot's place is its position in the heap, or one of these.
-_IDLE, _CLAIMED = -1, -2
-_HEAP_SIZE, _SETTLED_COUNT = range(2)
-_WORK, _REDONE, _NEXT, _COLUMNS = range(2, 6)
-_NOTHING = 2**63 - 1
-# However large Δ has grown, a round ends after this many vertices.
-_ROUND_BUDGET = 1 << 14
+_FIRST_ROOM = 1 << 16
+_STAMPS = 255
+# The header's own columns, after the two counts of claims.
+_FIGURES, _COLUMNS = 2, 6
+# The fixed cost of a round, in vertices and edges that could be visited meanwhile.
+_ROUND_COST = 4000
+_ROUNDS_PER_BLOCK = 100
 
 
 class DeltaStepping:
-    """A search that can be paused at any distance, and given more sources there."""
+    """A search that can be paused at any distance, and given more sources there.
 
-    def __init__(self, graph: BlockGraph) -> None:
+    With `clusters`, it also keeps for each slot the claim of the source that reached it first.
+    """
+
+    def __init__(self, graph: BlockGraph, clusters: bool = False) -> None:
         assert graph.weights is not None
         self.graph = graph
-        self.weights = graph.weights
         kind = graph.distance_type
-        self._number = kind.type
-        self.distance = np.full(graph.slots, unreached(kind))
-        self.longest = MAX_PATH_LENGTH[kind.kind]
-        positive = graph.weights.min(initial=self.longest, where=graph.weights > 0)
-        self.lightest: Distance = graph.comm.min(positive)
-        self._delta = self.lightest
-        self._tally = np.zeros(2, np.int64)
-        self._heap = (scratch(graph.owned, kind), scratch(graph.owned, np.uint32))
-        self._place = np.full(graph.slots, _IDLE, np.int32)
-        self._log = scratch(graph.owned, np.uint32)  # vertices in the order first settled
-        self._logged = np.zeros(graph.owned, np.bool_)
-        self._seen = 0
-        self._claimed = np.empty_like(graph.ghosts)
-        self._outbox = scratch((len(graph.ghosts), 2), kind)
-        self._header = np.empty((graph.comm.size, _COLUMNS), np.int64)
+        self._number, self._infinite = kind.type, unreached(kind)
+        self.longest: Distance = MAX_PATH_LENGTH[kind.kind]
+        self.distance = np.full(graph.slots, self._infinite)
+        size = graph.slots if clusters else 0
+        self.claims = Claims(np.empty(size, np.uint64), np.empty(size, np.uint32), np.empty(size, kind))
+        self._stamps = np.zeros(graph.slots, np.uint8)
+        self._claimed = np.empty(len(graph.ghosts), np.uint32)
+        self._tally, self._marks = np.zeros(kernels.TALLY_SIZE, np.int64), np.zeros(2, kind)
+        self._tally[STAMP] = 1
+        self._keys, self._items = self._piles(min(_FIRST_ROOM, 2 * graph.owned + 16))
+        self._width = self._window = 0.0
+        self._outbox = scratch((len(graph.ghosts), 4 if clusters else 2), np.int64)
+        # Distances travel as bit patterns, which order non-negative floats too.
+        self._bits = (
+            self.distance.view(np.int64),
+            self.claims._replace(depth=self.claims.depth.view(np.int64)),
+        )
 
-    def progress(self) -> tuple[int, Distance]:
-        """How many owned vertices are settled, and the greatest distance settled since the last call."""
-        seen, self._seen = self._seen, int(self._tally[_SETTLED_COUNT])
-        return self._seen, self.distance[self._log[seen : self._seen]].max(initial=0).item()
+    @property
+    def settled(self) -> int:
+        """How many owned vertices `settle` has made final."""
+        return int(self._tally[SETTLED])
+
+    def unsettled(self, vertices: Array) -> Array:
+        return vertices[self._stamps[vertices] == 0]
 
     def start(self, vertices: Array, distance: Distance = 0) -> None:
-        """Add sources (owned slots), at a distance no less than any settled so far."""
-        inbox = np.full((len(vertices), 2), distance, self._number)
+        """Add sources (owned slots) at a distance. None of them may be nearer than a settled neighbour."""
+        inbox = np.zeros((len(vertices), self._outbox.shape[1]), np.int64)
         inbox[:, 0] = vertices
+        inbox[:, 0] |= (inbox[:, 0] + self.graph.blocks.first) << 32
+        inbox[:, 1] = self._number(distance).view(np.int64)
         self._receive(inbox)
 
     def settle(self, limit: Distance | None = None) -> Distance | None:
         """Make every distance up to the limit final; return the least beyond it, if any. Collective."""
-        graph, comm, header = self.graph, self.graph.comm, self._header
-        limit = 2 * self.longest if limit is None else limit
-        state = (self.distance, self._place, *self._heap, self._tally)
-        arguments = (
-            graph.offsets,
-            graph.neighbors,
-            self.weights,
-            *state,
-            self._log,
-            self._logged,
-            self._claimed,
-            header,
-        )
-        mail = (*addresses(graph), self.distance, self._place, self._claimed, self._outbox, header)
-        # Several ranks first learn where the search stands, from a round with no work.
-        horizon, budget = (limit, 2**62) if comm.size == 1 else (-1, _ROUND_BUDGET)
+        limit = 3 * self.longest if limit is None else limit
+        if self.graph.comm.size > 1:
+            return self._settle_in_rounds(limit)
+        self._advance(limit, budget=2**62)
+        return None if self._marks[UPCOMING] == self._infinite else self._marks[UPCOMING].item()
+
+    def _settle_in_rounds(self, limit: Distance) -> Distance | None:
+        graph, comm, tally = self.graph, self.graph.comm, self._tally
+        header, marks = np.empty((comm.size, _COLUMNS), np.int64), self._marks.view(np.int64)
+        mail = (*addresses(graph), *self._bits, self._stamps, self._claimed)
+        aim = max(8 * _ROUND_COST, (graph.vertices + 2 * graph.edges) // comm.size // _ROUNDS_PER_BLOCK)
+        # The first round does no work: it tells the ranks where the search stands.
+        least: Distance = 0
+        horizon: Distance = -1
         while True:
-            _pack(*mail, _relax(*arguments, self._number(horizon), budget))
-            incoming, sent, work, redone, upcoming = comm.announce(header)
-            self._receive(comm.deliver(self._outbox, header[:, FOR_YOU].tolist(), incoming, sum(sent)))
-            if min(upcoming) == _NOTHING:
+            tally[STAMP] = tally[STAMP] % _STAMPS + 1
+            tally[CLAIMED] = tally[WORK] = tally[LATE] = marks[FARTHEST] = 0
+            self._advance(horizon, budget=4 * aim)
+            upcoming = kernels.pack(*mail, tally[CLAIMED], self._outbox, header, marks[UPCOMING])
+            header[:, _FIGURES:] = tally[WORK], tally[LATE], marks[FARTHEST], upcoming
+            incoming, sent, work, late, farthest, upcomings = comm.announce(header)
+            if any(sent):
+                self._receive(comm.deliver(self._outbox, header[:, FOR_YOU].tolist(), incoming, sum(sent)))
+            before, least = least, self._from_bits(min(upcomings))
+            if least == self._infinite:
                 return None
-            # Distances travel as bit patterns, which order non-negative floats too.
-            least = np.int64(min(upcoming)).view(self._number).item()
             if least > limit and not any(sent):
                 return least
-            change = window_change(max(work), max(redone), _ROUND_BUDGET // 4) if any(work) else 0
-            if change:
-                scaled = self._delta * (1.5 if change > 0 else 0.5)
-                self._delta = min(max(scaled, self.lightest), self.longest)
-            horizon = min(least + type(least)(self._delta), limit)
+            if max(late) > _ROUND_COST // 2 + max(work) // 8 or max(work) > 2 * aim:
+                self._window = 0.6 * min(self._window, max(self._from_bits(max(farthest)) - before, 0))
+            elif 0 <= horizon < limit and max(late) <= _ROUND_COST // 4 + max(work) // 16 and max(work) < aim:
+                self._window = min(1.5 * self._window or least - before, self.longest)
+            horizon = min(least + type(least)(self._window), limit)
+
+    def _from_bits(self, bits: int) -> Distance:
+        return np.int64(bits).view(self._number).item()
+
+    def _advance(self, horizon: Distance, budget: int) -> None:
+        graph = self.graph
+        rows = (graph.offsets, graph.neighbors, graph.weights)
+        state = (self.distance, self.claims, graph.blocks.first, self._stamps, self._claimed)
+        while True:
+            self._width, needed = kernels.advance(
+                *rows,  # type: ignore[arg-type]
+                *state,
+                self._tally,
+                self._marks,
+                self._keys,
+                self._items,
+                self._width,
+                self._number(horizon),
+                self._infinite,
+                budget,
+            )
+            if not needed:
+                return
+            self._make_room(needed)
 
     def _receive(self, inbox: Array) -> None:
-        _receive(inbox, self.distance, self._place, *self._heap, self._tally)
+        if self._tally[PILED] + self._tally[HEAPED] + len(inbox) + 8 > self._keys.shape[1]:
+            self._make_room(len(inbox))
+        kernels.receive(inbox, *self._bits, self._keys.view(np.int64), self._items, self._tally)
+
+    def _make_room(self, needed: int) -> None:
+        """Drop the stale entries, and lengthen the piles if they would still be a third full."""
+        keys, items, tally = self._keys, self._items, self._tally
+        kept = gather_fresh(keys.view(np.int64), items, self._bits[0], tally[PILED], tally[HEAPED])
+        tally[PILED], tally[HEAPED] = kept, 0
+        if 3 * (kept + needed + 8) > keys.shape[1]:
+            self._keys, self._items = self._piles(max(4 * (kept + needed + 8), 2 * keys.shape[1]))
+            self._keys[FAR, :kept], self._items[FAR, :kept] = keys[FAR, :kept], items[FAR, :kept]
+
+    def _piles(self, room: int) -> tuple[Array, Array]:
+        # Rows a power of two apart would share their cache sets.
+        shape = (4, room + 80)
+        return scratch(shape, self.distance.dtype), scratch(shape, np.uint32)
 
 
 def weighted_distances(graph: BlockGraph, sources: Array) -> Array:
-    """The owned vertices' distances from the nearest source. `sources` are owned slots."""
+    """The owned vertices' distances from the nearest source. `sources` are owned slots.
+
+    Rows may be unsorted or directed. On one rank it touches nothing shared, so threads may run it at once.
+    """
     search = DeltaStepping(graph)
     search.start(sources)
     search.settle()
     return search.distance[: graph.owned]
-
-
-@borrowing
-def _enqueue(place: Array, keys: Array, items: Array, tally: Array, key: Scalar, vertex: Scalar) -> None:
-    at = signed(place[vertex])
-    if at < 0:
-        at = tally[_HEAP_SIZE]
-        tally[_HEAP_SIZE] += 1
-    sift_up(keys, items, place, at, key, np.uint32(vertex))
-
-
-@kernel
-def _receive(inbox: Array, distance: Array, place: Array, keys: Array, items: Array, tally: Array) -> None:
-    for row in range(len(inbox)):
-        vertex = np.uint32(inbox[row, 0])
-        if inbox[row, 1] < distance[vertex]:
-            distance[vertex] = inbox[row, 1]
-            _enqueue(place, keys, items, tally, inbox[row, 1], vertex)
-
-
-@kernel
-def _relax(
-    offsets: Array,
-    neighbors: Array,
-    weights: Array,
-    distance: Array,
-    place: Array,
-    keys: Array,
-    items: Array,
-    tally: Array,
-    log: Array,
-    logged: Array,
-    claimed: Array,
-    header: Array,
-    horizon: Scalar,
-    budget: int,
-) -> int:
-    """Settle vertices up to the horizon; return the number of ghosts claimed."""
-    owned = len(offsets) - 1
-    work = redone = claims = 0
-    while tally[_HEAP_SIZE] and keys[0] <= horizon and work < budget:
-        reach, vertex = keys[0], np.uint64(items[0])
-        tally[_HEAP_SIZE] -= 1
-        drop_top(keys, items, place, tally[_HEAP_SIZE])
-        place[vertex] = _IDLE
-        if logged[vertex]:
-            redone += 1
-        else:
-            logged[vertex] = True
-            log[tally[_SETTLED_COUNT]] = vertex
-            tally[_SETTLED_COUNT] += 1
-        work += 1
-        for entry in range(np.uint64(offsets[vertex]), np.uint64(offsets[vertex + ONE])):
-            slot, offer = neighbors[entry], reach + weights[entry]
-            if offer < distance[slot]:
-                distance[slot] = offer
-                if slot < owned:
-                    _enqueue(place, keys, items, tally, offer, slot)
-                elif place[slot] != _CLAIMED:
-                    place[slot] = _CLAIMED
-                    claimed[claims] = slot - owned
-                    claims += 1
-    upcoming = keys.view(np.int64)[0] if tally[_HEAP_SIZE] else _NOTHING
-    for i in range(claims):
-        upcoming = min(upcoming, distance.view(np.int64)[owned + claimed[i]])
-    for rank in range(len(header)):
-        header[rank, _WORK], header[rank, _REDONE], header[rank, _NEXT] = work, redone, upcoming
-    return claims
-
-
-@kernel
-def _pack(
-    starts: Array,
-    ghosts: Array,
-    ghost_starts: Array,
-    distance: Array,
-    place: Array,
-    claimed: Array,
-    outbox: Array,
-    header: Array,
-    claims: int,
-) -> None:
-    owned = len(distance) - len(ghosts)
-    cursors = open_outbox(claimed, claims, ghost_starts, header)
-    for i in range(claims):
-        row, slot = address(claimed[i], ghosts, ghost_starts, starts, cursors)
-        outbox[row, 0], outbox[row, 1] = slot, distance[owned + claimed[i]]
-        place[owned + claimed[i]] = _IDLE
