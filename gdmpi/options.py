@@ -35,6 +35,11 @@ def require_number(name: str, value: object, least: float, whole: bool = False) 
         raise OptionError(f"{name} must be a {'whole' if whole else 'finite'} number{floor}, not {value!r}")
 
 
+def require_undirected(name: str, directed: bool | None, cure: str = "leave out --directed") -> None:
+    if directed:
+        raise OptionError(f"{name} needs an undirected graph; {cure} to ignore the directions")
+
+
 def _require_seed(seed: int) -> None:
     if seed is None:
         raise OptionError("seed must be a whole number, not None")

@@ -7,6 +7,7 @@ import numpy as np
 
 from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.algorithms.decompose.methods import decompose
+from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.quotient.budget import can_gather
 from gdmpi.algorithms.quotient.gathered import gather_quotient, scatter_by_cluster
 from gdmpi.arrays import Array
@@ -59,6 +60,9 @@ class Components:
             int(self.lowest_vertex[largest].min(initial=graph.vertices))
         )
 
+    def largest_members(self) -> Array:
+        return self.members(self.largest())
+
 
 def find_components(graph: BlockGraph) -> Components:
     return components_of(decompose(replace(graph, weights=None), Clustering()))
@@ -76,17 +80,21 @@ def components_of(decomposition: Decomposition) -> Components:
 
 
 def largest_component(graph: BlockGraph) -> BlockGraph:
-    components = find_components(graph)
+    components = StrongComponents(graph) if graph.directed else find_components(graph)
     if components.count == 1:
         return graph
-    part = whole_components(graph, components.members(components.largest()))
-    kept = f"kept the largest of {components.count:,} components"
+    part = whole_components(graph, components.largest_members())
+    kind = "strongly connected components" if graph.directed else "components"
+    kept = f"kept the largest of {components.count:,} {kind}"
     part.notes = [*graph.notes, f"{kept}: {part.vertices:,} of {graph.vertices:,} vertices"]
     return part
 
 
 def describe(graph: BlockGraph) -> GraphInfo:
-    components, degrees, comm = find_components(graph), graph.degrees(), graph.comm
+    components = StrongComponents(graph) if graph.directed else find_components(graph)
+    degrees, comm = graph.degrees(), graph.comm
+    if reverse := graph.reverse:
+        degrees += reverse.degrees()
     return GraphInfo(
         components=components.count,
         largest_component=comm.max(int(components.size.max(initial=0))),

@@ -6,7 +6,7 @@ from typing import Any
 from gdmpi.algorithms.kcenter import methods
 from gdmpi.api.arguments import require_same
 from gdmpi.api.graph import Graph, Path, unwrap
-from gdmpi.api.inputs import GraphLike, Weight, as_graph
+from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
 from gdmpi.api.parameters import documented
 from gdmpi.api.vertex_array import by_vertex
 from gdmpi.options import Placement
@@ -67,6 +67,6 @@ def kcenter(
     >>> result.centers.tolist(), result.radius
     ([5], 5)
     """
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_undirected_graph("kcenter", graph, weight, weighted, directed, comm)
     blocks = unwrap(graph, "kcenter", largest_component, threads, k=k, method=method, seed=seed)
     return KCenterResult(methods.kcenter(blocks, Placement(k, method, seed)), graph)

@@ -7,7 +7,7 @@ from gdmpi.algorithms.decompose import decomposition, methods
 from gdmpi.algorithms.decompose.saving import save_decomposition
 from gdmpi.api.arguments import require_same
 from gdmpi.api.graph import Graph, Path, unwrap
-from gdmpi.api.inputs import GraphLike, Weight, as_graph
+from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
 from gdmpi.api.parameters import documented
 from gdmpi.api.vertex_array import by_vertex
 from gdmpi.options import DECOMPOSITION_METHODS, Clustering, require_choice
@@ -73,7 +73,7 @@ def decompose(
     (True, 10000)
     """
     given: dict[str, Any] = dict(method=method, clusters=clusters, tau=tau, beta=beta, seed=seed)
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_undirected_graph("decompose", graph, weight, weighted, directed, comm)
     blocks = unwrap(graph, "decompose", largest_component, threads, **given)
     require_choice("method", method, DECOMPOSITION_METHODS)
     options = Clustering(**given)

@@ -15,6 +15,7 @@ from gdmpi.errors import InputError, OptionError
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read import in_memory
 from gdmpi.io.read.sources import load_graph
+from gdmpi.options import require_undirected
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 
@@ -37,6 +38,20 @@ def as_graph(
     ranks = connect(comm)
     require_same(ranks, "reading", weight=weight, by_weight=weighted, directed=directed)
     return take_in(ranks, graph, weight, weighted, directed)
+
+
+def as_undirected_graph(
+    call: str, graph: GraphLike, weight: Weight, weighted: bool | None, directed: bool | None, comm: Any
+) -> Graph:
+    """`as_graph` for an algorithm that has no directed form. It refuses before reading a file."""
+    if isinstance(graph, Graph):
+        require_undirected(call, graph._blocks.directed, "read it again with directed=False")
+    else:
+        ranks = connect(comm)
+        require_same(ranks, "reading", directed=directed)
+        wanted = _agreed_kind(ranks, graph)[1] if directed is None else directed
+        require_undirected(call, wanted, "say directed=False")
+    return as_graph(graph, weight, weighted, directed, comm)
 
 
 def take_in(comm: Comm, graph: Any, weight: Weight, weighted: bool | None, directed: bool | None) -> Graph:

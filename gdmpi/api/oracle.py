@@ -69,9 +69,9 @@ class DistanceOracle:
         """
         from gdmpi.algorithms.oracle.building import build_oracle
         from gdmpi.api.graph import unwrap
-        from gdmpi.api.inputs import as_graph
+        from gdmpi.api.inputs import as_undirected_graph
 
-        graph = as_graph(graph, weight, weighted, directed, comm)
+        graph = as_undirected_graph("the oracle", graph, weight, weighted, directed, comm)
         given: dict[str, Any] = dict(method=method, clusters=clusters, tau=tau, seed=seed)
         built = build_oracle(unwrap(graph, "build", largest_component, threads, **given), Clustering(**given))
         return cls(built.index, (*graph._news, *built.notes), graph._nodes)

@@ -5,7 +5,7 @@ from typing import Any
 
 from gdmpi.algorithms.verify import result
 from gdmpi.api.graph import Path, unwrap
-from gdmpi.api.inputs import GraphLike, Weight, as_graph
+from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
 from gdmpi.api.parameters import documented
 
 
@@ -27,5 +27,5 @@ def verify(
     Args:
         path: The HDF5 file that the result was saved in.
     """
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_undirected_graph("verify", graph, weight, weighted, directed, comm)
     result.verify(unwrap(graph, "verify", largest_component, path=path), os.fspath(path))

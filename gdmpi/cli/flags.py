@@ -7,7 +7,7 @@ from typing import Any
 
 from gdmpi.cli.help import CLUSTERS, GRAPH, OUTPUT, READING, RUNNING, STOPPING, HelpfulParser
 from gdmpi.io.options import FORMATS, ReadOptions
-from gdmpi.options import Clustering
+from gdmpi.options import Clustering, require_undirected
 from gdmpi.version import __version__
 
 Parser = HelpfulParser
@@ -45,6 +45,7 @@ def add_output(parser: Parser, text: str, metavar: str = "OUT", required: bool =
 
 def add_graph(parser: Parser, directed: bool = True) -> None:
     """A command with no `directed` form still parses the flag, so that it can explain why it refuses."""
+    parser.set_defaults(takes_directed=directed)
     parser.add_argument(
         "graph",
         metavar="GRAPH",
@@ -98,6 +99,8 @@ def add_time_limit(parser: Parser) -> None:
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    if not arguments.takes_directed:
+        require_undirected(arguments.parser.prog.partition(" ")[2], arguments.directed)
     return ReadOptions(**{field.name: getattr(arguments, field.name) for field in fields(ReadOptions)})
 
 

@@ -31,9 +31,10 @@ def run(job: "Job", arguments: argparse.Namespace) -> None:
     largest, isolated = (
         counted(n, "vertex", "vertices") for n in (info.largest_component, info.isolated_vertices)
     )
+    strong, in_and_out = (" strongly connected", ", in and out together") if graph.directed else ("", "")
     rows = [
-        ("components", f"{info.components:,}; the largest has {largest}"),
-        ("degrees", f"up to {info.max_degree:,}; {isolated} without edges"),
+        ("components", f"{info.components:,}{strong}; the largest has {largest}"),
+        ("degrees", f"up to {info.max_degree:,}{in_and_out}; {isolated} without edges"),
         ("distances", "by weight" if graph.weighted else "in hops"),
     ]
     job.report(asdict(info), rows, info.components)

@@ -95,8 +95,9 @@ class Job:
         self.clock.switch("write")
         seconds = self.clock.seconds
         traffics, peaks = zip(*self.comm.allgather((self._traffic, _peak_memory())), strict=True)
+        shape = {"vertices": graph.vertices, "edges": graph.edges, "weighted": graph.weighted}
         common = {
-            "graph": {"vertices": graph.vertices, "edges": graph.edges, "weighted": graph.weighted},
+            "graph": {**shape, "directed": True} if graph.directed else shape,
             "source": graph.source,
             "notes": self._notes,
             "seed": self.arguments.seed,
@@ -106,8 +107,13 @@ class Job:
             "bytes_sent": sum(traffic.bytes_sent for traffic in traffics),
             "peak_memory_bytes": max(peaks),
         }
-        size = [counted(graph.vertices, "vertex", "vertices"), counted(graph.edges, "edge")]
-        if components is not None:
+        edge = "arc" if graph.directed else "edge"
+        size = [counted(graph.vertices, "vertex", "vertices"), counted(graph.edges, edge)]
+        if components is not None and graph.directed:
+            size.append(
+                "strongly connected" if components == 1 else f"{components:,} strongly connected components"
+            )
+        elif components is not None:
             size.append("connected" if components == 1 else f"disconnected ({components:,} components)")
         time = f"{seconds['read']:.2f} s to read, {seconds['compute']:.2f} s to compute"
         footer = [

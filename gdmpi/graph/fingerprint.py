@@ -14,7 +14,7 @@ _LABELS_AT_ONCE = 1 << 18
 
 
 def fingerprint(graph: BlockGraph) -> str:
-    """Covers the labels, the edges and the weights. A weight of 2.0 counts as 2. Collective."""
+    """Covers labels, edges, directions and weights. A weight of 2.0 counts as 2. Collective."""
     weights = _NO_WEIGHTS if graph.weights is None else graph.weights.view(np.int64)
     floats = weights.view(np.float64) if graph.distance_type.kind == "f" else np.empty(0)
     edge_sum = _hash_edges(graph.offsets, graph.neighbors, weights, floats, graph.ghosts, graph.blocks.first)
@@ -24,6 +24,8 @@ def fingerprint(graph: BlockGraph) -> str:
     )
     sums = [sum(parts) % 2**64 for parts in zip(*graph.comm.allgather((edge_sum, label_sum)), strict=True)]
     summary = " ".join(str(int(part)) for part in (graph.vertices, graph.edges, graph.weighted, *sums))
+    if graph.directed:
+        summary += " directed"
     return hashlib.blake2b(summary.encode(), digest_size=8).hexdigest()
 
 

@@ -68,7 +68,8 @@ def grid_shape(name: str) -> tuple[int, int] | None:
     return (rows, columns) if kind in ("mesh", "torus") else None
 
 
-def generate(comm: Comm, name: str) -> BlockGraph:
+def generate(comm: Comm, name: str, directed: bool = False) -> BlockGraph:
+    """Arcs run along paths and cycles, right and down in grids, and both ways in a geometric graph."""
     kind, size, width, seed = _parse(name)
     if kind == "rmat":
         vertices = 1 << min(size, 64)
@@ -82,9 +83,14 @@ def generate(comm: Comm, name: str) -> BlockGraph:
     else:
         rows, columns = (size, width) if kind in ("mesh", "torus") else (1, size)
         vertices = rows * columns
-        edges, share = 2 * vertices - rows - columns, _grid(comm, rows, columns, kind in ("torus", "cycle"))
+        edges, share = (
+            2 * vertices - rows - columns,
+            _grid(comm, rows, columns, kind in ("torus", "cycle"), directed),
+        )
     require_room(comm, name, vertices, edges)
-    return build_graph(comm, name, vertices, [Edges(ends) for ends in share])
+    one_way = directed and kind != "rgg"
+    graph = build_graph(comm, name, vertices, [Edges(ends) for ends in share], directed=one_way)
+    return graph.both_ways() if directed else graph
 
 
 def _share(comm: Comm, total: int) -> Iterator[tuple[int, int]]:
@@ -92,14 +98,15 @@ def _share(comm: Comm, total: int) -> Iterator[tuple[int, int]]:
     return ((start, min(start + PIECE_EDGES, own.stop)) for start in range(own.first, own.stop, PIECE_EDGES))
 
 
-def _grid(comm: Comm, rows: int, columns: int, wrap: bool) -> Ends:
+def _grid(comm: Comm, rows: int, columns: int, wrap: bool, directed: bool) -> Ends:
+    shortest_ring = 2 if directed else 3
     for start, stop in _share(comm, rows * columns):
         vertex = np.arange(start, stop, dtype=np.uint32)
         row, column = np.divmod(vertex, columns)
         for place, length, stride in ((column, columns, 1), (row, rows, columns)):
             inner = vertex[place < length - 1]
             yield np.column_stack((inner, inner + stride))
-            if wrap and length > 2:
+            if wrap and length >= shortest_ring:
                 last = vertex[place == length - 1]
                 yield np.column_stack((last, last - (length - 1) * stride))
 

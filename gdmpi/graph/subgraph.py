@@ -1,31 +1,57 @@
-"""Cutting components out of a graph."""
+"""Cutting parts out of a graph."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from gdmpi.arrays import Array
+from gdmpi.arrays import Array, starts_of
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import PIECE_EDGES, Edges, build_graph
-from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.csr import BlockGraph, Rows
 
 
-def whole_components(graph: BlockGraph, members: Array) -> BlockGraph:
-    """The graph on these ascending owned slots, which no edge leaves, in balanced blocks. Collective."""
+def row_pieces(rows: BlockGraph | Rows) -> Iterator[tuple[Array, Array, Array | None]]:
+    """The entries, a bounded number at a time: the row of each, the slot that it names, and its weight."""
+    offsets = rows.offsets
+    for start in range(0, offsets[-1], PIECE_EDGES):
+        stop = min(start + PIECE_EDGES, offsets[-1])
+        first_row, stop_row = np.searchsorted(offsets, (start, stop - 1), side="right") - (1, 0)
+        lengths = np.diff(np.clip(offsets[first_row : stop_row + 1], start, stop))
+        tails = np.repeat(np.arange(first_row, stop_row, dtype=np.uint32), lengths)
+        yield tails, rows.neighbors[start:stop], None if rows.weights is None else rows.weights[start:stop]
+
+
+def renumbered(graph: BlockGraph, members: Array) -> tuple[Array, int]:
+    """Each slot's number among all ranks' members, or -1; and how many they are. Collective."""
     kept = Blocks.of(graph.comm, len(members))
     number = np.full(graph.owned, -1, np.int32)
     number[members] = np.arange(kept.first, kept.stop)
-    number = graph.halo.extend(number)
+    return graph.halo.extend(number), kept.total
+
+
+def whole_components(graph: BlockGraph, members: Array) -> BlockGraph:
+    """The graph on these ascending owned slots, with the edges among them, in balanced blocks. Collective."""
+    number, vertices = renumbered(graph, members)
     pieces = []
-    for start in range(0, graph.offsets[-1], PIECE_EDGES):
-        stop = min(start + PIECE_EDGES, graph.offsets[-1])
-        first_row, stop_row = np.searchsorted(graph.offsets, (start, stop - 1), side="right") - (1, 0)
-        lengths = np.diff(np.clip(graph.offsets[first_row : stop_row + 1], start, stop))
-        tails, heads = np.repeat(number[first_row:stop_row], lengths), number[graph.neighbors[start:stop]]
-        once = tails < heads
-        weights = None if graph.weights is None else graph.weights[start:stop][once]
-        pieces.append(Edges(np.column_stack((tails[once], heads[once])).astype(np.uint32), weights))
+    for rows, slots, weights in row_pieces(graph):
+        tails, heads = number[rows], number[slots]
+        kept = (tails >= 0) & (heads >= 0 if graph.directed else tails < heads)
+        ends = np.column_stack((tails[kept], heads[kept])).astype(np.uint32)
+        pieces.append(Edges(ends, None if weights is None else weights[kept]))
     weight_type = None if graph.weights is None else graph.weights.dtype.type
-    part = build_graph(
-        graph.comm, graph.source or "graph", kept.total, pieces, graph.labels[members], weight_type
-    )
+    name, labels = graph.source or "graph", graph.labels[members]
+    part = build_graph(graph.comm, name, vertices, pieces, labels, weight_type, graph.directed)
     part.source, part.reading = graph.source, graph.reading
     return part
+
+
+def gathered_rows(graph: BlockGraph, members: Array | None = None) -> Rows:
+    """The whole rows on rank 0, unpadded, and none elsewhere. Collective.
+
+    `members` are the ascending owned slots to keep, which must include both ends of every entry.
+    """
+    comm, degrees = graph.comm, graph.degrees().astype(np.int32)
+    number = graph.slot_vertices() if members is None else renumbered(graph, members)[0].view(np.uint32)
+    offsets = starts_of(comm.gather(degrees if members is None else degrees[members]))
+    neighbors = comm.gather(number.take(graph.neighbors[: graph.offsets[-1]]))
+    return Rows(offsets, neighbors, None if graph.weights is None else comm.gather(graph.weights))

@@ -8,9 +8,10 @@ import numpy as np
 from gdmpi.arrays import Array, Scalar
 from gdmpi.errors import InputError
 from gdmpi.graph.blocks import Blocks
-from gdmpi.graph.build import graph_from_rows
-from gdmpi.graph.csr import ROW_PADDING, BlockGraph
+from gdmpi.graph.build import Edges, build_graph, graph_from_rows
+from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
 from gdmpi.graph.limits import require_room
+from gdmpi.graph.subgraph import row_pieces
 from gdmpi.hashing import draw
 from gdmpi.io.hdf5.reader import Hdf5File
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, no_weights
@@ -20,9 +21,9 @@ _PIECE_ENTRIES = 1 << 18
 _NO_WEIGHTS = np.empty(0, np.int64)
 
 
-def read_own_graph(file: Hdf5File, weighted: bool) -> BlockGraph:
+def read_own_graph(file: Hdf5File, weighted: bool, directed: bool = False) -> BlockGraph:
     """Collective."""
-    comm = file.comm
+    comm, has_arcs = file.comm, file.attributes.get("directed") is True
     with file.reading():
         vertices, entries, has_weights = _sizes(file)
     if weighted and not has_weights:
@@ -52,14 +53,30 @@ def read_own_graph(file: Hdf5File, weighted: bool) -> BlockGraph:
                 f"the neighbors of vertex {faulty} are out of order, repeated or include itself"
             )
         labels = _labels(file, blocks)
-    if sum(comm.allgather(int(balance))) % 2**64:
+    if not has_arcs and sum(comm.allgather(int(balance))) % 2**64:
         raise file.damaged("it is not symmetric: an edge or a weight differs between its two directions")
     extremes = [ends for ends in comm.allgather(labels[:1].tolist() + labels[-1:].tolist()) if ends]
     if any(left[-1] >= right[0] for left, right in pairwise(extremes)):
         raise file.damaged("its labels do not ascend")
-    graph = graph_from_rows(file.path, blocks, offsets, neighbors, weights, labels)
+    if has_arcs:
+        graph = _from_arcs(file.path, blocks, Rows(offsets, neighbors, weights), labels, directed)
+    else:
+        graph = graph_from_rows(file.path, blocks, offsets, neighbors, weights, labels)
     if weighted != has_weights:
         graph.notes.append(UNUSED_WEIGHTS)
+    return graph.both_ways() if directed else graph
+
+
+def _from_arcs(source: str, blocks: Blocks, rows: Rows, labels: Array, directed: bool) -> BlockGraph:
+    """The file lists arcs by tail only, so the rows are built anew."""
+    pieces = [
+        Edges(np.column_stack((tails + np.uint32(blocks.first), heads)), weights)
+        for tails, heads, weights in row_pieces(rows)
+    ]
+    weight_type = None if rows.weights is None else rows.weights.dtype.type
+    graph = build_graph(blocks.comm, source, blocks.total, pieces, labels, weight_type, directed)
+    if not directed:
+        graph.notes.append("the file's edges have directions, which were not used; --directed uses them")
     return graph
 
 

@@ -15,6 +15,8 @@ from gdmpi.io.hdf5.heaps import HeapChecker
 from gdmpi.parallel.comm import Comm
 
 FORMAT_VERSION = 1
+# A reader of version 1 would take the rows of a directed graph for those of an undirected one.
+_DIRECTED_GRAPH_VERSION = 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # Searching this many bytes for heaps takes about as long as reading one text label.
 _SEARCHED_BYTES_PER_ITEM = 1024
@@ -27,6 +29,15 @@ def is_hdf5(path: str) -> bool:
         size = file.seek(0, os.SEEK_END)
         places = [0, *(1 << power for power in range(9, size.bit_length()))]
         return any(os.pread(file.fileno(), len(SIGNATURE), place) == SIGNATURE for place in places)
+
+
+def format_version(format: str | None, attributes: dict[str, Any]) -> int:
+    """The version in which such a file is written."""
+    return (
+        _DIRECTED_GRAPH_VERSION
+        if format == "gdmpi-graph" and attributes.get("directed") is True
+        else FORMAT_VERSION
+    )
 
 
 class Hdf5File:
@@ -113,10 +124,10 @@ class Hdf5File:
         version = self.attributes.get("format_version")
         if not isinstance(version, int) or version < 1:
             raise self.damaged("it has no valid format_version")
-        if version > FORMAT_VERSION:
+        if version > (newest := format_version(self.format, self.attributes)):
             raise FormatVersionError(
                 f"{self.path}: written by a newer gdmpi, in format version {version}; "
-                f"this one reads up to version {FORMAT_VERSION}, so upgrade gdmpi"
+                f"this one reads up to version {newest}, so upgrade gdmpi"
             )
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.fingerprint import fingerprint
-from gdmpi.io.hdf5.reader import FORMAT_VERSION
+from gdmpi.io.hdf5.reader import format_version
 from gdmpi.io.write.output import funnel, written_by_root
 from gdmpi.parallel.comm import Comm
 from gdmpi.version import __version__
@@ -28,6 +28,7 @@ def provenance(graph: BlockGraph, seed: int, options: dict[str, Any]) -> dict[st
         "seed": seed,
         "fingerprint": fingerprint(graph),
         "weighted": graph.weighted,
+        "directed": True if graph.directed else None,
     }
 
 
@@ -44,7 +45,8 @@ def write_hdf5(
     written, except those that are None. An integer beyond 64 bits is written as text.
     """
     path = os.fspath(path)
-    identity = {"format": format, "format_version": FORMAT_VERSION, "gdmpi_version": __version__}
+    version = format_version(format, attributes)
+    identity = {"format": format, "format_version": version, "gdmpi_version": __version__}
     with written_by_root(comm, path, lambda draft: _Draft(draft, attributes | identity).opened()) as draft:
         for name, block in datasets.items():
             forms = comm.allgather((block.shape, block.dtype))

@@ -19,4 +19,4 @@ def load_graph(comm: Comm, source: str, options: ReadOptions) -> BlockGraph:
         return read_graph(comm, source, options)
     if options.weighted:
         raise InputError(f"{source}: generated graphs have no weights; leave out --weighted")
-    return generate(comm, source)
+    return generate(comm, source, options.directed)

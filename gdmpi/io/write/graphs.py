@@ -72,7 +72,11 @@ def _write_graph_file(graph: BlockGraph, path: str) -> None:
 def _write_edge_list(graph: BlockGraph, path: str, separator: str) -> None:
     comm, text = graph.comm, graph.labels.dtype.hasobject
     if separator == " ":
-        heading = f"{BANNER}: {graph.vertices} vertices, {graph.edges} edges" + f", {TEXT_LABELS}" * text
+        heading = f"{BANNER}: {graph.vertices} vertices, {graph.edges} edges"
+        if graph.directed:
+            heading += ", directed"
+        if text:
+            heading += f", {TEXT_LABELS}"
     else:
         heading = separator.join(["source", "target", "weight"][: 2 + graph.weighted])
         if text and _passes_for_numbers(graph):
@@ -92,8 +96,8 @@ def _looks_numeric(label: str) -> bool:
 
 
 def _edge_columns(graph: BlockGraph, labels: Array) -> Iterator[list[Array]]:
-    """Each edge from its lower end. A vertex with no edges is written as a loop."""
-    vertices = graph.slot_vertices()
+    """Each arc, or each edge from its lower end. A vertex with no edges is written as a loop."""
+    vertices, arriving = graph.slot_vertices(), graph.facing(backward=True).offsets
     # Rows and entries both count towards a piece, so that neither hubs nor isolated vertices swell it.
     places = graph.offsets + np.arange(graph.owned + 1)
     for start in range(0, places[-1], _PIECE_ROWS):
@@ -102,7 +106,8 @@ def _edge_columns(graph: BlockGraph, labels: Array) -> Iterator[list[Array]]:
         entries = place - rows
         is_entry = entries < graph.offsets[rows + 1]
         heads = np.where(is_entry, graph.neighbors[entries], rows)
-        kept = (vertices[heads] > vertices[rows]) | (graph.offsets[rows] == graph.offsets[rows + 1])
+        alone = (graph.offsets[rows] == graph.offsets[rows + 1]) & (arriving[rows] == arriving[rows + 1])
+        kept = alone | (is_entry if graph.directed else vertices[heads] > vertices[rows])
         columns = [labels[rows[kept]], labels[heads[kept]]]
         if graph.weights is not None:
             weights = np.zeros(len(rows), graph.weights.dtype)

@@ -30,7 +30,7 @@ def read_hdf5(probe: Probe) -> BlockGraph:
         if file.format is not None and options.dataset is None:
             file.require(["gdmpi-graph"])
             reject_options(input.name, "a gdmpi graph", options, "columns", "weight_column")
-            return read_own_graph(file, options.weighted)
+            return read_own_graph(file, options.weighted, options.directed)
         arrays: dict[str, Any] = {}
         with file.reading():
             found = _choose(file, options.dataset)

@@ -86,6 +86,8 @@ def find_layout(source: TextSource, plain: bool) -> Layout:
     layout.marked_rows_are_edges = _marked_rows_are_edges(layout, data)
     layout.bipartite = any(re.match(r"%\s*bip\b", line) for line in comments[:1])
     layout.symmetric = any(re.match(r"%\s*(sym|bip)\b|#\s*Undirected graph", line) for line in comments[:1])
+    if " edges" in banner and ", directed" not in banner:
+        layout.symmetric = True
     counts = (found for found in map(_DECLARED_EDGES.match, comments) if found)
     layout.declared_edges = next((int(found[found.lastindex or 0]) for found in counts), 0)
     if top.doubtful:

@@ -1,0 +1,1 @@
+"""Directed graphs: strongly connected components, the diameter, the radius and eccentricities."""
