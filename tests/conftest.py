@@ -1,10 +1,14 @@
 """Names the tests, and marks those that are run a second time, under Open MPI: pytest -m each_mpi"""
 
 import inspect
+import os
 import re
 from pathlib import Path
 
 import pytest
+
+# The tests' graphs are small enough for the interpreter, but the compiled kernels need testing most.
+os.environ.setdefault("GDMPI_KERNELS", "compiled")
 
 # Here the launcher or the library is the subject.
 _WHOLE = ("parallel/", "cli/test_signals.py", "cli/test_checkpoint.py")

@@ -93,8 +93,9 @@ def python(*words, ranks=1, env=None, stdin=b"", cwd=None, timeout=TIMEOUT_SECON
     return run([*launcher(ranks), sys.executable, *words], env, stdin, cwd, timeout)
 
 
-def gdmpi_command(*words, **options):
-    return python("-m", "gdmpi", *words, **options)
+def gdmpi_command(*words, env=None, **options):
+    """Run a command as a user would, so that a small input is interpreted."""
+    return python("-m", "gdmpi", *words, env={"GDMPI_KERNELS": None, **(env or {})}, **options)
 
 
 def gdmpi_json(*words, **options):

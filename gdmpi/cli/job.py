@@ -33,9 +33,8 @@ class Job:
         self._graph: BlockGraph | None = None
         self._traffic = Traffic()  # of the compute phase, once that is over
         self.display = Display(sys.stderr if comm.rank == 0 and not arguments.quiet else None)
-        self._compiling = False
         self._notes: list[str] = []
-        jit.on_compile(self._note_compiling)
+        jit.report_to(self.say)
 
     def note(self, notes: Iterable[str]) -> None:
         """Say what was dropped or assumed, now and in the JSON report."""
@@ -57,15 +56,12 @@ class Job:
     def read_graph(
         self, output: str | None = None, check_name: Callable[[str], object] = lambda path: None
     ) -> BlockGraph:
-        """Check that the output can be written, read the graph, and begin the compute phase.
-
-        Import the algorithms first, so that their kernels are loaded here.
-        """
+        """Check that the output can be written, read the graph, and begin the compute phase."""
         arguments, options = self.arguments, flags.read_options(self.arguments)
         if output is not None:
             check_name(output)
             check_output(self.comm, output, [arguments.graph])
-        jit.preload()
+        jit.expect(arguments.graph, self.comm.size)
         reuse_freed_memory()
         gc.freeze()
         gc.enable()
@@ -137,11 +133,6 @@ class Job:
         # Without the barrier, one phase's stragglers would be charged to the next.
         self.comm.barrier()
         self.clock.switch(phase)
-
-    def _note_compiling(self) -> None:
-        if not self._compiling:
-            self._compiling = True
-            self.say("compiling kernels for this machine; later runs reuse them")
 
     def _print(self, text: str, stream: TextIO | None) -> None:
         if self.comm.rank == 0 and stream is not None:

@@ -6,16 +6,12 @@ Kernels index with unsigned integers, which spares numba's check for negative in
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from gdmpi.arrays import Array, Scalar, signed
 from gdmpi.errors import OptionError
 from gdmpi.graph.build import block_of
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.jit import borrowing, inline, kernel
+from gdmpi.jit import borrowing, inline, intrinsic, kernel
 
 ZERO, ONE, TWO, THREE, FOUR = (np.uint64(number) for number in range(5))
 
@@ -33,6 +29,10 @@ _ROUND_COST = 1000
 
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    from llvmlite import ir
+    from numba import types
+    from numba.core import cgutils
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         place = context.cast(builder, arguments[1], signature.args[1], types.intp)
@@ -45,8 +45,9 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), generate
 
 
-# prefetch(array, index) asks the processor to start loading an element.
-prefetch: Any = intrinsic(_prefetch)
+@intrinsic(_prefetch)
+def prefetch(array: Array, index: Scalar) -> None:
+    """Ask the processor to start loading an element."""
 
 
 @borrowing

@@ -8,16 +8,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from gdmpi.arrays import Array, Scalar, starts_of
 from gdmpi.bits import lowest_one
 from gdmpi.engine.frontier import ONE, ZERO
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.hashing import draw
-from gdmpi.jit import inline, kernel
+from gdmpi.jit import inline, intrinsic, kernel
 
 REGISTERS = 64
 _HIGHEST_VALUE = 31
@@ -101,6 +98,9 @@ class Sketches:
 
 
 def _raise_row(typing_context: Any, target: Any, row: Any, source: Any, source_row: Any) -> Any:
+    from llvmlite import ir
+    from numba import types
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         line, places = ir.VectorType(ir.IntType(8), REGISTERS), []
         for at in (0, 2):
@@ -116,9 +116,13 @@ def _raise_row(typing_context: Any, target: Any, row: Any, source: Any, source_r
     return types.boolean(target, row, source, source_row), generate
 
 
-# raise_row(target, row, source, source_row) merges one sketch into another, and says whether that changed it.
-# It is spelled out as one vector operation, because numba makes scalar code of so short a loop.
-raise_row: Any = intrinsic(_raise_row)
+# Compiled as one vector operation, because numba makes scalar code of so short a loop.
+@intrinsic(_raise_row)
+def raise_row(target: Array, row: Scalar, source: Array, source_row: Scalar) -> bool:
+    """Merge one sketch into another, and say whether that changed it."""
+    grew = (source[source_row] > target[row]).any()
+    target[row] = np.maximum(target[row], source[source_row])
+    return bool(grew)
 
 
 @inline

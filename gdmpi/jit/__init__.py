@@ -1,5 +1,6 @@
-"""Compiling kernels with numba, once, however many ranks start together."""
+"""Running kernels: as plain Python on small inputs, or compiled by numba, once, and stored."""
 
-from gdmpi.jit.kernels import borrowing, inline, kernel, kernel_seconds, on_compile, preload
+from gdmpi.jit.kernels import borrowing, expect, inline, intrinsic, kernel, running
+from gdmpi.jit.status import kernel_seconds, report_to
 
-__all__ = ["borrowing", "inline", "kernel", "kernel_seconds", "on_compile", "preload"]
+__all__ = ["borrowing", "expect", "inline", "intrinsic", "kernel", "kernel_seconds", "report_to", "running"]

@@ -50,9 +50,10 @@ def _essence(value: Any, callers: tuple[Any, ...]) -> object:
         return value.__qualname__, getattr(value, "_fields", ())
     if isinstance(value, ModuleType):
         return value.__name__
-    function = getattr(value, "py_func", getattr(value, "_defn", value))  # a kernel, or an intrinsic
+    function = getattr(value, "py_func", getattr(value, "_defn", value))  # a helper, or an intrinsic
     if isinstance(function, FunctionType):
-        return function_digest(function, callers)
+        borrows = "_nrt" in getattr(value, "options", ())
+        return function_digest(function, callers) + (" borrowing" if borrows else "")
     return getattr(value, "__name__", type(value).__name__)
 
 

@@ -1,124 +1,175 @@
-"""The `kernel` and `inline` decorators.
+"""The decorators, and the choice between running a kernel as plain Python and running it compiled.
 
-numba's own cache is not used: ranks that compile together can corrupt it, it misses changes to
-helpers in other files, and each process that opens it first imports the whole compiler.
+Loading numba and compiling cost a fixed time, which a small input never earns back. So Python runs a
+kernel until it has spent about as long as that would take, and then hands over for good.
 """
 
-import pickle
-import sys
-import time
-from collections.abc import Callable
-from functools import cached_property
+import contextlib
+import functools
+import inspect
+import os
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
-import numba
-import numpy as np
-from numba.core import config, serialize, sigutils
-from numba.core.compiler import CompileResult
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.runtime import rtsys
-
-from gdmpi.jit import store
-from gdmpi.jit.identity import digest, function_digest, type_text
+from gdmpi.errors import OptionError
+from gdmpi.jit import interpreter, status, store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Raise this when the options of compiling, or the form of an entry, change.
-_STORE_VERSION = 2
+MODES = ("auto", "compiled", "interpreted")
+# What things cost, in steps of the interpreter, each of which takes about 7 microseconds.
+_LOADING_STEPS = 30_000  # importing numba, and loading stored kernels
+_FIRST_COMPILING_STEPS = 250_000  # importing all of the compiler, and compiling a first kernel
+_COMPILING_STEPS = 40_000  # compiling one more
+_CALL_STEPS = 10
+_SMALL_FILE_BYTES = 1 << 13
 
-_kernels: list["_StoredKernel"] = []
-_compile_listeners: list[Callable[[], None]] = []
-_seconds = 0.0
+_kernels: list["Kernel"] = []
+_forced_mode: str | None = None
+_observer: Callable[["Kernel", tuple[Any, ...]], None] | None = None
+_steps_in_all = 0
+_compiler: Any = None
+
+
+class NotCompiled(Exception):
+    """The store lacks a kernel for these types of arguments."""
+
+
+def mode() -> str:
+    if _forced_mode is not None:
+        return _forced_mode
+    if os.environ.get("NUMBA_DISABLE_JIT", "") not in ("", "0"):
+        return "interpreted"
+    setting = os.environ.get("GDMPI_KERNELS") or "auto"
+    if setting not in MODES:
+        raise OptionError(f"GDMPI_KERNELS must be auto, compiled or interpreted, not {setting!r}")
+    return setting
+
+
+@contextlib.contextmanager
+def running(how: str, observer: Callable[["Kernel", tuple[Any, ...]], None] | None = None) -> Iterator[None]:
+    """Run kernels in one of the `MODES`, and show each call to `observer` first. For tests and tools."""
+    global _forced_mode, _observer
+    earlier = _forced_mode, _observer
+    _forced_mode, _observer = how, observer
+    for known in _kernels:
+        known.shortcut = None
+    try:
+        yield
+    finally:
+        _forced_mode, _observer = earlier
+        for known in _kernels:
+            known.shortcut = None
+
+
+def compiler() -> Any:
+    """The module that speaks to numba, which takes a good part of a second to import."""
+    global _compiler
+    if _compiler is None:
+        with status.preparing():
+            from gdmpi.jit import compiling
+
+            _compiler = compiling
+    return _compiler
+
+
+class Helper:
+    """A function for kernels to call. Called from Python, it is interpreted."""
+
+    def __init__(self, function: Any, **options: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.plain = self.py_func = function
+        self.options = options
+        self.dispatcher: Any = None  # numba's, made by the compiler at first use
+
+    def __call__(self, *arguments: Any) -> Any:
+        return interpreter.run(self.plain, arguments)
+
+
+class Intrinsic(Helper):
+    def __init__(self, plain: Any, typing: Any) -> None:
+        super().__init__(plain)
+        self.py_func = typing
+
+
+class Kernel(Helper):
+    def __init__(self, function: Any) -> None:
+        super().__init__(function, nogil=True)
+        self.name = f"{function.__module__}.{function.__qualname__}"
+        self.shortcut: Any = None  # the dispatcher, once there is no choice left to make
+        self._arity = function.__code__.co_argcount
+        self._steps = 0
+        _kernels.append(self)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if named or len(arguments) != self._arity:
+            bound = inspect.signature(self.plain).bind(*arguments, **named)
+            bound.apply_defaults()
+            arguments = bound.args
+        if (shortcut := self.shortcut) is not None:
+            try:
+                return shortcut(*arguments)
+            except NotCompiled:
+                pass
+        return self._choose(arguments)
+
+    def _choose(self, arguments: tuple[Any, ...]) -> Any:
+        if _observer is not None:
+            _observer(self, arguments)
+        how = mode()
+        if how == "interpreted":
+            return interpreter.run(self.plain, arguments)
+        if how == "auto" and interpreter.is_small(arguments):
+            if _compiler is None:
+                steps = _LOADING_STEPS if store.mentions(self.plain.__name__) else _FIRST_COMPILING_STEPS
+                if (attempt := self._attempt(arguments, steps - _steps_in_all)).finished:
+                    return attempt.value
+            steps = 0 if compiler().is_ready(self, arguments) else _COMPILING_STEPS - self._steps
+            if (attempt := self._attempt(arguments, steps)).finished:
+                return attempt.value
+        dispatcher = compiler().prepared(self, arguments)
+        if dispatcher is None:
+            return interpreter.run(self.plain, arguments)
+        if _observer is None:
+            self.shortcut = dispatcher
+        return dispatcher(*arguments)
+
+    def _attempt(self, arguments: tuple[Any, ...], steps: int) -> interpreter.Attempt:
+        global _steps_in_all
+        if steps <= 0:
+            return interpreter.Attempt(False, 0)
+        attempt = interpreter.attempt(self.plain, arguments, steps)
+        self._steps += attempt.steps + _CALL_STEPS
+        _steps_in_all += attempt.steps + _CALL_STEPS
+        return attempt
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, at its first use with each set of argument types."""
-    dispatcher = numba.njit(function, error_model="numpy", nogil=True, no_cfunc_wrapper=True)
-    if not config.DISABLE_JIT:
-        _kernels.append(_StoredKernel(dispatcher))
-    return cast(Function, dispatcher)
+    """A function that Python calls. It is compiled, if that pays, for each set of argument types."""
+    return cast(Function, Kernel(function))
 
 
 def inline(function: Function) -> Function:
-    """Compile a helper that only kernels call. Calling it from Python crashes the process."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(function, error_model="numpy", **options))
+    """A helper that kernels call."""
+    return cast(Function, Helper(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def borrowing(function: Function) -> Function:
     """An `inline` helper for inner loops. It counts no references to arrays, so it must not create any."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
-    return cast(Function, numba.njit(function, error_model="numpy", **options))
+    return cast(Function, Helper(function, no_cpython_wrapper=True, forceinline=True, _nrt=False))
 
 
-def kernel_seconds() -> float:
-    """The time that this process has spent loading and compiling kernels."""
-    return _seconds
+def intrinsic(typing: Callable[..., Any]) -> Callable[[Function], Function]:
+    """A helper whose compiled form comes from `typing`, as with `numba.extending.intrinsic`.
+
+    The decorated function does the same in plain Python. `typing` imports numba itself.
+    """
+    return lambda plain: cast(Function, Intrinsic(plain, typing))
 
 
-def on_compile(listener: Callable[[], None]) -> None:
-    """Call `listener` whenever a kernel is missing from the store."""
-    _compile_listeners.append(listener)
-
-
-def preload() -> None:
-    """Load what the store holds for the imported kernels, so that no rank waits for it mid-step."""
-    entries: dict[str, list[str]] = {}
-    for name in store.names():
-        entries.setdefault(name.rpartition("-")[0], []).append(name)
-    for stored in _kernels:
-        for name in entries.get(stored.prefix, ()):
-            stored.load(name)
-
-
-class _StoredKernel:
-    """Puts the store between a numba dispatcher and the compiler."""
-
-    def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
-        self._compile_afresh = dispatcher.compile
-        dispatcher.compile = self._provide
-
-    @cached_property
-    def prefix(self) -> str:
-        function = self._dispatcher.py_func
-        processor = self._dispatcher.targetctx.codegen().magic_tuple()
-        versions = (sys.version_info[:2], numba.__version__, np.__version__, _STORE_VERSION)
-        identity = digest(function_digest(function), processor, versions, config.BOUNDSCHECK)
-        return f"{function.__name__}-{identity}"
-
-    def load(self, name: str) -> bool:
-        payload = store.read(name)
-        if payload is None:
-            return False
-        context = self._dispatcher.targetctx
-        with global_compiler_lock:
-            rtsys.initialize(context)
-            try:
-                compiled = CompileResult._rebuild(context, *pickle.loads(payload))
-            except Exception:  # Whatever is wrong with the entry, compiling replaces it.
-                return False
-            if tuple(compiled.signature.args) not in self._dispatcher.overloads:
-                context.insert_user_function(compiled.entry_point, compiled.fndesc, [compiled.library])
-                self._dispatcher.add_overload(compiled)
-        return True
-
-    def _provide(self, signature: Any) -> Any:
-        global _seconds
-        began, earlier = time.perf_counter(), _seconds
-        arguments = tuple(sigutils.normalize_signature(signature)[0])
-        name = f"{self.prefix}-{digest(*map(type_text, arguments))}.kernel"
-        if arguments not in self._dispatcher.overloads and not self.load(name):
-            for listener in _compile_listeners:
-                listener()
-            with store.turn_to_compile(name):
-                if not self.load(name):
-                    self._compile_and_store(arguments, name)
-        _seconds = earlier + time.perf_counter() - began
-        return self._compile_afresh(signature)
-
-    def _compile_and_store(self, arguments: tuple[Any, ...], name: str) -> None:
-        self._compile_afresh(arguments)
-        compiled = self._dispatcher.overloads[arguments]
-        if not compiled.library.has_dynamic_globals:
-            store.write(name, serialize.dumps(compiled._reduce()))
+def expect(path: str, ranks: int) -> None:
+    """Load the compiler now if this input is large, so that ranks do not wait for it one after another."""
+    size = os.path.getsize(path) if os.path.isfile(path) else None
+    is_large = ranks > 1 if size is None else size > _SMALL_FILE_BYTES
+    if mode() == "compiled" or (mode() == "auto" and is_large):
+        compiler()

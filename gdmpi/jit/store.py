@@ -43,12 +43,18 @@ def _folders() -> list[Path]:
     return [preferred]
 
 
-def names() -> list[str]:
-    found: list[str] = []
+@cache
+def _functions() -> set[str]:
+    found: set[str] = set()
     for folder in _folders():
         with contextlib.suppress(OSError):
-            found += [name for name in os.listdir(folder) if name.endswith(".kernel")]
+            found |= {name.partition("-")[0] for name in os.listdir(folder) if name.endswith(".kernel")}
     return found
+
+
+def mentions(function: str) -> bool:
+    """Whether any version of a kernel of this name was stored when this process first looked."""
+    return function in _functions()
 
 
 def read(name: str) -> bytes | None:

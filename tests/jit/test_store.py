@@ -27,7 +27,6 @@ def answer(x):
     return scaled(x) + STEPS[1]
 
 with event.install_recorder("numba:run_pass") as passes:
-    jit.preload()
     value = answer(4)
 os.write(1, f"{value} {'compiled' if passes.buffer else 'loaded'}\\n".encode())
 """

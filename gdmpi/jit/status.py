@@ -1,0 +1,47 @@
+"""What the rest of gdmpi hears of compiling: the time that it takes, and messages for the user."""
+
+import contextlib
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+
+# Held while numba is loaded, and while it loads or compiles a kernel.
+lock = threading.RLock()
+_seconds = 0.0
+_listener: Callable[[str], None] | None = None
+
+
+def kernel_seconds() -> float:
+    """The time that this process has spent loading the compiler, and loading and compiling kernels."""
+    return _seconds
+
+
+@contextlib.contextmanager
+def preparing() -> Iterator[None]:
+    """One thread at a time prepares kernels, on the clock of `kernel_seconds`."""
+    global _seconds
+    with lock:
+        began, earlier = time.perf_counter(), _seconds
+        try:
+            yield
+        finally:
+            _seconds = earlier + time.perf_counter() - began
+
+
+def report_to(listener: Callable[[str], None] | None) -> None:
+    """Pass the messages to `listener`. Without one, only warnings are shown."""
+    global _listener
+    _listener = listener
+
+
+def tell(text: str) -> None:
+    if _listener is not None:
+        _listener(text)
+
+
+def warn(text: str) -> None:
+    if _listener is None:
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
+    else:
+        _listener(f"note: {text}")

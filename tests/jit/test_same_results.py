@@ -1,0 +1,87 @@
+"""Every algorithm gives the same result, to the last bit and type, interpreted and compiled."""
+
+import dataclasses
+import os
+
+import numpy as np
+import pytest
+
+import gdmpi
+from gdmpi import jit
+from gdmpi.parallel.launch import connect
+from tests.graphs import WEIGHT_KINDS, sample
+from tests.support import ROOT, gdmpi_json, on_ranks
+
+SCALE = int(os.environ.get("GDMPI_TEST_SCALE", "1"))
+WEIGHTS = (None, None, None, *WEIGHT_KINDS)
+
+
+def oracle_answers(graph, seed):
+    everyone = np.arange(graph.vertices)
+    return gdmpi.DistanceOracle.build(graph, seed=seed).query(everyone, everyone[::-1])
+
+
+QUESTIONS = (
+    lambda graph, seed: gdmpi.diameter(graph, seed=seed),
+    lambda graph, seed: gdmpi.diameter(graph, seed=seed, method="bfs"),
+    lambda graph, seed: gdmpi.diameter(graph, seed=seed, method="cluster2", sweeps=0),
+    lambda graph, seed: gdmpi.radius(graph),
+    lambda graph, seed: gdmpi.decompose(graph, seed=seed),
+    lambda graph, seed: gdmpi.decompose(graph, seed=seed, method="mpx"),
+    lambda graph, seed: gdmpi.kcenter(graph, max(graph.info().components, min(3, graph.vertices)), seed=seed),
+    lambda graph, seed: gdmpi.distances(graph, seed=seed),
+    lambda graph, seed: graph.largest_component().info(),
+    oracle_answers,
+)
+
+
+def in_full(value):
+    if isinstance(value, np.ndarray):
+        return value.dtype.str, np.asarray(value).tolist()
+    if isinstance(value, tuple | list):
+        return [in_full(item) for item in value]
+    if dataclasses.is_dataclass(value) or type(value).__module__.startswith("gdmpi"):
+        return {name: in_full(item) for name, item in vars(value).items() if not name.startswith("_")}
+    return value
+
+
+def answer(question, made, seed, mode):
+    with jit.running(mode):
+        try:
+            return repr(in_full(question(gdmpi.Graph(made.build()), seed)))
+        except gdmpi.OptionError as refusal:
+            return f"refused: {refusal}"
+
+
+def compare(seeds):
+    """Return how many questions had an answer."""
+    answered = 0
+    for seed in seeds:
+        made = sample(seed // len(QUESTIONS) + seed, 40, WEIGHTS[seed // len(QUESTIONS) % len(WEIGHTS)])
+        question = QUESTIONS[seed % len(QUESTIONS)]
+        interpreted, compiled = (answer(question, made, seed, mode) for mode in ("interpreted", "compiled"))
+        assert not connect().any(interpreted != compiled), (seed, interpreted, compiled)
+        answered += not compiled.startswith("refused")
+    return answered
+
+
+@pytest.mark.slow
+def test_hundreds_of_graphs():
+    assert compare(range(350 * SCALE)) > 250 * SCALE
+
+
+@pytest.mark.slow
+def test_on_several_ranks():
+    assert on_ranks(2, compare, list(range(1000, 1000 + 100 * SCALE))) > 70 * SCALE
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("words", ["diameter --weighted", "kcenter -k 3", "distances"])
+def test_a_small_file_needs_neither_numba_nor_the_store(tmp_path, words):
+    (tmp_path / "numba.py").write_text("raise ImportError('not for so small a graph')")
+    without = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}", "GDMPI_CACHE_DIR": tmp_path / "cache"}
+    command = (*words.split(), ROOT / "inputs" / "towns.csv")
+    results = [gdmpi_json(*command, env=env) for env in (without, {"GDMPI_KERNELS": "compiled"})]
+    for result in results:
+        del result["seconds"], result["peak_memory_bytes"]
+    assert repr(results[0]) == repr(results[1])
