@@ -35,6 +35,7 @@ if _typing.TYPE_CHECKING:
     from gdmpi.api.distribution import distances
     from gdmpi.api.eccentricity import diameter, radius
     from gdmpi.api.graph import Graph, from_edges, from_networkx, from_scipy, read
+    from gdmpi.api.loading import load
     from gdmpi.api.oracle import DistanceOracle
     from gdmpi.api.verification import verify
     from gdmpi.api.vertex_array import VertexArray
@@ -46,6 +47,7 @@ _LATE_NAMES = {
     "distribution": ("distances",),
     "eccentricity": ("diameter", "radius"),
     "graph": ("Graph", "from_edges", "from_networkx", "from_scipy", "read"),
+    "loading": ("load",),
     "oracle": ("DistanceOracle",),
     "verification": ("verify",),
     "vertex_array": ("VertexArray",),
@@ -82,6 +84,7 @@ __all__ = [
     "from_networkx",
     "from_scipy",
     "kcenter",
+    "load",
     "radius",
     "read",
     "verify",

@@ -77,6 +77,16 @@ class DiameterResult(Result):
             cure += " and more time (a checkpoint keeps the work)"
         return exact_value("diameter", self.lower, self.upper, cure)
 
+    def plot(self, path: Any = None) -> Any:
+        """A matplotlib figure of the bounds over the sweeps, on rank 0. Collective.
+
+        Args:
+            path: A .png, .svg or .pdf file to save it in.
+        """
+        from gdmpi.api.drawing import plot_bounds
+
+        return plot_bounds(self, path)
+
     def __repr__(self) -> str:
         ends = "" if self.endpoints is None else ", from {!r} to {!r}".format(*self.endpoints)
         return f"<gdmpi.DiameterResult: diameter {between(self.lower, self.upper)}{ends}>"

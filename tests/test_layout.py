@@ -2,7 +2,7 @@ import ast
 
 from tests.support import ROOT
 
-LAYERS = ("jit", "parallel", "graph", "io", "engine", "algorithms", "api", "plots", "cli")
+LAYERS = ("jit", "parallel", "graph", "io", "engine", "algorithms", "plots", "api", "cli")
 
 
 def imports():

@@ -1,45 +1,44 @@
-"""k centres."""
+"""k centers."""
 
-import os
+from collections.abc import Callable
 from typing import Any
 
+from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.algorithms.kcenter import methods
-from gdmpi.api.arguments import require_same
-from gdmpi.api.graph import Graph, Path, unwrap
+from gdmpi.api.clustered import Clustered
+from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
+from gdmpi.api.nodes import Nodes
 from gdmpi.api.parameters import documented
-from gdmpi.api.vertex_array import by_vertex
+from gdmpi.io.saved import SavedClusters
 from gdmpi.options import Placement
+from gdmpi.wording import counted, number
 
 
-class KCenterResult:
+class KCenterResult(Clustered):
     """What `kcenter` returns.
 
-    `centers` holds the labels of all k centres. Every vertex is within `radius` of one, and no k
-    centres have a radius below `lower`. `labels`, `cluster` (a position in `centers`) and `depth`
-    (the distance to that centre, which is the nearest) hold this rank's vertices.
+    `centers` holds the labels of all k centers. Every vertex is within `radius` of one, and no k
+    centers have a radius below `lower`. `labels`, `cluster` (a position in `centers`) and `depth`
+    (the distance to that center, which is the nearest) hold this rank's vertices.
     """
 
-    def __init__(self, _placed: methods.Placed, _graph: Graph) -> None:
-        self._placed = _placed
-        cells, graph = _placed.cells, _placed.cells.graph
-        self.centers = _graph._nodes.array(_placed.centre_labels())
-        self.radius = cells.radius
-        self.lower = _placed.lower
-        self.method = _placed.options.method
-        self.components = _placed.components
-        self.labels = by_vertex(graph, _graph._nodes.array(graph.labels))
-        self.cluster = by_vertex(graph, cells.cluster)
-        self.depth = by_vertex(graph, cells.depth)
-        self.notes = (*_graph._news, *_placed.notes)
+    def __init__(
+        self,
+        _cells: Decomposition | SavedClusters,
+        _nodes: Nodes,
+        _save: Callable[[str], None] | None,
+        _method: str,
+        _lower: Any,
+        _components: Any,
+        _notes: tuple[str, ...],
+    ) -> None:
+        super().__init__(_cells, _nodes, _save)
+        self.method, self.lower, self.components, self.notes = _method, _lower, _components, _notes
+        self.radius = self._comm.max(_cells.radii.max(initial=0))
 
     def __repr__(self) -> str:
-        return f"<gdmpi.KCenterResult: {len(self.centers):,} centres, radius {self.radius}>"
-
-    def save(self, path: Path) -> None:
-        """Write HDF5, or rows of vertex,center,depth if the name ends in .csv, .tsv or .txt. Collective."""
-        require_same(self._placed.cells.graph.comm, "save", path=path)
-        self._placed.save(os.fspath(path))
+        return f"<gdmpi.KCenterResult: {counted(len(self.centers), 'center')}, radius {number(self.radius)}>"
 
 
 @documented
@@ -56,7 +55,7 @@ def kcenter(
     largest_component: bool = False,
     seed: int = 0,
 ) -> KCenterResult:
-    """Choose exactly k centres, one at least in each component, so that every vertex is near one.
+    """Choose exactly k centers, one at least in each component, so that every vertex is near one.
 
     Args:
         k: The number of centers.
@@ -69,4 +68,8 @@ def kcenter(
     """
     graph = as_undirected_graph("kcenter", graph, weight, weighted, directed, comm)
     blocks = unwrap(graph, "kcenter", largest_component, threads, k=k, method=method, seed=seed)
-    return KCenterResult(methods.kcenter(blocks, Placement(k, method, seed)), graph)
+    placed = methods.kcenter(blocks, Placement(k, method, seed))
+    notes = (*graph._news, *placed.notes)
+    return KCenterResult(
+        placed.cells, graph._nodes, placed.save, method, placed.lower, placed.components, notes
+    )

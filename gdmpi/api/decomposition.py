@@ -1,49 +1,76 @@
 """Clusters of low radius."""
 
-import os
+from collections.abc import Callable
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from gdmpi.algorithms.decompose import decomposition, methods
 from gdmpi.algorithms.decompose.saving import save_decomposition
 from gdmpi.api.arguments import require_same
-from gdmpi.api.graph import Graph, Path, unwrap
+from gdmpi.api.clustered import Clustered
+from gdmpi.api.graph import Graph, unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
+from gdmpi.api.nodes import Nodes
 from gdmpi.api.parameters import documented
-from gdmpi.api.vertex_array import by_vertex
+from gdmpi.io.read.array_edges import ArrayEdges
+from gdmpi.io.saved import SavedClusters
 from gdmpi.options import DECOMPOSITION_METHODS, Clustering, require_choice
+from gdmpi.wording import counted, number
 
 
-class Decomposition:
+class Decomposition(Clustered):
     """What `decompose` returns.
 
     `labels`, `cluster` and `depth` hold this rank's vertices. `centers` (labels) and `radii` hold
-    every cluster. A depth is the length of a path to the centre inside the cluster.
+    every cluster. A depth is the length of a path to the center inside the cluster.
     """
 
-    def __init__(self, _found: decomposition.Decomposition, _options: Clustering, _graph: Graph) -> None:
-        self._found, self._options = _found, _options
-        graph, summary = _found.graph, _found.summary()
-        self.method = summary.method
-        self.clusters = summary.clusters
-        self.quotient_edges = summary.quotient_edges
-        self.radius = summary.radius
-        self.steps = summary.steps
-        self.notes = (*_graph._news, *_found.notes)
-        self.labels = by_vertex(graph, _graph._nodes.array(graph.labels))
-        self.cluster = by_vertex(graph, _found.cluster)
-        self.depth = by_vertex(graph, _found.depth)
-        self.centers = _graph._nodes.array(
-            graph.comm.concatenate(graph.labels[_found.centres - graph.blocks.first])
-        )
-        self.radii = graph.comm.concatenate(_found.radii)
+    def __init__(
+        self,
+        _found: decomposition.Decomposition | SavedClusters,
+        _nodes: Nodes,
+        _save: Callable[[str], None] | None,
+        _method: str,
+        _steps: Any,
+        _notes: tuple[str, ...],
+    ) -> None:
+        super().__init__(_found, _nodes, _save)
+        self.method, self.steps, self.notes = _method, _steps, _notes
+        self.radii = self._comm.concatenate(_found.radii)
+        self.radius = self.radii.max().item()
+        self.clusters = len(self.radii)
+        self.quotient_edges: int = self._comm.sum(len(self._quotient_rows()[0]))
 
     def __repr__(self) -> str:
-        return f"<gdmpi.Decomposition: {self.clusters:,} clusters, radius {self.radius}>"
+        return f"<gdmpi.Decomposition: {counted(self.clusters, 'cluster')}, radius {number(self.radius)}>"
 
-    def save(self, path: Path) -> None:
-        """Write HDF5, or rows of vertex,center,depth if the name ends in .csv, .tsv or .txt. Collective."""
-        require_same(self._found.graph.comm, "save", path=path)
-        save_decomposition(self._found, self._options, os.fspath(path))
+    def quotient(self, *, weighted: bool = True) -> Graph:
+        """The graph of the clusters, labelled by their positions in `centers`. Collective.
+
+        Two clusters are joined if an edge joins them.
+
+        Args:
+            weighted: Give each edge the least depth(u) + length + depth(v) over the edges u, v that join
+                the two clusters. That is the length of a path between their centers.
+        """
+        comm, (pairs, weights) = self._comm, self._quotient_rows()
+        require_same(comm, "quotient", weighted=weighted)
+        edges = ArrayEdges("the quotient", bool(weighted))
+        with comm.agreeing():
+            edges.add(pairs[:, 0], pairs[:, 1], weights, 0)
+            edges.add_vertices(np.arange(comm.rank, self.clusters, comm.size))
+        graph = edges.graph(comm)
+        graph.source = None
+        return Graph(graph)
+
+    def _quotient_rows(self) -> tuple[Any, Any]:
+        found = self._clusters
+        if isinstance(found, SavedClusters):
+            assert found.quotient is not None
+            return found.quotient
+        return found.edges.pairs, found.edges.weights
 
 
 @documented
@@ -77,4 +104,6 @@ def decompose(
     blocks = unwrap(graph, "decompose", largest_component, threads, **given)
     require_choice("method", method, DECOMPOSITION_METHODS)
     options = Clustering(**given)
-    return Decomposition(methods.decompose(blocks, options), options, graph)
+    found = methods.decompose(blocks, options)
+    save, notes = partial(save_decomposition, found, options), (*graph._news, *found.notes)
+    return Decomposition(found, graph._nodes, save, found.method, found.steps, notes)

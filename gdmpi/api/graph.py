@@ -6,11 +6,13 @@ from typing import Any, TypeVar
 
 from gdmpi.algorithms import components
 from gdmpi.api.arguments import require_same
+from gdmpi.api.frames import vertex_frame
 from gdmpi.api.nodes import Nodes
 from gdmpi.api.vertex_array import VertexArray, by_vertex
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.listing import edge_rows
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.in_memory import graph_from_edges, graph_from_networkx, graph_from_scipy
 from gdmpi.io.read.sources import load_graph
@@ -79,6 +81,13 @@ class Graph:
     def largest_component(self) -> "Graph":
         """The largest component as a graph; of equal ones, that with the lowest label."""
         return Graph(unwrap(self, "largest_component", largest_component=True))
+
+    def to_pandas(self) -> Any:
+        """A data frame of source, target and, if there is one, weight, whole on every rank."""
+        graph = unwrap(self, "to_pandas")
+        nodes, (pairs, weights) = self._nodes.array(graph.comm.concatenate(graph.labels)), edge_rows(graph)
+        columns = {"source": nodes[pairs[:, 0]], "target": nodes[pairs[:, 1]]}
+        return vertex_frame(graph.comm, columns if weights is None else {**columns, "weight": weights})
 
     def save(self, path: Path) -> None:
         """Write HDF5 if the name ends in .h5, or else an edge list."""

@@ -33,7 +33,11 @@ class VertexArray(np.ndarray[Any, Any]):
 
 
 def by_vertex(graph: BlockGraph, values: Array) -> VertexArray:
+    return spread_over(graph.comm, values)
+
+
+def spread_over(comm: Comm, values: Array) -> VertexArray:
     array = values.view(VertexArray)
-    array._comm = graph.comm
+    array._comm = comm
     array.flags.writeable = False
     return array

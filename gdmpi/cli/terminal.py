@@ -2,14 +2,9 @@
 
 from collections.abc import Sequence
 
-from gdmpi.wording import at_least, at_most, number
+from gdmpi.wording import at_least, at_most, number, printable
 
 Rows = Sequence[tuple[str, str]]
-
-
-def printable(text: object) -> str:
-    """Users' text with its control characters spelled out, so that it cannot steer a terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
 
 
 def length(distance: int | float, weighted: bool) -> str:

@@ -1,41 +1,33 @@
-"""A map of the clusters. It is drawn as pixels, so its size does not grow with the graph."""
+"""A map of the clusters."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_rgba_array
 from scipy import ndimage, sparse
-from scipy.spatial import KDTree
 
 from gdmpi.arrays import Array
+from gdmpi.io.saved import SavedClusters
+from gdmpi.plots.canvas import NOWHERE, Canvas
 from gdmpi.plots.coordinates import Places
-from gdmpi.plots.saved import SavedClusters
-from gdmpi.plots.style import INK, short
+from gdmpi.plots.style import GREY, INK
 
 _PALETTE = to_rgba_array(
     ["#4e8fc7", "#f2a541", "#5bb381", "#e06c66", "#9b84c9", "#52bcc4", "#d8c24a", "#d98cb8", "#a58a6b"]
 )[:, :3]
-_PIXELS = 640
-_MOST_STRETCH = 6
 _MOST_COLOURED, _MOST_OUTLINED, _MOST_MARKED, _MOST_NAMED = 30_000, 3000, 1500, 24
-_NOWHERE = -1
 
 
-class ClusterMap:
-    """`vertex` is the vertex that each pixel shows, and `colours` holds those of the clusters."""
+class ClusterMap(Canvas):
+    """`colours` holds those of the clusters."""
 
     def __init__(self, saved: SavedClusters, places: Places) -> None:
+        super().__init__(places)
         self._saved = saved
-        self.vertex, points = _grid_pixels(places) if places.grid else _point_pixels(places)
-        self.centres = points[saved.centres]
-        self._cluster = np.where(self.vertex == _NOWHERE, _NOWHERE, saved.cluster[self.vertex])
+        self.centres = self.points[saved.centres]
+        self._cluster = np.where(self.vertex == NOWHERE, NOWHERE, saved.cluster[self.vertex])
         pairs = [_touching(self._cluster), *(saved.quotient or ())[:1]]
         self.colours = cluster_colours(len(saved.centres), np.concatenate(pairs).astype(np.int64))
-        self.is_wide = self.vertex.shape[1] > 1.5 * self.vertex.shape[0]
-
-    def frame(self, axes: Any) -> None:
-        height, width = self.vertex.shape
-        axes.set(xlim=(0, width), ylim=(0, height), aspect="equal")
 
     def draw(self, axes: Any) -> None:
         saved, cluster, count = self._saved, self._cluster, len(self._saved.centres)
@@ -47,16 +39,16 @@ class ClusterMap:
         if count <= _MOST_OUTLINED:
             border = ndimage.minimum_filter(cluster, 2) != ndimage.maximum_filter(cluster, 2)
             image[border] *= 0.72
-        image[cluster == _NOWHERE] = 1
-        height, width = cluster.shape
-        axes.imshow(image, origin="lower", extent=(0, width, 0, height), interpolation="hermite")
+        image[cluster == NOWHERE] = 1
+        self.draw_image(axes, image)
+        if saved.edges is not None and not self.is_grid:
+            self.draw_edges(axes, saved.edges)
+            axes.scatter(*self.points.T, min(5, 600 / len(self.points)), GREY, linewidths=0, zorder=2.5)
         if count <= _MOST_MARKED:
             areas = np.clip(16 * np.sqrt(saved.sizes / saved.sizes.max()), 1.5, 3000 / count)
-            axes.scatter(*self.centres.T, areas, INK, linewidths=0, clip_on=False)
-        if count <= _MOST_NAMED and saved.labels.dtype.hasobject:
-            for label, point in zip(saved.labels[saved.centres], self.centres, strict=True):
-                place = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center", "in_layout": False}
-                axes.annotate(short(label, 20), point, fontsize=8.5, **place)
+            axes.scatter(*self.centres.T, areas, INK, linewidths=0, clip_on=False, zorder=3)
+        if count <= _MOST_NAMED and saved.names.dtype.hasobject:
+            self.draw_names(axes, saved.names, saved.centres)
         self.frame(axes)
 
 
@@ -78,37 +70,4 @@ def cluster_colours(count: int, pairs: Array) -> Array:
 def _touching(cluster: Array) -> Array:
     one = np.concatenate((cluster[1:].ravel(), cluster[:, 1:].ravel()))
     other = np.concatenate((cluster[:-1].ravel(), cluster[:, :-1].ravel()))
-    return np.column_stack((one, other))[(one != other) & (np.minimum(one, other) != _NOWHERE)]
-
-
-def _grid_pixels(places: Places) -> tuple[Array, Array]:
-    """The vertex at each pixel, and the place of each vertex in pixels. A thin grid is widened."""
-    assert places.grid is not None
-    rows, columns = places.grid
-    height, width = (
-        max(_PIXELS * side // max(rows, columns), _PIXELS // _MOST_STRETCH) for side in places.grid
-    )
-    row, column = (
-        (2 * np.arange(height) + 1) * rows // (2 * height),
-        (2 * np.arange(width) + 1) * columns // (2 * width),
-    )
-    return row[:, None] * columns + column, (places.points + 0.5) * np.array([width / columns, height / rows])
-
-
-def _point_pixels(places: Places) -> tuple[Array, Array]:
-    """Each pixel shows the nearest vertex, unless that is far by the measure of the vertices' spacing."""
-    known = np.flatnonzero(places.known)
-    # Halving first keeps differences of huge coordinates finite.
-    points = places.points / 2 - places.points[known].min(axis=0) / 2
-    points = points / (points[known].max() or 1) * _PIXELS
-    distinct = np.unique(points[known].astype(np.int64) @ (_PIXELS + 1, 1))
-    pixels = np.column_stack(np.divmod(distinct, _PIXELS + 1))
-    spacing = np.quantile(np.minimum(KDTree(pixels).query(pixels, k=[4])[0], _PIXELS), 0.9)
-    reach = min(1.3 * spacing, _PIXELS / 28)
-    points += reach
-    width, height = (points[known].max(axis=0) + reach + 1).astype(np.int64)
-    vertex = np.full((height, width), _NOWHERE)
-    x, y = points[known].astype(np.int64).T
-    vertex[y, x] = known
-    gap, nearest = ndimage.distance_transform_edt(vertex == _NOWHERE, return_indices=True)
-    return np.where(gap <= reach, vertex[tuple(nearest)], _NOWHERE), points
+    return np.column_stack((one, other))[(one != other) & (np.minimum(one, other) != NOWHERE)]

@@ -1,4 +1,4 @@
-"""The picture of a decomposition, or of k centres."""
+"""The picture of a decomposition, or of k centers."""
 
 from typing import Any
 
@@ -7,11 +7,22 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator, PercentFormatter
 
 from gdmpi.arrays import Array
+from gdmpi.io.saved import SavedClusters
 from gdmpi.plots.cluster_map import ClusterMap
 from gdmpi.plots.coordinates import Places
 from gdmpi.plots.quotient import draw_quotient
-from gdmpi.plots.saved import SavedClusters
-from gdmpi.plots.style import BLUE, ORANGE, amount, distance, number, plain_ticks, short, titled_figure, unit
+from gdmpi.plots.style import (
+    BLUE,
+    ORANGE,
+    amount,
+    bare,
+    distance,
+    number,
+    plain_ticks,
+    short,
+    titled_figure,
+    unit,
+)
 
 _BINS = 36
 # Past this ratio between the greatest value and a typical one, an axis is logarithmic.
@@ -20,8 +31,10 @@ _WIDE = 30
 
 def clusters_figure(saved: SavedClusters, places: Places | None) -> Figure:
     is_decomposition = saved.quotient is not None
-    large = ["map"] * (places is not None) + ["quotient" if is_decomposition else "reach"]
-    count = amount(len(saved.centres), "cluster" if is_decomposition else "centre")
+    large = ["quotient" if is_decomposition else "reach"]
+    if places is not None:
+        large.insert(0, "map")
+    count = amount(len(saved.centres), "cluster" if is_decomposition else "center")
     cluster_map = None if places is None else ClusterMap(saved, places)
     mosaic: Any = [[*large, "sizes"], [*large, "radii"]]
     widths, height = [4.3, 4.3, 2.8], 5.3
@@ -37,10 +50,10 @@ def clusters_figure(saved: SavedClusters, places: Places | None) -> Figure:
     )
     panels = figure.subplot_mosaic(mosaic, width_ratios=widths)
     if cluster_map is not None:
-        cluster_map.draw(_bare(panels["map"]))
-        panels["map"].set(title="Clusters", xlabel="paler with distance from the centre")
+        cluster_map.draw(bare(panels["map"]))
+        panels["map"].set(title="Clusters", xlabel="paler with distance from the center")
     if is_decomposition:
-        draw_quotient(_bare(panels["quotient"]), saved, cluster_map)
+        draw_quotient(bare(panels["quotient"]), saved, cluster_map)
     else:
         _reach(panels["reach"], saved)
     _histogram(
@@ -52,12 +65,6 @@ def clusters_figure(saved: SavedClusters, places: Places | None) -> Figure:
     return figure
 
 
-def _bare(axes: Any) -> Any:
-    axes.set(xticks=[], yticks=[])
-    axes.spines[:].set_visible(False)
-    return axes
-
-
 def _reach(axes: Any, saved: SavedClusters) -> None:
     radius = saved.radii.max()
     limits = np.unique(np.linspace(0, radius, 1000).astype(saved.depth.dtype))
@@ -65,7 +72,7 @@ def _reach(axes: Any, saved: SavedClusters) -> None:
     limits, shares = np.append(limits, 1.05 * radius or 1), np.append(shares, 1)
     axes.fill_between(limits, shares, step="post", color=BLUE, alpha=0.12, linewidth=0)
     axes.step(limits, shares, where="post", color=BLUE, linewidth=2)
-    axes.set(title="Vertices within a distance of their centre", xlabel=unit(saved.weighted))
+    axes.set(title="Vertices within a distance of their center", xlabel=unit(saved.weighted))
     axes.set(xlim=(0, limits[-1]), ylim=(0, 1.02))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     plain_ticks(axes.xaxis, whole=saved.depth.dtype.kind != "f", most=5)

@@ -4,7 +4,9 @@ import contextlib
 import itertools
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,9 +27,9 @@ from gdmpi.io.read.text.scan import scan
 from gdmpi.io.read.text.source import open_source
 from gdmpi.io.read.text.table_rows import require_utf8
 from gdmpi.io.read.text.tokens import Dialect
+from gdmpi.io.saved import SavedVertices
 from gdmpi.io.spelling import MISSING
 from gdmpi.parallel.comm import Comm
-from gdmpi.plots.saved import SavedClusters
 
 _DELIMITERS = ("\t", ";", ",", "", "|")
 _X_NAME = re.compile(r"x(coord(inate)?)?|easting|lon|lng|long|longitude")
@@ -45,7 +47,7 @@ class Places:
         return ~np.isnan(self.points[:, 0])
 
 
-def grid_places(saved: SavedClusters) -> Places | None:
+def grid_places(saved: SavedVertices) -> Places | None:
     shape = None
     # A file may have a name that only begins like a generator's.
     with contextlib.suppress(InputError):
@@ -54,6 +56,20 @@ def grid_places(saved: SavedClusters) -> Places | None:
         return None
     row, column = np.divmod(np.arange(len(saved.labels), dtype=np.uint32), shape[1])
     return Places(np.column_stack((column, row)).astype(np.float32), shape)
+
+
+def given_places(points: Mapping[Any, Any], names: Array) -> Places:
+    """From a dictionary such as NetworkX's layouts give."""
+    try:
+        placed = np.array([points.get(name, (np.nan, np.nan)) for name in names.tolist()], np.float64)
+    except (TypeError, ValueError):
+        placed = np.empty(0)
+    if placed.shape != (len(names), 2):
+        raise InputError("coordinates: each vertex needs a pair of numbers, (x, y)")
+    placed[~np.isfinite(placed).all(axis=1)] = np.nan
+    if np.isnan(placed).all():
+        raise InputError(f"coordinates: they place none of the vertices, such as {names[:1].tolist()[0]!r}")
+    return Places(placed)
 
 
 def read_places(path: str, labels: Array) -> Places:

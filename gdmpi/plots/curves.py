@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator, PercentFormatter
 
-from gdmpi.plots.saved import SavedBounds, SavedDistances, SavedReport
+from gdmpi.io.saved import SavedBounds, SavedDistances, SavedReport
 from gdmpi.plots.style import (
     BLUE,
     GREY,
@@ -20,6 +20,7 @@ from gdmpi.plots.style import (
     titled_figure,
     unit,
 )
+from gdmpi.wording import between
 
 _MOST_BARS = 80
 # The bounds move most in the first sweeps, so a longer search gets a logarithmic axis.
@@ -31,7 +32,7 @@ def bounds_figure(saved: SavedBounds) -> Figure:
     last = max(saved.sweeps, changed)
     found = f"{distance(upper, saved.weighted)} (exact)"
     if lower != upper:
-        found = f"between {number(lower)} and {distance(upper, saved.weighted)}"
+        found = f"{between(lower, upper)} {'by weight' if saved.weighted else 'hops'}"
     figure = titled_figure(8.5, 4.8, f"Diameter {found}", f"{_graph(saved)}; {amount(last, 'sweep')}")
     axes = figure.subplots()
     sweeps, lowers, uppers = np.array([*saved.history, (last, lower, upper)], np.float64).T
@@ -106,4 +107,4 @@ def distances_figure(saved: SavedDistances) -> Figure:
 
 def _graph(saved: SavedReport) -> str:
     vertices = amount(saved.vertices, "vertex", "vertices")
-    return f"{short(saved.source, 40)}: {vertices}, {amount(saved.edges, 'edge')}"
+    return f"{short(saved.source or 'graph', 40)}: {vertices}, {amount(saved.edges, 'edge')}"

@@ -3,15 +3,16 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
 from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
 from gdmpi.arrays import Array
+from gdmpi.io.saved import SavedClusters
+from gdmpi.plots.canvas import lines
 from gdmpi.plots.cluster_map import ClusterMap, cluster_colours
-from gdmpi.plots.saved import SavedClusters
-from gdmpi.plots.style import GREY, amount, short
+from gdmpi.plots.coordinates import Places
+from gdmpi.plots.style import amount, short
 
 _MOST_NODES, _MOST_EDGES, _MOST_AS_VECTORS, _MOST_NAMED = 30_000, 40_000, 3000, 24
 _PIVOTS = 16
@@ -29,12 +30,12 @@ def draw_quotient(axes: Any, saved: SavedClusters, cluster_map: ClusterMap | Non
     placed = ~np.isnan(points[:, 0])
     nodes = np.flatnonzero(placed)
     nodes = nodes[np.argsort(-saved.sizes[nodes], kind="stable")[:_MOST_NODES]]
-    lines = edges[placed[edges].all(axis=1)]
-    if len(lines) > _MOST_EDGES:
-        lines = np.random.default_rng(0).choice(lines, _MOST_EDGES, replace=False)
-    as_pixels = len(nodes) + len(lines) > _MOST_AS_VECTORS
-    if len(lines):
-        axes.add_collection(_lines(points[lines], as_pixels))
+    drawn = edges[placed[edges].all(axis=1)]
+    if len(drawn) > _MOST_EDGES:
+        drawn = np.random.default_rng(0).choice(drawn, _MOST_EDGES, replace=False)
+    as_pixels = len(nodes) + len(drawn) > _MOST_AS_VECTORS
+    if len(drawn):
+        axes.add_collection(lines(points[drawn], as_pixels))
     sizes = saved.sizes[nodes]
     areas = sizes * min(14_000 / max(sizes.sum(), 1), 700 / sizes.max(initial=1))
     areas = np.maximum(areas, min(3000 / max(len(nodes), 1), 7))
@@ -47,25 +48,20 @@ def draw_quotient(axes: Any, saved: SavedClusters, cluster_map: ClusterMap | Non
     else:
         axes.set_aspect("equal", "datalim")
         if len(nodes) <= _MOST_NAMED:
-            for label, point in zip(saved.labels[saved.centres[nodes]], points[nodes], strict=True):
+            for label, point in zip(saved.names[saved.centres[nodes]], points[nodes], strict=True):
                 axes.text(*point, short(label, 20), size=8.5, ha="center", va="center", in_layout=False)
     caption = "a disc for each cluster, by its number of vertices"
-    if len(nodes) < count or len(lines) < len(edges):
-        caption = f"showing {len(nodes):,} of the clusters and {len(lines):,} of the edges"
+    if len(nodes) < count or len(drawn) < len(edges):
+        caption = f"showing {len(nodes):,} of the clusters and {len(drawn):,} of the edges"
         if cluster_map is None and not placed.all():
             caption += ",\nfrom the largest component"
     axes.set_title(f"Quotient graph: {amount(len(edges), 'edge')}")
     axes.set_xlabel(caption)
 
 
-def _lines(segments: Array, as_pixels: bool) -> LineCollection:
-    """Many lines are fainter than few, and so are long ones, such as those that wrap round a torus."""
-    lengths = np.linalg.norm(segments[:, 0] - segments[:, 1], axis=1) + 1e-9
-    strength = np.clip(18 / np.sqrt(len(segments)), 0.1, 0.6) * np.minimum(
-        2 * np.quantile(lengths, 0.9) / lengths, 1
-    )
-    width = 0.9 if len(segments) < 300 else 0.5
-    return LineCollection(list(segments), colors=GREY, alpha=strength, linewidths=width, rasterized=as_pixels)
+def laid_out(vertices: int, edges: Array) -> Places:
+    """Places for a small graph that came without coordinates."""
+    return Places(layout(np.ones(vertices), edges, np.ones(len(edges))))
 
 
 def layout(sizes: Array, edges: Array, weights: Array) -> Array:

@@ -1,6 +1,7 @@
 """What all the pictures share: colours, titles and the way that numbers are written."""
 
 import contextlib
+import io
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from gdmpi.wording import printable
 
 BLUE, ORANGE, GREY, INK = "#2b6ca3", "#d9730d", "#6b7280", "#1f2937"
 _TITLE_INCHES = 0.72
@@ -40,8 +43,24 @@ def house_style() -> Iterator[None]:
         yield
 
 
+class Picture(Figure):
+    """A figure that a notebook shows, although pyplot knows nothing of it."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        with house_style():
+            self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def bare(axes: Any) -> Any:
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set_visible(False)
+    return axes
+
+
 def titled_figure(width: float, height: float, title: str, subtitle: str) -> Figure:
-    figure = Figure(figsize=(width, height))
+    figure = Picture(figsize=(width, height))
     figure.set_label(title)
     figure.set_layout_engine("constrained", rect=(0.005, 0.005, 0.99, 1 - _TITLE_INCHES / height), w_pad=0.08)
     figure.text(0.14 / width, 1 - 0.32 / height, title, fontsize=13, fontweight="bold")
@@ -51,7 +70,7 @@ def titled_figure(width: float, height: float, title: str, subtitle: str) -> Fig
 
 def short(text: object, most: int = 60) -> str:
     """Users' text in at most `most` characters, with those that cannot be drawn spelled out."""
-    plain = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
+    plain = printable(text)
     return plain if len(plain) <= most else f"…{plain[1 - most :]}"
 
 

@@ -11,12 +11,12 @@ from scipy.spatial.distance import pdist
 
 import gdmpi
 from gdmpi.errors import InputError, OptionError, OutputError
+from gdmpi.io.saved import read_by_vertex, read_report
 from gdmpi.plots.cluster_map import ClusterMap
 from gdmpi.plots.coordinates import Places, grid_places, read_places
 from gdmpi.plots.curves import bounds_figure, distances_figure
 from gdmpi.plots.picture import draw
 from gdmpi.plots.quotient import layout
-from gdmpi.plots.saved import read_clusters, read_report
 from tests.support import ROOT, gdmpi_command, gdmpi_json, python
 
 HOSTILE = "$\\frac{$ <b>&\x1b東"
@@ -37,7 +37,7 @@ def test_the_command_writes_each_format():
     gdmpi.kcenter(gdmpi.read(ROOT / "inputs" / "towns.csv", weighted=True), 3).save("k.h5")
     places = ROOT / "inputs" / "towns-coordinates.csv"
     done = gdmpi_command("plot", "k.h5", "--coordinates", places, "-o", "k.PNG", ranks=2)
-    assert (done.returncode, done.stderr, done.stdout.count("3 centres of radius")) == (0, "", 1)
+    assert (done.returncode, done.stderr, done.stdout.count("3 centers of radius")) == (0, "", 1)
     assert Path("k.PNG").read_bytes().startswith(b"\x89PNG")
     report = json.dumps(gdmpi_json("diameter", "path:9")).encode()
     assert gdmpi_json("plot", "-", "-o", "d.pdf", stdin=report)["title"] == "Diameter 8 hops (exact)"
@@ -90,7 +90,7 @@ def test_awkward_clusters_are_drawn(make):
 def test_the_map_of_a_mesh_shows_each_cluster_in_its_place():
     found = gdmpi.decompose(gdmpi.read("mesh:40x64"), clusters=30)
     found.save("d.h5")
-    saved = read_clusters("d.h5")
+    saved = read_by_vertex("d.h5")
     assert (saved.radii == found.radii).all()
     drawn = ClusterMap(saved, grid_places(saved))
     assert (drawn.vertex[5::10, 5::10].ravel() == np.arange(40 * 64)).all()

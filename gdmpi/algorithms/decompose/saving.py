@@ -6,6 +6,7 @@ from typing import Any
 from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.arrays import Array
 from gdmpi.io.hdf5 import provenance, write_hdf5
+from gdmpi.io.saved.by_vertex import map_datasets
 from gdmpi.io.write.graphs import write_table
 from gdmpi.io.write.names import clusters_separator
 from gdmpi.io.write.output import check_output
@@ -18,7 +19,9 @@ def save_decomposition(decomposition: Decomposition, options: Clustering, path: 
         "quotient/edges": decomposition.edges.pairs,
         "quotient/weights": decomposition.edges.weights,
     }
-    save_clusters(decomposition, path, "gdmpi-decomposition", asdict(options), datasets)
+    save_clusters(
+        decomposition, path, "gdmpi-decomposition", asdict(options), datasets, {"steps": decomposition.steps}
+    )
 
 
 def save_clusters(
@@ -27,6 +30,7 @@ def save_clusters(
     file_format: str,
     options: dict[str, Any],
     more_datasets: dict[str, Array],
+    figures: dict[str, Any],
 ) -> None:
     """Write each vertex's cluster and depth. `options` includes the seed. Collective."""
     graph = decomposition.graph
@@ -41,6 +45,7 @@ def save_clusters(
         "cluster": decomposition.cluster,
         "depth": decomposition.depth,
         "centers": decomposition.centres,
+        **map_datasets(graph),
     }
     attributes = {**provenance(graph, options["seed"], options), "source": graph.source or ""}
-    write_hdf5(graph.comm, path, file_format, {**datasets, **more_datasets}, attributes)
+    write_hdf5(graph.comm, path, file_format, {**datasets, **more_datasets}, attributes | figures)

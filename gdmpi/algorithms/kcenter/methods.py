@@ -47,7 +47,8 @@ class Placed:
         return graph.comm.concatenate(graph.labels[self.cells.centres - graph.blocks.first])
 
     def save(self, path: str) -> None:
-        save_clusters(self.cells, path, "gdmpi-kcenter", vars(self.options), {})
+        figures = {"lower": self.lower, "components": self.components}
+        save_clusters(self.cells, path, "gdmpi-kcenter", vars(self.options), {}, figures)
 
 
 def kcenter(graph: BlockGraph, options: Placement) -> Placed:

@@ -2,7 +2,7 @@
 
 import os
 
-from gdmpi.errors import OutputError
+from gdmpi.errors import OptionError, OutputError
 from gdmpi.io.compression import split_suffix
 
 _SEPARATORS = {".h5": None, ".hdf5": None, ".hdf": None, ".csv": ",", ".tsv": "\t", ".txt": " "}
@@ -26,6 +26,13 @@ def table_separator(path: str) -> str:
     if separator is None:
         raise OutputError(f"cannot write {path}: these rows are text; use .csv, .tsv or .txt")
     return separator
+
+
+def picture_format(path: str) -> str:
+    suffix = os.path.splitext(path)[1][1:].lower()
+    if suffix not in ("png", "svg", "pdf"):
+        raise OptionError(f"{path}: the name of the picture must end in .png, .svg or .pdf")
+    return suffix
 
 
 def require_oracle_name(path: str) -> None:

@@ -1,43 +1,18 @@
-"""Reading saved results back, with enough checks that drawing them cannot fail."""
+"""The JSON reports that can be drawn."""
 
 import json
 import sys
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError
-from gdmpi.io.hdf5 import Hdf5File, open_hdf5
-from gdmpi.parallel.comm import Comm
 
-_DECOMPOSITION, _KCENTER = "gdmpi-decomposition", "gdmpi-kcenter"
 # Far more than any report, and far less than a graph that was named by mistake.
 _REPORT_BYTES = 1 << 28
-_WANTED = "give the HDF5 file of decompose or kcenter, or the --json output of diameter or distances"
-
-
-@dataclass
-class SavedClusters:
-    source: str
-    weighted: bool
-    labels: Array
-    cluster: Array
-    depth: Array
-    centres: Array
-    quotient: tuple[Array, Array] | None  # edges and weights; a k-center file has none
-
-    @cached_property
-    def sizes(self) -> Array:
-        return np.bincount(self.cluster, minlength=len(self.centres))
-
-    @cached_property
-    def radii(self) -> Array:
-        radii = np.zeros(len(self.centres), self.depth.dtype)
-        np.maximum.at(radii, self.cluster, self.depth)
-        return radii
+_WANTED = "give a result that -o saved as .h5, or the --json output of diameter or distances"
 
 
 @dataclass
@@ -60,35 +35,6 @@ class SavedDistances(SavedReport):
     mean: float
     effective_diameter: float
     relative_error: float
-
-
-def read_clusters(path: str) -> SavedClusters:
-    with open_hdf5(Comm(), path, (_DECOMPOSITION, _KCENTER)) as file:
-        labels = file.read("labels")
-        if labels.ndim != 1 or labels.dtype.kind not in "iuO":
-            raise file.damaged("'labels' has the wrong type or shape")
-        centres = _numbers(file, "centers", "iu", file.shape("centers")[:1], len(labels))
-        cluster = _numbers(file, "cluster", "iu", labels.shape, len(centres))
-        if not len(centres) or (cluster[centres] != np.arange(len(centres))).any():
-            raise file.damaged("its centres do not match its clusters")
-        depth, quotient = _numbers(file, "depth", "iuf", labels.shape, np.inf), None
-        if file.format == _DECOMPOSITION:
-            count = file.shape("quotient/edges")[0]
-            quotient = (
-                _numbers(file, "quotient/edges", "iu", (count, 2), len(centres)),
-                _numbers(file, "quotient/weights", "iuf", (count,), np.inf),
-            )
-        source, weighted = str(file.attributes.get("source", "")), bool(file.attributes.get("weighted"))
-    return SavedClusters(source, weighted, labels, cluster, depth, centres, quotient)
-
-
-def _numbers(file: Hdf5File, name: str, kinds: str, shape: tuple[int, ...], limit: float) -> Array:
-    values = file.read(name)
-    if values.shape != shape or values.dtype.kind not in kinds:
-        raise file.damaged(f"{name!r} has the wrong type or shape")
-    if values.size and not 0 <= values.min() <= values.max() < limit:
-        raise file.damaged(f"{name!r} holds a number that is out of range")
-    return values
 
 
 def read_report(path: str) -> SavedBounds | SavedDistances:

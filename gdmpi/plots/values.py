@@ -1,0 +1,146 @@
+"""The picture of a length at each vertex, such as its eccentricity: a map, and the distribution."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from gdmpi.arrays import Array
+from gdmpi.io.saved import SavedEccentricities, SavedSearch, SavedVertices
+from gdmpi.plots.canvas import NOWHERE, Canvas
+from gdmpi.plots.coordinates import Places
+from gdmpi.plots.style import (
+    BLUE,
+    INK,
+    ORANGE,
+    amount,
+    bare,
+    distance,
+    number,
+    plain_ticks,
+    short,
+    titled_figure,
+    unit,
+)
+
+_COLOURS = colormaps["viridis"].with_extremes(bad="#d1d5db", under="#9ca3af")
+_RED = "#d62839"
+_BINS, _MOST_NAMED, _MOST_MARKED = 60, 40, 2000
+
+
+@dataclass
+class _Subject:
+    title: str
+    quantity: str
+    values: Array  # floats, and NaN where there is none
+    whole: bool
+    marks: list[tuple[str, Array]]  # the first kind gets stars, and the second diamonds
+    least: float = 0  # where the colours start
+    upper: Array | None = None  # if the values are only lower bounds
+    path: Array = field(default_factory=lambda: np.empty(0, np.int64))
+
+
+def eccentricities_figure(saved: SavedEccentricities, places: Places | None) -> Figure:
+    values, whole = saved.lower.astype(np.float64), saved.lower.dtype.kind != "f"
+    settled = np.count_nonzero(saved.lower == saved.upper)
+    if settled < len(values):
+        title = f"Bounds on eccentricities: {settled:,} of {len(values):,} are exact"
+        subject = _Subject(title, "eccentricity, at least", values, whole, [], values.min(), saved.upper)
+    else:
+        # Small components would otherwise take up most of the colours.
+        least = values[saved.center].min() if len(saved.center) else values.min()
+        title = f"Eccentricities: radius {number(least)}, diameter {distance(values.max(), saved.weighted)}"
+        marks = [("center", saved.center), ("periphery", saved.periphery)]
+        subject = _Subject(title, "eccentricity", values, whole, marks, least)
+    return _figure(saved, subject, places)
+
+
+def search_figure(saved: SavedSearch, places: Places | None, title: str | None = None) -> Figure:
+    origin, values = short(saved.names[saved.origin], 30), saved.distance
+    far = int(saved.path[-1] if len(saved.path) else np.nanargmax(values))
+    title = title or f"Distances from {origin}: up to {distance(np.nanmax(values), saved.weighted)}"
+    marks = [(origin, np.array([saved.origin])), (short(saved.names[far], 30), np.array([far]))]
+    whole = not np.nanmax(values % 1)
+    return _figure(
+        saved, _Subject(title, f"distance from {origin}", values, whole, marks, path=saved.path), places
+    )
+
+
+def _figure(saved: SavedVertices, subject: _Subject, places: Places | None) -> Figure:
+    subtitle = f"{short(saved.source or 'graph')}: {amount(len(saved.labels), 'vertex', 'vertices')}"
+    greatest = np.nanmax(subject.values)
+    scale = ScalarMappable(Normalize(subject.least, max(greatest, subject.least) or 1), _COLOURS)
+    if places is None:
+        figure = titled_figure(8.5, 4.8, subject.title, subtitle)
+        counts = figure.subplots()
+    else:
+        figure = titled_figure(11, 5.8, subject.title, subtitle)
+        chart, counts = figure.subplots(1, 2, width_ratios=[1.9, 1])
+        _draw_map(bare(chart), saved, subject, Canvas(places), scale)
+    _draw_distribution(counts, subject, scale)
+    counts.set(title=f"Vertices by {subject.quantity}", xlabel=unit(saved.weighted), ylabel="vertices")
+    return figure
+
+
+def _draw_map(axes: Any, saved: SavedVertices, subject: _Subject, canvas: Canvas, scale: Any) -> None:
+    count, points = len(saved.labels), canvas.points
+    if saved.edges is None or (canvas.is_grid and count > _MOST_NAMED):
+        image = scale.to_rgba(subject.values[canvas.vertex].ravel()).reshape(*canvas.vertex.shape, 4)
+        image[canvas.vertex == NOWHERE] = 1
+        canvas.draw_image(axes, image)
+    else:
+        canvas.draw_edges(axes, saved.edges)
+        area = np.clip(6000 / count, 6, 130)
+        colours = scale.to_rgba(subject.values)
+        axes.scatter(*points.T, area, colours, edgecolors="white", linewidths=0.4, zorder=3, clip_on=False)
+    if len(subject.path):
+        axes.plot(*points[subject.path].T, color=_RED, linewidth=2, zorder=2.5, label="a shortest path")
+    for (name, vertices), marker, area in zip(subject.marks, "*D", (170, 40), strict=False):
+        if 0 < len(vertices) <= _MOST_MARKED:
+            label = name if len(vertices) == 1 else f"{name} ({len(vertices):,} vertices)"
+            look = {"marker": marker, "edgecolors": "white", "linewidths": 0.7, "zorder": 5, "clip_on": False}
+            axes.scatter(*points[vertices].T, area, _RED, label=f" {label}", **look)
+    if count <= _MOST_NAMED:
+        canvas.draw_names(axes, saved.names, np.arange(count))
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, handletextpad=0.2)
+    canvas.frame(axes)
+    bar = axes.figure.colorbar(scale, ax=axes, shrink=0.7, pad=0.02, label=subject.quantity)
+    plain_ticks(bar.ax.yaxis, subject.whole)
+    bar.outline.set_visible(False)
+
+
+def _draw_distribution(axes: Any, subject: _Subject, scale: Any) -> None:
+    values = subject.values[~np.isnan(subject.values)]
+    upper = None if subject.upper is None else subject.upper[np.isfinite(subject.upper)].astype(np.float64)
+    greatest = values.max() if upper is None else upper.max(initial=values.max())
+    bounds = _bins(values.min(), greatest, subject.whole, min(_BINS, max(len(values) // 2, 10)))
+    counts, _ = np.histogram(values, bounds)
+    if upper is None:
+        middles = np.clip((bounds[:-1] + bounds[1:]) / 2, values.min(), values.max())
+        middles[(middles < subject.least) & (bounds[1:] > subject.least)] = subject.least
+        look = {"color": scale.to_rgba(middles), "edgecolor": "white", "linewidth": 0.4}
+        axes.bar(bounds[:-1], counts, np.diff(bounds), align="edge", **look)
+        axes.axvline(
+            values.mean(), color=INK, linewidth=1, linestyle="--", label=f"mean {values.mean():,.6g}"
+        )
+    else:
+        axes.stairs(counts, bounds, color=BLUE, linewidth=2, label="lower bounds")
+        axes.stairs(np.histogram(upper, bounds)[0], bounds, color=ORANGE, linewidth=2, label="upper bounds")
+    axes.margins(y=0.12)
+    axes.legend(loc="upper right")
+    plain_ticks(axes.xaxis, subject.whole, most=5 if greatest < 10_000 else 3)
+    plain_ticks(axes.yaxis)
+
+
+def _bins(least: float, greatest: float, whole: bool, most: int) -> Array:
+    """Whole values get bins of equal, whole widths, since others would show teeth that are not there."""
+    if whole and greatest < 2**50:
+        step = (greatest - least) // most + 1
+        return least - 0.5 + step * np.arange((greatest - least) // step + 2)
+    margin = 0.0 if greatest - least > 1e-9 * greatest else greatest / 100 or 0.5
+    return np.linspace(least - margin, greatest + margin, most + 1)
