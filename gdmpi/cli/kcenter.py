@@ -11,19 +11,19 @@ from gdmpi.wording import at_least, counted
 if TYPE_CHECKING:
     from gdmpi.cli.job import Job
 
-_CENTRES_SHOWN = 10
+_CENTERS_SHOWN = 10
 
 
 def register(commands: flags.Commands) -> None:
     parser = flags.add_command(
         commands,
         "kcenter",
-        "choose k centres, so that every vertex is near one",
+        "choose k centers, so that every vertex is near one",
         run,
         examples=["roads.csv --weighted -k 5 -o depots.csv"],
     )
     flags.add_graph(parser, directed=False)
-    parser.add_argument("-k", type=int, required=True, metavar="K", help="the number of centres")
+    parser.add_argument("-k", type=int, required=True, metavar="K", help="the number of centers")
     flags.add_output(parser, "save as HDF5, or as rows of vertex,center,depth (.csv)")
     parser.add_argument("--method", choices=KCENTER_METHODS, default="refined", help="default: refined")
 
@@ -36,11 +36,11 @@ def run(job: "Job", arguments: argparse.Namespace) -> None:
     graph = job.read_graph(arguments.output, clusters_separator)
     placed = kcenter(graph, options)
     job.note(placed.notes)
-    centres, radius = placed.centre_labels().tolist(), placed.cells.radius
-    shown = ", ".join(map(str, centres[:_CENTRES_SHOWN]))
-    if len(centres) > _CENTRES_SHOWN:
-        shown += f" and {len(centres) - _CENTRES_SHOWN:,} more (--json and -o give all)"
-    bound = f"no choice of {counted(options.k, 'centre')} gets below {at_least(placed.lower)}"
+    centers, radius = placed.centre_labels().tolist(), placed.cells.radius
+    shown = ", ".join(map(str, centers[:_CENTERS_SHOWN]))
+    if len(centers) > _CENTERS_SHOWN:
+        shown += f" and {len(centers) - _CENTERS_SHOWN:,} more (--json and -o give all)"
+    bound = f"no choice of {counted(options.k, 'center')} gets below {at_least(placed.lower)}"
     rows = [
         ("radius", f"{length(radius, graph.weighted)}; {'optimal' if radius == placed.lower else bound}"),
         ("centers", shown),
@@ -50,5 +50,5 @@ def run(job: "Job", arguments: argparse.Namespace) -> None:
         job.begin_writing()
         placed.save(arguments.output)
         rows.append(("saved", arguments.output))
-    keys = {"centers": centres, "radius": radius, "lower": placed.lower, "method": options.method}
+    keys = {"centers": centers, "radius": radius, "lower": placed.lower, "method": options.method}
     job.report({**keys, "components": placed.components}, rows, placed.components)

@@ -18,7 +18,7 @@ def register(commands: flags.Commands) -> None:
     parser = flags.add_command(
         commands,
         "radius",
-        "the exact radius of the largest component, and a centre",
+        "the exact radius of the largest component, and a center",
         run,
         examples=["roads.csv --weighted"],
     )

@@ -30,7 +30,7 @@ def run(job: "Job", arguments: argparse.Namespace) -> None:
     graph = job.read_graph()
     found = verify(graph, arguments.result)
     if found.format == KCENTER:
-        what, checked = counted(found.clusters, "centre"), "every depth is the distance to the nearest centre"
+        what, checked = counted(found.clusters, "center"), "every depth is the distance to the nearest center"
     else:
         what, checked = counted(found.clusters, "cluster"), "depths, radii and the quotient match the graph"
     rows = [
