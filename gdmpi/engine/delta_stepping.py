@@ -68,8 +68,9 @@ class DeltaStepping:
         """How many owned vertices `settle` has made final."""
         return int(self._tally[SETTLED])
 
-    def unsettled(self, vertices: Array) -> Array:
-        return vertices[self._stamps[vertices] == 0]
+    def is_settled(self) -> Array:
+        """By owned vertex."""
+        return self._stamps[: self.graph.owned] != 0
 
     def start(self, vertices: Array, distance: Distance = 0) -> None:
         """Add sources (owned slots) at a distance. None of them may be nearer than a settled neighbour."""

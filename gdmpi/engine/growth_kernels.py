@@ -1,232 +1,267 @@
 """The kernels of the growing step, for hops.
 
-Each slot has one 64-bit state, ordered so that keeping the least value settles every conflict:
-
-    covered      0 | depth (31 bits)    | centre (32 bits)
-    claimed      1 | priority (32 bits) | claiming vertex (31 bits)
-    uncovered    all ones
+The frontier is visited in ascending order. So the first claim on a vertex is the lowest, and wins without
+any comparison; and the rows are read in the order in which they lie, however the labels are shuffled.
+Whether a vertex is taken is one bit, which the cache can hold where it cannot hold the vertex's state.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from gdmpi.arrays import Array, Scalar, signed
-from gdmpi.engine.frontier import (
-    BATCH,
-    ONE,
-    SHORT_ROW,
-    ZERO,
-    address,
-    copy_row,
-    list_open_rows,
-    open_outbox,
-    prefetch,
-    repeat,
-)
+from gdmpi.bits import lowest_one
+from gdmpi.engine.frontier import BATCH, FOR_ALL, FOR_YOU, ONE, SHORT_ROW, ZERO, copy_row, prefetch, repeat
 from gdmpi.hashing import draw
-from gdmpi.jit import borrowing, kernel
+from gdmpi.jit import borrowing, inline, kernel
 
 UNCOVERED = np.uint64(2**64 - 1)
-_CLAIMED = np.uint64(1 << 63)
 _ONE_DEEPER = np.uint64(1 << 32)
 _HALF = np.uint64(32)
-_CENTRE_MASK = np.uint64(2**32 - 1)
-_CLAIMER_MASK = np.uint64(2**31 - 1)
+_CENTER_MASK = np.uint64(2**32 - 1)
+_WORD_SHIFT, _BIT_MASK = np.uint64(6), np.uint64(63)
+# Slots have 31 bits, so the next one can mark a claim as lost.
+_LOST_SHIFT = np.uint64(31)
+_AHEAD = np.uint64(16)
 
-# Places in the tally. Those from COVERED on are also the header's columns.
-UNPUSHED, REACHED, COVERED, FRONTIER, FRONTIER_EDGES, OPEN_EDGES, HELD_BACK, TALLY_SIZE = range(8)
+# Places in the tally. Those from COVERED on are also the header's columns, after its two counts of claims.
+# FRONTIER counts nominated vertices as well as the LISTED ones.
+LISTED = 0
+COVERED, FRONTIER, FRONTIER_EDGES, OPEN_EDGES, HELD_BACK, TALLY_SIZE = range(2, 8)
+
+
+class Cover(NamedTuple):
+    """What the clusters hold on one rank. The bitmaps are by slot."""
+
+    state: Array  # by slot: depth << 32 | center, or UNCOVERED
+    taken: Array  # bitmap: covered, or claimed in this step
+    fresh: Array  # bitmap: claimed in this step
+    summary: Array  # a bit for each word of `fresh` that may be non-zero, so that a step costs no time in n
+    frontier: Array  # owned slots, ascending
+    tally: Array
 
 
 @borrowing
-def _claim(claimer: Scalar, centre: Scalar, priorities: Scalar) -> Scalar:
-    """`priorities` is the key of the centres' random priorities, or 0 if all are equal."""
-    priority = draw(priorities, centre) >> _HALF if priorities else ZERO
-    return _CLAIMED | priority << np.uint64(31) | np.uint64(claimer)
+def _is_set(bitmap: Array, slot: Scalar) -> Scalar:
+    return bitmap[np.uint64(slot) >> _WORD_SHIFT] >> (np.uint64(slot) & _BIT_MASK) & ONE
 
 
 @borrowing
-def _offer(state: Array, slot: Scalar, claim: Scalar, reached: Array, count: Scalar) -> Scalar:
-    old = state[slot]
-    state[slot] = min(old, claim)
-    reached[count] = slot
-    return count + np.uint64(old == UNCOVERED)
+def _set(bitmap: Array, slot: Scalar) -> None:
+    bitmap[np.uint64(slot) >> _WORD_SHIFT] |= ONE << (np.uint64(slot) & _BIT_MASK)
 
 
 @borrowing
-def _enter_frontier(offsets: Array, neighbors: Array, frontier: Array, count: int, tally: Array) -> None:
-    """Account for the `count` newly covered vertices that follow the unpushed ones."""
-    edges = 0
-    for i in range(tally[UNPUSHED], tally[UNPUSHED] + count):
-        vertex = np.uint64(frontier[np.uint64(i)])
-        prefetch(neighbors, offsets[vertex])
+def _award(cover: Cover, slot: Scalar, state: Scalar) -> None:
+    cover.state[slot] = state
+    _set(cover.fresh, slot)
+    _set(cover.summary, np.uint64(slot) >> _WORD_SHIFT)
+
+
+@borrowing
+def _contest(cover: Cover, slot: Scalar, state: Scalar, priorities: Scalar, wins_ties: bool) -> None:
+    """One claim. `priorities` is the key of the centers' random priorities, or 0 if they are equal."""
+    if not _is_set(cover.taken, slot):
+        _set(cover.taken, slot)
+        _award(cover, slot, state)
+    elif _is_set(cover.fresh, slot):
+        if priorities:
+            wins_ties = draw(priorities, state & _CENTER_MASK) < draw(
+                priorities, cover.state[slot] & _CENTER_MASK
+            )
+        if wins_ties:
+            cover.state[slot] = state
+
+
+@inline
+def _list_fresh(cover: Cover, begin: int, slots: Array, clear: bool) -> Scalar:
+    """List the fresh slots from `begin` on, in ascending order."""
+    count, first_word = ZERO, np.uint64(begin) >> _WORD_SHIFT
+    for group in range(first_word >> _WORD_SHIFT, np.uint64(len(cover.summary))):
+        words = cover.summary[group]
+        if clear:
+            cover.summary[group] = 0
+        while words:
+            word = (group << _WORD_SHIFT) + np.uint64(lowest_one(words))
+            words &= words - ONE
+            bits = cover.fresh[word]
+            if clear:
+                cover.fresh[word] = 0
+            while bits:
+                slot = signed(word << _WORD_SHIFT) + lowest_one(bits)
+                slots[count] = slot
+                count += np.uint64(slot >= begin)
+                bits &= bits - ONE
+    return count
+
+
+@inline
+def _renew_frontier(offsets: Array, cover: Cover) -> None:
+    """The fresh owned vertices are covered, and become the frontier."""
+    frontier, tally = cover.frontier, cover.tally
+    count, edges = _list_fresh(cover, 0, frontier, True), 0
+    while count and frontier[count - ONE] >= len(offsets) - 1:
+        count -= ONE
+    for i in range(count):
+        vertex = np.uint64(frontier[i])
+        prefetch(offsets, frontier[min(i + _AHEAD + _AHEAD, count - ONE)])
         edges += offsets[vertex + ONE] - offsets[vertex]
-    tally[UNPUSHED] += count
-    tally[COVERED] += count
-    tally[FRONTIER] += count
-    tally[FRONTIER_EDGES] += edges
+    tally[LISTED], tally[FRONTIER], tally[FRONTIER_EDGES] = count, count, edges
+    tally[COVERED] += signed(count)
     tally[OPEN_EDGES] -= edges
 
 
 @kernel
-def plant(
-    offsets: Array, neighbors: Array, first: int, state: Array, frontier: Array, tally: Array, centres: Array
-) -> None:
-    for i in range(len(centres)):
-        state[centres[i]] = first + centres[i]
-        frontier[tally[UNPUSHED] + i] = centres[i]
-    _enter_frontier(offsets, neighbors, frontier, len(centres), tally)
+def plant(offsets: Array, first: int, cover: Cover, centers: Array) -> None:
+    for center in centers:
+        _set(cover.taken, center)
+        _award(cover, center, np.uint64(first + center))
+    tally = cover.tally
+    for i in range(tally[LISTED]):
+        _set(cover.fresh, cover.frontier[i])
+        _set(cover.summary, np.uint64(cover.frontier[i]) >> _WORD_SHIFT)
+    tally[COVERED] -= tally[LISTED]
+    tally[OPEN_EDGES] += tally[FRONTIER_EDGES]
+    _renew_frontier(offsets, cover)
 
 
 @kernel
-def nominate(
-    first: int, priorities: Scalar, state: Array, reached: Array, tally: Array, vertices: Array
-) -> None:
+def nominate(first: int, priorities: Scalar, cover: Cover, vertices: Array) -> None:
     """Let vertices claim themselves in the next step."""
-    count = np.uint64(tally[REACHED])
     for vertex in vertices:
-        count = _offer(state, vertex, _claim(first + vertex, first + vertex, priorities), reached, count)
-    tally[FRONTIER] += signed(count) - tally[REACHED]
-    tally[REACHED] = count
+        cover.tally[FRONTIER] += 1 - signed(_is_set(cover.taken, vertex))
+        _contest(cover, vertex, np.uint64(first + vertex), priorities, False)
+
+
+@borrowing
+def _claim_all(cover: Cover, slots: Array, states: Array, count: Scalar) -> None:
+    """Give each slot to its first claim, without a branch."""
+    won, taken = ZERO, cover.taken
+    # Closing up the winners in this loop would make each load wait for the one before.
+    for i in range(count):
+        prefetch(taken, slots[i + _AHEAD] >> _WORD_SHIFT)
+        slot = np.uint64(slots[i])
+        word = taken[slot >> _WORD_SHIFT]
+        taken[slot >> _WORD_SHIFT] = word | ONE << (slot & _BIT_MASK)
+        slots[i] = slot | word >> (slot & _BIT_MASK) << _LOST_SHIFT
+    for i in range(count):
+        slot = np.uint64(slots[i])
+        slots[won], states[won] = slot, states[i]
+        won += ONE - (slot >> _LOST_SHIFT)
+    for i in range(won):
+        ahead = np.uint64(slots[min(i + _AHEAD, won - ONE)])
+        prefetch(cover.state, ahead)
+        prefetch(cover.fresh, ahead >> _WORD_SHIFT)
+        _award(cover, slots[i], states[i])
 
 
 @kernel
 def push(
-    offsets: Array,
-    neighbors: Array,
-    first: int,
-    priorities: Scalar,
-    state: Array,
-    frontier: Array,
-    reached: Array,
-    tally: Array,
-    batch: Array,
-    batch_claims: Array,
+    offsets: Array, neighbors: Array, priorities: Scalar, cover: Cover, slots: Array, states: Array
 ) -> None:
-    """The frontier claims its neighbours. Each slot enters `reached` once, at its first claim."""
-    count, size = np.uint64(tally[REACHED]), np.uint64(tally[UNPUSHED])
-    for begin in range(ZERO, size, BATCH):
-        filled = ZERO
-        for i in range(begin, min(begin + BATCH, size)):
-            vertex = np.uint64(frontier[i])
-            claim = _claim(np.uint64(first) + vertex, state[vertex] & _CENTRE_MASK, priorities)
-            start, stop = np.uint64(offsets[vertex]), np.uint64(offsets[vertex + ONE])
-            if stop - start > SHORT_ROW:
-                for entry in range(start, stop):
-                    count = _offer(state, neighbors[entry], claim, reached, count)
-                continue
-            copy_row(neighbors, start, stop - start, batch, filled)
-            repeat(claim, stop - start, batch_claims, filled)
-            filled += stop - start
-        for i in range(filled):
-            count = _offer(state, batch[i], batch_claims[i], reached, count)
-    tally[UNPUSHED], tally[REACHED] = 0, count
+    """The frontier claims its neighbours, a batch of claims at a time."""
+    frontier, size, filled = cover.frontier, np.uint64(cover.tally[LISTED]), ZERO
+    for i in range(size):
+        ahead = frontier[min(i + _AHEAD + _AHEAD, size - ONE)]
+        prefetch(offsets, ahead)
+        prefetch(cover.state, ahead)
+        prefetch(neighbors, offsets[frontier[min(i + _AHEAD, size - ONE)]])
+        vertex = np.uint64(frontier[i])
+        state, start, stop = cover.state[vertex] + _ONE_DEEPER, offsets[vertex], offsets[vertex + ONE]
+        if priorities:
+            for entry in range(start, stop):
+                _contest(cover, neighbors[entry], state, priorities, False)
+            continue
+        while True:
+            degree = min(np.uint64(stop - start), BATCH)
+            copy_row(neighbors, np.uint64(start), degree, slots, filled)
+            repeat(state, degree, states, filled)
+            filled += degree
+            start += signed(degree)
+            if filled > BATCH * (SHORT_ROW >> ONE):
+                _claim_all(cover, slots, states, filled)
+                filled = ZERO
+            if start == stop:
+                break
+    _claim_all(cover, slots, states, filled)
 
 
 @kernel
-def pack(
-    starts: Array,
-    ghosts: Array,
-    ghost_starts: Array,
-    first: int,
-    state: Array,
-    reached: Array,
-    tally: Array,
-    claimed: Array,
-    outbox: Array,
-    header: Array,
-) -> None:
-    """Write a row (slot and claiming vertex, that vertex's state) for each claimed ghost."""
-    owned, count = len(state) - len(ghosts), 0
-    if len(ghosts):
-        for i in range(tally[REACHED]):
-            if reached[i] >= owned:
-                claimed[count] = reached[i] - owned
-                count += 1
-    cursors = open_outbox(claimed, count, ghost_starts, header)
-    for i in range(count):
-        row, slot = address(claimed[i], ghosts, ghost_starts, starts, cursors)
-        claimer = state[owned + claimed[i]] & _CLAIMER_MASK
-        outbox[row, 0] = np.uint64(slot) << _HALF | claimer
-        outbox[row, 1] = state[claimer - np.uint64(first)]
-    for rank in range(len(header)):
+def pack(starts: Array, ghosts: Array, cover: Cover, claimed: Array, outbox: Array, header: Array) -> None:
+    """Write a row (slot on its owner, center, depth) for each claimed ghost, and fill in the header."""
+    owned, rank = len(cover.state) - len(ghosts), 0
+    count = signed(_list_fresh(cover, owned, claimed, False)) if len(ghosts) else 0
+    for other in range(len(header)):
+        header[other, FOR_YOU], header[other, FOR_ALL] = 0, count
         for column in range(COVERED, TALLY_SIZE):
-            header[rank, column] = tally[column]
-
-
-@kernel
-def settle(
-    offsets: Array,
-    neighbors: Array,
-    first: int,
-    priorities: Scalar,
-    state: Array,
-    frontier: Array,
-    reached: Array,
-    tally: Array,
-    inbox: Array,
-) -> None:
-    """Give each claimed vertex to its least claim, local or remote. They are the new frontier."""
-    owned, count = np.uint64(len(offsets) - 1), np.uint64(tally[REACHED])
-    for i in range(len(inbox)):
-        claim = _claim(inbox[i, 0] & _CLAIMER_MASK, inbox[i, 1] & _CENTRE_MASK, priorities)
-        count = _offer(state, inbox[i, 0] >> _HALF, claim, reached, count)
-    size = ZERO
-    for i in range(len(inbox)):
-        slot = inbox[i, 0] >> _HALF
-        won = state[slot] == _claim(inbox[i, 0] & _CLAIMER_MASK, inbox[i, 1] & _CENTRE_MASK, priorities)
-        state[slot] = inbox[i, 1] + _ONE_DEEPER if won else state[slot]
-        frontier[size] = slot
-        size += np.uint64(won)
+            header[other, column] = cover.tally[column]
     for i in range(count):
-        slot = np.uint64(reached[i])
-        prefetch(offsets, slot)
-        # Covered already: won by a remote claim, or made a centre since it was claimed.
-        if slot < owned and state[slot] >= _CLAIMED:
-            claimer = state[slot] & _CLAIMER_MASK
-            parent = claimer - np.uint64(first)
-            state[slot] = claimer if parent == slot else state[parent] + _ONE_DEEPER
-            frontier[size] = slot
-            size += ONE
-    tally[UNPUSHED] = tally[REACHED] = tally[FRONTIER] = tally[FRONTIER_EDGES] = 0
-    _enter_frontier(offsets, neighbors, frontier, signed(size), tally)
+        ahead = claimed[min(i + 16, count - 1)]
+        prefetch(cover.state, ahead)
+        prefetch(ghosts, ahead - owned)
+        vertex, state = ghosts[claimed[i] - owned], cover.state[claimed[i]]
+        while vertex >= starts[rank + 1]:
+            rank += 1
+        header[rank, FOR_YOU] += 1
+        outbox[i, 0], outbox[i, 1], outbox[i, 2] = vertex - starts[rank], state & _CENTER_MASK, state >> _HALF
 
 
 @kernel
-def pull(offsets: Array, neighbors: Array, state: Array, frontier: Array, tally: Array) -> None:
-    """Each uncovered vertex joins its first covered neighbour: rows ascend, so that one wins the tie."""
-    size, owned = ZERO, np.uint64(len(offsets) - 1)
-    is_open, batch = np.empty(BATCH, np.bool_), np.empty(BATCH, np.uint32)
+def withdraw(cover: Cover, slots: Array) -> None:
+    """Take back the claims of a step that does not happen."""
+    for i in range(_list_fresh(cover, 0, slots, True)):
+        slot = np.uint64(slots[i])
+        cover.state[slot] = UNCOVERED
+        cover.taken[slot >> _WORD_SHIFT] &= ~(ONE << (slot & _BIT_MASK))
+
+
+@kernel
+def settle(offsets: Array, priorities: Scalar, cover: Cover, inbox: Array, from_lower: int) -> None:
+    """Enter the other ranks' claims. Only the first `from_lower` rows beat this rank's own."""
+    for turn in range(len(inbox)):
+        # The lower ranks' rows are taken backwards, so that the lowest writes last.
+        row = from_lower - 1 - turn if turn < from_lower else turn
+        prefetch(
+            cover.state, inbox[max(row - 16, 0) if turn < from_lower else min(row + 16, len(inbox) - 1), 0]
+        )
+        state = np.uint64(inbox[row, 2]) << _HALF | np.uint64(inbox[row, 1])
+        _contest(cover, inbox[row, 0], state, priorities, turn < from_lower)
+    _renew_frontier(offsets, cover)
+
+
+@kernel
+def pull(offsets: Array, neighbors: Array, cover: Cover, batch: Array) -> None:
+    """Each uncovered vertex joins its first covered neighbour: rows ascend, so that one wins the tie.
+
+    The ghosts' states must be up to date.
+    """
+    state, taken, owned = cover.state, cover.taken, np.uint64(len(offsets) - 1)
+    for slot in range(owned, np.uint64(len(state))):
+        taken[slot >> _WORD_SHIFT] |= np.uint64(state[slot] != UNCOVERED) << (slot & _BIT_MASK)
     for begin in range(ZERO, owned, BATCH):
-        end = min(begin + BATCH, owned)
-        for i in range(end - begin):
-            is_open[i] = state[begin + i] >= _CLAIMED
-        for i in range(list_open_rows(offsets, neighbors, is_open, begin, end, batch)):
+        count = found = ZERO
+        for vertex in range(begin, min(begin + BATCH, owned)):
+            batch[count] = vertex
+            count += ONE - _is_set(taken, vertex)
+        for i in range(count):
+            prefetch(neighbors, offsets[batch[i]])
+        for i in range(count):
             vertex = np.uint64(batch[i])
             for entry in range(np.uint64(offsets[vertex]), np.uint64(offsets[vertex + ONE])):
-                parent = state[neighbors[entry]]
-                if parent < _CLAIMED:
-                    # The flag hides it from other vertices until the step is over.
-                    state[vertex] = _CLAIMED | parent + _ONE_DEEPER
-                    frontier[size] = vertex
-                    size += ONE
+                if _is_set(taken, neighbors[entry]):
+                    batch[found], batch[BATCH + found] = vertex, neighbors[entry]
+                    prefetch(state, neighbors[entry])
+                    found += ONE
                     break
-    for i in range(size):
-        state[frontier[i]] &= ~_CLAIMED
-    tally[UNPUSHED] = tally[REACHED] = tally[FRONTIER] = tally[FRONTIER_EDGES] = 0
-    _enter_frontier(offsets, neighbors, frontier, signed(size), tally)
+        for i in range(found):
+            _award(cover, batch[i], state[batch[BATCH + i]] + _ONE_DEEPER)
+    for word in range(len(taken)):
+        taken[word] |= cover.fresh[word]
+    _renew_frontier(offsets, cover)
 
 
 @kernel
-def keep_uncovered(state: Array, vertices: Array) -> int:
-    count = ZERO
-    for vertex in vertices:
-        vertices[count] = vertex
-        count += np.uint64(state[vertex] >= _CLAIMED)
-    return signed(count)
-
-
-@kernel
-def unpack(state: Array, centre: Array, depth: Array) -> None:
+def unpack(state: Array, center: Array, depth: Array) -> None:
     for slot in range(len(state)):
-        covered = state[slot] < _CLAIMED
-        centre[slot] = state[slot] & _CENTRE_MASK if covered else _CENTRE_MASK
-        depth[slot] = state[slot] >> _HALF if covered else _CLAIMER_MASK
+        center[slot] = state[slot] & _CENTER_MASK
+        depth[slot] = state[slot] >> _HALF & np.uint64(2**31 - 1)

@@ -22,8 +22,9 @@ class WeightedGrowth:
         self._clock: Distance = 0  # every arrival up to this time is final
         self._stride: Distance = 0
 
-    def uncovered(self, vertices: Array) -> Array:
-        return self._search.unsettled(vertices)
+    def covered_bits(self) -> Array:
+        bits = np.packbits(self._search.is_settled(), bitorder="little")
+        return np.append(bits, np.zeros(8 - len(bits) % 8, np.uint8)).view("<u8")
 
     def plant(self, centers: Array) -> None:
         self._search.start(centers, self._clock)
@@ -52,7 +53,7 @@ class WeightedGrowth:
         # Centers that were planted last cover themselves.
         self._advance(self._clock)
         if self.covered < graph.vertices:
-            left = self.uncovered(np.arange(graph.owned, dtype=np.uint32))
+            left = np.flatnonzero(~self._search.is_settled())
             claims.center[left], claims.depth[left] = NO_CENTRE, unreached(claims.depth.dtype)
         graph.halo.refresh(claims.center)
         graph.halo.refresh(claims.depth)

@@ -122,3 +122,23 @@ def digests():
 )
 def test_decompositions_do_not_depend_on_the_ranks_or_the_exchanges(ranks, env):
     assert on_ranks(ranks, digests, env=env) == digests()
+
+
+def check_quotient_edges():
+    """Dense graphs go by layers, and the others by hashing; the many clusters fill the first table."""
+    comm = connect()
+    for name, clusters in [("rmat:11", None), ("rmat:11", 900), ("mesh:60", None), ("expander:12000", 4000)]:
+        graph = generate(comm, name)
+        found = decompose(graph, Clustering(tau=None if clusters is None else clusters / 150))
+        tails = comm.concatenate(np.repeat(np.arange(graph.blocks.first, graph.blocks.stop), graph.degrees()))
+        heads = comm.concatenate(graph.slot_vertices()[graph.neighbors[: graph.offsets[-1]]])
+        cluster, depth = comm.concatenate(found.cluster), comm.concatenate(found.depth)
+        rows = np.column_stack((cluster[tails], cluster[heads], depth[tails] + 1 + depth[heads]))
+        rows = np.unique(rows[rows[:, 0] < rows[:, 1]], axis=0)
+        lightest = rows[np.unique(rows[:, :2], axis=0, return_index=True)[1]]
+        assert np.array_equal(comm.concatenate(np.column_stack(found.edges)), lightest)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_every_edge_between_clusters_is_seen(ranks):
+    on_ranks(ranks, check_quotient_edges)

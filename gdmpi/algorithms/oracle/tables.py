@@ -63,7 +63,7 @@ def quotient_tables(
         f"{dropped:,} of the components had too many clusters for a table within linear space "
         "and GDMPI_QUOTIENT_BYTES; landmarks bound the distances between their clusters"
     )
-    return datasets, [note] * (dropped > 0)
+    return datasets, [note] if dropped else []
 
 
 def _affordable(components: Components, wanted: Array, width: Array, entries: int) -> Array:

@@ -1,4 +1,4 @@
-"""The quotient as one small graph on rank 0."""
+"""The quotient as one small graph on rank 0, or on a few ranks."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,9 +29,11 @@ class GatheredQuotient:
         return _component_leaders(self.offsets, self.neighbors)
 
 
-def gather_quotient(clusters: Blocks, edges: QuotientEdges) -> GatheredQuotient:
-    """Collective."""
-    pairs, weights = clusters.comm.gather(edges.pairs), clusters.comm.gather(edges.weights)
+def gather_quotient(clusters: Blocks, edges: QuotientEdges, copies: int = 1) -> GatheredQuotient:
+    """The quotient on each of the first `copies` ranks. Collective."""
+    comm = clusters.comm
+    counts = [len(edges.weights) if rank < copies else 0 for rank in range(comm.size)]
+    pairs, weights = (comm.exchange(np.concatenate([column] * copies), counts)[0] for column in edges)
     has_edge = np.zeros(pairs.max(initial=-1) + 1, np.bool_)
     has_edge[pairs] = True
     nodes = np.flatnonzero(has_edge)

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from gdmpi.algorithms.decompose.decomposition import Decomposition
-from gdmpi.algorithms.quotient.bounds import QuotientSolution, solve_gathered
 from gdmpi.algorithms.quotient.budget import can_gather, gathered_bytes, quotient_budget
 from gdmpi.algorithms.quotient.hooking import hooked_leaders
+from gdmpi.algorithms.quotient.small import solve_gathered
+from gdmpi.algorithms.quotient.solution import QuotientSolution
 from gdmpi.algorithms.quotient.spanner import Spanner, fitting_spanner
 from gdmpi.algorithms.quotient.squaring import all_distances, squaring_bytes
 from gdmpi.arrays import Array

@@ -101,6 +101,12 @@ def _worst_pair(kept: Array, searches: int, node: int, live: Array, count: int) 
 
 
 @borrowing
+def _row_to_keep(search: int) -> int:
+    """The first search, from a hub, is kept for good; the others take turns in the other rows."""
+    return 0 if search == 0 else 1 + (search - 1) % (_KEPT_SEARCHES - 1)
+
+
+@borrowing
 def _between(one: Array, other: Array, members: Array) -> int:
     middle = members[0]
     for node in members:
@@ -144,8 +150,7 @@ def _solve_components(
             for node in members:
                 distance[node] = infinite
             work += dijkstra(offsets, neighbors, weights, source, distance, keys, items, place)
-            # The first search, from a hub, is kept for good.
-            previous, latest = latest, searches and 1 + (searches - 1) % (_KEPT_SEARCHES - 1)
+            previous, latest = latest, _row_to_keep(searches)
             searches += 1
             far, reach = source, rows.dtype.type(0)
             for node in members:
