@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, TextIO
 
-from gdmpi import jit
+from gdmpi import activity, jit
 from gdmpi.algorithms.components import largest_component
 from gdmpi.api.progress import Display, Step
 from gdmpi.cli import flags
@@ -66,7 +66,8 @@ class Job:
         gc.freeze()
         gc.enable()
         self._enter("read")
-        graph = load_graph(self.comm, arguments.graph, options)
+        with activity.listening(lambda text, share: self.progress(Step(text, text, share))):
+            graph = load_graph(self.comm, arguments.graph, options)
         reuse_freed_memory(graph.neighbors.nbytes)
         self._enter("compute")
         self.comm.traffic = Traffic()

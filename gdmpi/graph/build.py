@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gdmpi import activity
 from gdmpi.arrays import Array, signed, starts_of
 from gdmpi.bits import count_ones, lowest_one
 from gdmpi.errors import InputError, ResourceError
@@ -36,7 +37,9 @@ def build_graph(
     if vertices == 0:
         raise InputError(f"{source}: the graph has no vertices")
     given = sum(len(piece.ends) for piece in pieces)
-    blocks, rows, loop_ends = _rows_from(Stages(comm, vertices, pieces, weight_type), weight_type, directed)
+    blocks, rows, loop_ends = _rows_from(
+        Stages(comm, source, vertices, pieces, weight_type), weight_type, directed
+    )
     if isinstance(labels, int):
         own_labels = np.arange(blocks.count, dtype=np.int64)
         if blocks.count:  # An empty block may start past the greatest integer.
@@ -107,6 +110,7 @@ def _rows_from(stages: Stages, weight_type: type | None, directed: bool) -> tupl
         for sides, rows in zip(directions, growing, strict=True):
             rows.add(cuts[stage], cuts[stage + 1], *stages.entries(stage, sides))
         stages.finish(stage)
+        activity.report("building the graph", (stage + 1) / stages.count)
     return blocks, [rows.finished() for rows in growing], sum(rows.loop_entries for rows in growing)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gdmpi import activity
 from gdmpi.arrays import Array, Scalar, signed, starts_of
 from gdmpi.errors import InputError
 from gdmpi.graph.blocks import Blocks
@@ -88,8 +89,12 @@ def generate(comm: Comm, name: str, directed: bool = False) -> BlockGraph:
             _grid(comm, rows, columns, kind in ("torus", "cycle"), directed),
         )
     require_room(comm, name, vertices, edges)
-    one_way = directed and kind != "rgg"
-    graph = build_graph(comm, name, vertices, [Edges(ends) for ends in share], directed=one_way)
+    pieces, made = [], 0
+    for ends in share:
+        pieces.append(Edges(ends))
+        made += len(ends) * comm.size
+        activity.report("generating edges", min(made / max(edges, 1), 1))
+    graph = build_graph(comm, name, vertices, pieces, directed=directed and kind != "rgg")
     return graph.both_ways() if directed else graph
 
 

@@ -46,9 +46,14 @@ def require_room(comm: Comm, source: str, vertices: int, edges: int) -> None:
     """Raise on every rank unless a graph of this size can be built. Collective."""
     if vertices > MAX_VERTICES:
         raise ResourceError(f"{source}: {vertices:,} vertices pass gdmpi's limit of {MAX_VERTICES:,}")
-    needed, available = vertices * _BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE, job_memory(comm)
-    if needed > available:
+    needed = vertices * _BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE
+    require_memory(comm, f"{source}: {vertices:,} vertices and {edges:,} edges", needed)
+
+
+def require_memory(comm: Comm, subject: str, needed: int) -> None:
+    """`subject` is a plural, and `needed` counts the bytes on all ranks. Collective."""
+    if needed > (available := job_memory(comm)):
         raise ResourceError(
-            f"{source}: {vertices:,} vertices and {edges:,} edges need at least {needed / 2**30:,.1f} GiB "
+            f"{subject} need at least {needed / 2**30:,.1f} GiB "
             f"of memory, and this job has {available / 2**30:,.1f} GiB; use more nodes, or more memory"
         )

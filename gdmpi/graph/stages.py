@@ -15,6 +15,7 @@ import numpy as np
 
 from gdmpi.arrays import Array, starts_of
 from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.limits import require_memory
 from gdmpi.jit import kernel
 from gdmpi.parallel.comm import Comm
 
@@ -46,10 +47,14 @@ class _Filed(NamedTuple):
 class Stages:
     """Takes over every rank's pieces, emptying the list. Creating it and `entries` are collective."""
 
-    def __init__(self, comm: Comm, vertices: int, pieces: list[Edges], weight_type: type | None) -> None:
+    def __init__(
+        self, comm: Comm, source: str, vertices: int, pieces: list[Edges], weight_type: type | None
+    ) -> None:
         self._comm, self._weight_type = comm, weight_type
         self._freed = 0
         self._plan(vertices, pieces)
+        if self.count == _MOST_STAGES:
+            self._require_room(source)
         self._cells = _cell_numbers(self.count)
         with comm.agreeing():
             self._filed = [self._file(batch) for batch in _batches(pieces)]
@@ -84,6 +89,14 @@ class Stages:
         incoming = comm.transpose(outgoing.reshape(comm.size, -1)).reshape(outgoing.shape)
         # Both are indexed by side, stage and rank.
         self._outgoing, self._incoming = outgoing.transpose(1, 2, 0), incoming.transpose(1, 2, 0)
+
+    def _require_room(self, source: str) -> None:
+        """A stage is small, unless very many edges meet in a few vertices, as endless repeats do."""
+        entries = int(self._comm.sum(self._incoming.sum(axis=(0, 2))).max())
+        # An entry is half a waiting edge, a pair to send, perhaps another received, and a place in a row.
+        pairs = 2.5 if self._comm.size > 1 else 1.5
+        size = 16 * pairs + 12 if self._weight_type else 8 * pairs + 4
+        require_memory(self._comm, f"{source}: the edges of its busiest vertices", int(entries * size))
 
     def total(self, sides: Sequence[int]) -> int:
         """How many entries all the stages bring to this rank."""

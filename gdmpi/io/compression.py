@@ -7,11 +7,19 @@ import lzma
 import os
 import re
 import zlib
+from collections.abc import Callable
 from typing import IO, Any
+
+try:
+    from isal.igzip import IGzipFile as _GzipReader
+    from isal.isal_zlib import error as _InflateError
+except ImportError:  # ISA-L inflates several times as fast, but is not built for every processor.
+    from gzip import GzipFile as _GzipReader  # type: ignore[assignment]
+    from zlib import error as _InflateError  # type: ignore[assignment]
 
 SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 # What the decompressors raise for a damaged or truncated archive.
-STREAM_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
+STREAM_ERRORS = (OSError, EOFError, zlib.error, _InflateError, lzma.LZMAError)
 
 _SIGNATURES = {
     ".gz": rb"\x1f\x8b",
@@ -22,6 +30,7 @@ _SIGNATURES = {
 # A zstd block of a few bytes can hold 128 KiB, so small inputs keep the output bounded.
 _ZSTD_INPUT_BYTES = 4096
 _ZSTD_WINDOW_BYTES = 2**31
+_INPUT_BYTES = 1 << 16
 
 
 def split_suffix(path: str) -> tuple[str, str]:
@@ -36,9 +45,16 @@ def compression_of(start: bytes) -> str:
 
 
 def decompressing(file: IO[bytes], suffix: str) -> Any:
+    """The content of all the file's streams, one after another. Its `fileno` is the file's."""
+    if suffix == ".gz":
+        return _GzipReader(fileobj=file, mode="rb")
     if suffix == ".zst":
         return io.BufferedReader(_ZstdReader(file))
-    return {".gz": gzip, ".bz2": bz2, ".xz": lzma}[suffix].open(file, "rb")
+    return io.BufferedReader(_JoinedStreams(file, bz2.BZ2Decompressor if suffix == ".bz2" else _xz_decoder))
+
+
+def _xz_decoder() -> lzma.LZMADecompressor:
+    return lzma.LZMADecompressor(lzma.FORMAT_XZ)
 
 
 def compressing(file: IO[bytes], suffix: str) -> Any:
@@ -54,20 +70,56 @@ def compressing(file: IO[bytes], suffix: str) -> Any:
     return zstandard.ZstdCompressor(write_checksum=True).stream_writer(file, closefd=False)
 
 
-class _ZstdReader(io.RawIOBase):
+class _Decompressed(io.RawIOBase):
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+
+    def readable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._file.fileno()
+
+
+class _JoinedStreams(_Decompressed):
+    """Python's readers of xz and bz2 take padding, or a later stream that starts damaged, for the end."""
+
+    def __init__(self, file: IO[bytes], new_decoder: Callable[[], Any]) -> None:
+        super().__init__(file)
+        self._new_decoder = new_decoder
+        self._decoder = new_decoder()
+
+    def readinto(self, buffer: Any) -> int:
+        data = b""
+        while not data:
+            packed = b""
+            if self._decoder.eof:
+                if not (packed := self._after_padding(self._decoder.unused_data)):
+                    return 0
+                self._decoder = self._new_decoder()
+            elif self._decoder.needs_input and not (packed := self._file.read(_INPUT_BYTES)):
+                raise EOFError("the last stream is incomplete")
+            data = self._decoder.decompress(packed, len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+    def _after_padding(self, packed: bytes) -> bytes:
+        while not (rest := packed.lstrip(b"\0")) and (packed := self._file.read(_INPUT_BYTES)):
+            pass
+        return rest
+
+
+class _ZstdReader(_Decompressed):
     """zstandard's own reader takes a truncated frame for the end of the data."""
 
     def __init__(self, file: IO[bytes]) -> None:
         import zstandard
 
-        self._file = file
+        super().__init__(file)
         self._damaged = zstandard.ZstdError
         self._decompressor = zstandard.ZstdDecompressor(max_window_size=_ZSTD_WINDOW_BYTES)
         self._frame = self._decompressor.decompressobj()
         self._ready = memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
 
     def readinto(self, buffer: Any) -> int:
         while not self._ready:

@@ -46,7 +46,9 @@ def encoding_of(part: Part, requested: str | None) -> str:
     even, odd = (part.start[side::2].count(0) / max(len(part.start), 1) for side in range(2))
     if requested:
         name = codecs.lookup(requested).name.removesuffix("-sig")
-        return name + ("-be" if part.start[0] == 0 else "-le") * (name in ("utf-16", "utf-32"))
+        if name in ("utf-16", "utf-32"):
+            return name + ("-be" if part.start[0] == 0 else "-le")
+        return name
     if max(even, odd) > 0.25 and min(even, odd) < 0.02:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
@@ -69,6 +71,11 @@ def open_text(part: Part, encoding: str | None, offset: int = 0) -> Iterator[IO[
             for skipped in range(0, offset, _BLOCK_BYTES):
                 stream.read(min(_BLOCK_BYTES, offset - skipped))
         yield stream
+
+
+def file_offset(stream: IO[bytes]) -> int:
+    """How much of the file behind a stream has been read, before any decompressing."""
+    return os.lseek(stream.fileno(), 0, os.SEEK_CUR)
 
 
 def line_start(part: Part, offset: int) -> int:
@@ -109,6 +116,9 @@ class _Transcoder(io.RawIOBase):
 
     def readable(self) -> bool:
         return True
+
+    def fileno(self) -> int:
+        return self._stream.fileno()
 
     def readinto(self, buffer: Any) -> int:
         while not self._ready:

@@ -1,71 +1,54 @@
 """Running a reader's parser over all the text, on all ranks, and finding the true line of a fault.
 
 Ranks take byte ranges of plain files, and whole compressed parts if there are enough. Otherwise rank 0
-streams the text and deals out the chunks. Each chunk's lines are counted, and added up at the end.
+streams the text and deals out the chunks. A rank counts the lines in each run of chunks that it parses,
+and the runs are added up in order. Nothing is kept of a chunk but what the parser found in it.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from gdmpi import activity
+from gdmpi.arrays import Array, starts_of
 from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.limits import job_memory
-from gdmpi.io.read.text.chunks import chunks, is_seekable, line_start, open_text
-from gdmpi.io.read.text.rows import Fault, Remark, Rows, count_lines
+from gdmpi.io.read.text.chunks import chunks, file_offset, is_seekable, line_start, open_text
+from gdmpi.io.read.text.rows import Fault, Rows, count_lines
 from gdmpi.io.read.text.source import Position, TextSource
+from gdmpi.io.read.text.tally import Key, LineError, Run, Scanned, Tally
 from gdmpi.io.read.text.tokens import COMPLETE, Dialect
+
+__all__ = ["LineError", "QuoteFault", "Scanned", "scan"]
 
 T = TypeVar("T")
 
 CHUNK_BYTES = 1 << 18
 _DEALT_BYTES = 64 << 20
-# What an edge takes while it waits for the rest of the file.
-_BYTES_PER_ROW = 8
-
-
-class LineError(InputError):
-    """A fault, with its file and line."""
-
-    def __init__(self, where: str, fault: Fault) -> None:
-        super().__init__(where, fault)
-        self.where = where
-        self.fault = fault
-
-    def __str__(self) -> str:
-        return f"{self.where}: {self.fault.message}"
+_CHUNKS_PER_RANK = 8
+# About how long rank 0 takes to produce a chunk, where parsing one takes 1.
+_STREAMING_COST = {"": 0.05, ".zst": 0.2, ".gz": 0.25, ".xz": 2.0, ".bz2": 4.0}
+# Once the edges fill this share of the memory, the part read so far is trusted to stand for the rest.
+_TELLING_SHARE = 0.25
 
 
 class QuoteFault(Fault):
     """May only mean that a rank's byte range ended inside a quoted field."""
 
 
-class _Key(NamedTuple):
-    """Orders the chunks as in the input."""
+class _Chunk(NamedTuple):
+    key: Key
+    text: bytes
+    failure: Exception | None = None  # in place of the text
 
+
+class _Span(NamedTuple):
     part: int
-    offset: int
-    number: int
-
-
-@dataclass
-class _Report:
-    key: _Key
-    lines: int = 0  # in the chunk, or before its fault
-    rows: int = 0
-    remarks: dict[str, Remark] = field(default_factory=dict)
-    failure: Exception | None = None
-
-
-@dataclass
-class Scanned(Generic[T]):
-    results: list[T]  # of this rank's chunks
-    rows_before: list[int]  # for each of them, in the whole input
-    rows: int
-    remarks: dict[str, Remark]
+    start: int
+    stop: int = 2**63
 
 
 def scan(source: TextSource, start: int, dialect: Dialect, parse: Callable[[Rows], T]) -> Scanned[T]:
@@ -85,43 +68,69 @@ class _Scan(Generic[T]):
     ) -> None:
         self._source, self._comm, self._parts = source, source.comm, source.input.parts
         self._origins, self._dialect, self._parse = origins, dialect, parse
-        self._reports: list[_Report] = []
-        self._results: dict[_Key, T] = {}
+        names, first_lines = [part.name for part in self._parts], [origin.lines + 1 for origin in origins]
+        self._tally: Tally[T] = Tally(source.comm, names, first_lines)
         self._memory = job_memory(source.comm)
-        self._rows = 0
-        self._failed = False
+        self._held = self._chunks_parsed = 0
+        self._share_read = 0.0
 
     def by_ranges(self, seekable: bool) -> Scanned[T]:
-        with self._comm.agreeing():
-            spans = (
-                self._byte_ranges() if seekable else self._whole_parts()[self._comm.rank :: self._comm.size]
-            )
-            for key, chunk in self._chunks(spans, CHUNK_BYTES):
-                if not self._take(key, chunk):
-                    break
-        return self._finish()
+        comm = self._comm
+
+        def watched(own: Iterable[_Chunk]) -> Iterator[_Chunk]:
+            for chunk in own:
+                self._watch(self._held * comm.size)
+                yield chunk
+
+        with comm.agreeing():
+            spans = self._byte_ranges() if seekable else self._whole_parts()[comm.rank :: comm.size]
+            runs = self._parse_all(watched(self._chunks(spans, CHUNK_BYTES)))
+        self._tally.add(runs)
+        return self._tally.scanned
 
     def by_dealing(self) -> Scanned[T]:
+        """Rank 0 takes fewer chunks, and gets the next hand ready while the others parse."""
         comm = self._comm
+        cost = _STREAMING_COST[self._parts[0].compression]
+        fewer = max(round(_CHUNKS_PER_RANK * (1 - cost * (comm.size - 1)) / (1 + cost)), 0)
+        shares = starts_of([fewer if comm.size > 1 else 1] + [_CHUNKS_PER_RANK] * (comm.size - 1))
+        full = int(shares[-1])
         stream = self._chunks(
-            self._whole_parts() * (comm.rank == 0), min(CHUNK_BYTES, _DEALT_BYTES // comm.size)
+            self._whole_parts() if comm.rank == 0 else [], min(CHUNK_BYTES, _DEALT_BYTES // full)
         )
+        own: list[_Chunk] = []
         while True:
             with comm.agreeing():
-                hand = list(islice(stream, comm.size))
-            keys = comm.broadcast([key for key, _ in hand])
-            sizes = [len(chunk) for _, chunk in hand] + [0] * (comm.size - len(hand))
-            own = comm.exchange(np.frombuffer(b"".join(chunk for _, chunk in hand), np.uint8), sizes)[0]
-            with comm.agreeing():
-                if comm.rank < len(keys):
-                    self._take(keys[comm.rank], own.tobytes())
-            if comm.any(self._failed) or len(keys) < comm.size:
-                return self._finish()
+                runs = self._parse_all(own)
+                hand = list(islice(stream, full))
+            self._tally.add(runs)
+            held = comm.sum(self._held)
+            own, dealt = self._deal(hand, shares)
+            if not dealt:
+                return self._tally.scanned
+            self._watch(held)
 
-    def _whole_parts(self) -> list[tuple[int, int, int]]:
-        return [(part, origin.offset, 2**63) for part, origin in enumerate(self._origins)]
+    def _deal(self, hand: list[_Chunk], shares: Array) -> tuple[list[_Chunk], int]:
+        """This rank's part of rank 0's hand, and how many chunks that had."""
+        comm = self._comm
+        listed = [(chunk.key, len(chunk.text), chunk.failure) for chunk in hand]
+        listed, self._share_read = comm.broadcast((listed, self._share_read))
+        shares = np.minimum(shares, len(listed))
+        places = starts_of([size for _, size, _ in listed])
+        leaving = np.frombuffer(b"".join(chunk.text for chunk in hand[shares[1] :]), np.uint8)
+        sizes = [0, *np.diff(places[shares[1:]])] if comm.rank == 0 else [0] * comm.size
+        text = comm.exchange(leaving, sizes)[0]
+        if comm.rank == 0:
+            return hand[: shares[1]], len(listed)
+        first, stop = shares[comm.rank : comm.rank + 2]
+        texts = np.split(text, places[first + 1 : stop] - places[first])
+        own = zip(listed[first:stop], texts, strict=False)
+        return [_Chunk(key, text.tobytes(), failure) for (key, _, failure), text in own], len(listed)
 
-    def _byte_ranges(self) -> list[tuple[int, int, int]]:
+    def _whole_parts(self) -> list[_Span]:
+        return [_Span(part, origin.offset) for part, origin in enumerate(self._origins)]
+
+    def _byte_ranges(self) -> list[_Span]:
         """This rank's even share of the parts laid end to end, moved to the starts of lines."""
         sizes = [
             max(part.size - origin.offset, 0) for part, origin in zip(self._parts, self._origins, strict=True)
@@ -132,24 +141,41 @@ class _Scan(Generic[T]):
             if low < high:
                 part, origin = self._parts[index], self._origins[index].offset
                 start, stop = (line_start(part, origin + at) if at else origin for at in (low, high))
-                spans += [(index, start, stop)] * (start < stop)
+                if start < stop:
+                    spans.append(_Span(index, start, stop))
             before += size
         return spans
 
-    def _chunks(self, spans: list[tuple[int, int, int]], size: int) -> Iterator[tuple[_Key, bytes]]:
-        for part, start, stop in spans:
-            key = _Key(part, start, 0)
+    def _chunks(self, spans: list[_Span], size: int) -> Iterator[_Chunk]:
+        encoding = self._source.options.encoding
+        sizes = [min(stop - start, self._parts[part].size) for part, start, stop in spans]
+        before = starts_of(sizes).tolist()
+        for index, (part, start, stop) in enumerate(spans):
+            key, first = Key(part, start, 0), start if is_seekable(self._parts[part], encoding) else 0
             try:
-                with open_text(self._parts[part], self._source.options.encoding, start) as stream:
-                    for chunk in chunks(stream, self._dialect, size, stop - start):
-                        yield key, chunk
+                with open_text(self._parts[part], encoding, start) as stream:
+                    for text in chunks(stream, self._dialect, size, stop - start):
+                        read = min(file_offset(stream) - first, sizes[index])
+                        self._share_read = (before[index] + read) / before[-1]
+                        yield _Chunk(key, text)
                         key = key._replace(number=key.number + 1)
             except (Fault, InputError) as failure:
-                self._fail(key, 0, failure)
+                yield _Chunk(key, b"", failure.with_traceback(None))
                 return
 
-    def _take(self, key: _Key, chunk: bytes) -> bool:
-        rows = Rows(chunk, self._dialect, key)
+    def _parse_all(self, own: Iterable[_Chunk]) -> list[Run]:
+        """Up to the first failure."""
+        runs: list[Run] = []
+        for chunk in own:
+            if not runs or runs[-1].key.part != chunk.key.part:
+                runs.append(Run(chunk.key))
+            runs[-1].failure = chunk.failure or self._take(chunk, runs[-1])
+            if runs[-1].failure:
+                break
+        return runs
+
+    def _take(self, chunk: _Chunk, run: Run) -> Exception | None:
+        rows = Rows(chunk.text, self._dialect, chunk.key)
         fault: Fault | None = None
         if rows.tokens.status != COMPLETE:
             fault = QuoteFault(
@@ -163,38 +189,34 @@ class _Scan(Generic[T]):
             except Fault as earlier:
                 fault = earlier
         if fault is not None:
-            self._fail(key, count_lines(chunk, fault.place), fault)
-            return False
-        self._results[key] = result
-        self._reports.append(_Report(key, rows.tokens.lines, len(rows), rows.remarks))
-        self._rows += len(rows)
-        if self._rows * _BYTES_PER_ROW * self._comm.size > self._memory:
+            run.lines += count_lines(chunk.text, fault.place)
+            return fault.with_traceback(None)
+        if not self._chunks_parsed or not _is_empty(result):
+            self._tally.keep(run, result)
+        self._held += sum(array.nbytes for array in _values(result) if isinstance(array, np.ndarray))
+        self._chunks_parsed += 1
+        run.extend(rows.tokens.lines, len(rows), rows.remarks)
+        return None
+
+    def _watch(self, held: int) -> None:
+        """Show progress, and refuse what cannot fit. `held` is the size of the results on all ranks."""
+        activity.report("reading", self._share_read)
+        whole = held / self._share_read if self._share_read else held
+        # The estimate must pass the limit twice over, since some parts compress better than others.
+        if held > self._memory or (held > _TELLING_SHARE * self._memory and whole > 2 * self._memory):
             raise ResourceError(
                 f"{self._source.name}: the edges need more than this job's {self._memory / 2**30:,.1f} GiB "
-                "of memory; use more nodes, or more memory"
+                f"of memory, as those in its first {self._share_read:.0%} take {held / 2**30:,.1f} GiB; "
+                "use more nodes, or more memory"
             )
-        return True
 
-    def _fail(self, key: _Key, lines: int, failure: Exception) -> None:
-        self._reports.append(_Report(key, lines, failure=failure.with_traceback(None)))
-        self._failed = True
 
-    def _finish(self) -> Scanned[T]:
-        reports = [report for own in self._comm.allgather(self._reports) for report in own]
-        lines = [origin.lines + 1 for origin in self._origins]
-        scanned: Scanned[T] = Scanned([], [], 0, {})
-        for report in sorted(reports, key=lambda report: report.key):
-            name, line = self._parts[report.key.part].name, lines[report.key.part]
-            if isinstance(report.failure, Fault):
-                raise LineError(f"{name}, line {line + report.lines}", report.failure)
-            if report.failure:
-                raise report.failure
-            for kind, remark in report.remarks.items():
-                first = scanned.remarks.get(kind, Remark(line + remark.line, remark.text, 0, name))
-                scanned.remarks[kind] = first._replace(times=first.times + remark.times)
-            if report.key in self._results:
-                scanned.results.append(self._results.pop(report.key))
-                scanned.rows_before.append(scanned.rows)
-            lines[report.key.part] += report.lines
-            scanned.rows += report.rows
-        return scanned
+def _values(result: object) -> tuple[object, ...]:
+    return result if isinstance(result, tuple) else (result,)
+
+
+def _is_empty(result: object) -> bool:
+    """Whether it is arrays without entries, beside None or counts of zero."""
+    arrays = [value for value in _values(result) if isinstance(value, np.ndarray)]
+    others = [value for value in _values(result) if not isinstance(value, np.ndarray)]
+    return bool(arrays) and not any(map(len, arrays)) and not any(others)

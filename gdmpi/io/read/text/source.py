@@ -4,16 +4,19 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from gdmpi import activity
 from gdmpi.errors import InputError
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.inputs import Input, Part
-from gdmpi.io.read.text.chunks import LINE_END, MAX_LINE_BYTES, chunks, open_text
+from gdmpi.io.read.text.chunks import LINE_END, MAX_LINE_BYTES, chunks, file_offset, open_text
 from gdmpi.io.read.text.rows import Fault, Rows, count_lines
 from gdmpi.io.read.text.tokens import Dialect
 from gdmpi.parallel.comm import Comm
 
 SAMPLE_ROWS = 400
 _HEAD_CHUNK_BYTES = 1 << 14
+# The head holds this much of blank lines, and as much of comments. It leaves out the rest of them.
+_IDLE_BYTES = 1 << 18
 _CONTENT_LINE = re.compile(rb"[\r\n][ \t]*(?![#%]|c\s)\S")
 
 
@@ -24,6 +27,20 @@ class Position(NamedTuple):
     lines: int = 0
 
 
+class _Gap(NamedTuple):
+    """Blank lines and comments that are left out of the head, at a place where no row begins."""
+
+    place: int
+    size: int
+    lines: int
+
+
+class _Head(NamedTuple):
+    text: bytes
+    complete: bool
+    gaps: tuple[_Gap, ...]
+
+
 @dataclass(frozen=True)
 class TextSource:
     comm: Comm
@@ -32,6 +49,7 @@ class TextSource:
     origins: list[Position]  # where each part begins, after --skip-lines
     head: bytes  # the first part's first lines, from its origin
     complete: bool  # whether the head is all there is
+    gaps: tuple[_Gap, ...] = ()
 
     @property
     def name(self) -> str:
@@ -52,10 +70,12 @@ class TextSource:
 
     def position(self, place: int) -> Position:
         """Of a place in the head."""
-        return Position(self.origins[0].offset + place, self.line(place) - 1)
+        left_out = sum(gap.size for gap in self.gaps if gap.place < place)
+        return Position(self.origins[0].offset + place + left_out, self.line(place) - 1)
 
     def line(self, place: int) -> int:
-        return self.origins[0].lines + count_lines(self.head, place) + 1
+        left_out = sum(gap.lines for gap in self.gaps if gap.place < place)
+        return self.origins[0].lines + count_lines(self.head, place) + left_out + 1
 
     def after(self, place: int) -> int:
         """The place where the next line begins."""
@@ -78,26 +98,30 @@ def open_source(comm: Comm, input: Input, options: ReadOptions) -> TextSource:
         if comm.rank == 0:
             origins = [_skip_lines(part, options) for part in input.parts]
             found = (origins, *_telling_head(input.parts, options, origins))
-    origins, first, head, complete = comm.broadcast(found)
+    origins, first, head = comm.broadcast(found)
     input = replace(input, parts=input.parts[first:] + input.parts[:first])
     origins = origins[first:] + origins[:first]
-    return TextSource(comm, input, options, origins, head, complete and len(origins) == 1)
+    return TextSource(
+        comm, input, options, origins, head.text, head.complete and len(origins) == 1, head.gaps
+    )
 
 
-def _telling_head(
-    parts: list[Part], options: ReadOptions, origins: list[Position]
-) -> tuple[int, bytes, bool]:
+def _telling_head(parts: list[Part], options: ReadOptions, origins: list[Position]) -> tuple[int, _Head]:
     """The first part that shows the layout, and its head. An empty partition has at most the header."""
-    head, complete = _read_head(parts[0], options, origins[0])
+    head = _read_head(parts[0], options, origins[0])
     for index in range(1, len(parts)):
-        rows = len(_CONTENT_LINE.findall(b"\n" + head))
-        if rows > 1 or not complete:
-            return index - 1, head, complete
+        rows = _content_lines(head.text)
+        if rows > 1 or (rows and not head.complete):
+            return index - 1, head
         following = _read_head(parts[index], options, origins[index])
-        if rows and not following[0].startswith(head):
-            return index - 1, head, complete
-        head, complete = following
-    return len(parts) - 1, head, complete
+        if rows and not following.text.startswith(head.text):
+            return index - 1, head
+        head = following
+    return len(parts) - 1, head
+
+
+def _content_lines(text: bytes) -> int:
+    return 0 if text.isspace() else len(_CONTENT_LINE.findall(b"\n" + text))
 
 
 def _skip_lines(part: Part, options: ReadOptions) -> Position:
@@ -116,16 +140,32 @@ def _skip_lines(part: Part, options: ReadOptions) -> Position:
     return Position(offset, lines)
 
 
-def _read_head(part: Part, options: ReadOptions, origin: Position) -> tuple[bytes, bool]:
-    head, rows = bytearray(), 0
+def _read_head(part: Part, options: ReadOptions, origin: Position) -> _Head:
+    head, rows, seen = bytearray(), 0, 0
+    gaps: dict[int, _Gap] = {}
+    idle = {True: 0, False: 0}  # the bytes so far in chunks without rows, by whether they are blank
+    # The last chunk of a gap is kept, for a comment that names the columns.
+    last = b""
     with open_text(part, options.encoding, origin.offset) as stream:
         try:
             for chunk in chunks(stream, Dialect(), _HEAD_CHUNK_BYTES):
-                if rows > SAMPLE_ROWS or len(head) > (MAX_LINE_BYTES >> 4 if rows > 1 else MAX_LINE_BYTES):
-                    return bytes(head), False
-                head += chunk
-                rows += len(_CONTENT_LINE.findall(b"\n" + chunk))
+                enough = rows > SAMPLE_ROWS or (rows > 1 and seen > MAX_LINE_BYTES >> 4)
+                if enough or len(head) > MAX_LINE_BYTES:
+                    return _Head(bytes(head), False, tuple(gaps.values()))
+                found, blank = _content_lines(chunk), chunk.isspace()
+                rows, seen = rows + found, seen + len(chunk)
+                if not found:
+                    idle[blank] += len(chunk)
+                if found or idle[blank] <= _IDLE_BYTES:
+                    head += last + chunk
+                    last = b""
+                    continue
+                place, size, lines = gaps.get(len(head), (len(head), 0, 0))
+                gaps[place] = _Gap(place, size + len(last), lines + count_lines(last, len(last)))
+                last = chunk
+                activity.report("skipping blank lines and comments", file_offset(stream) / part.size)
         except Fault as fault:
-            line = origin.lines + count_lines(head, len(head)) + 1
+            head += last
+            line = origin.lines + count_lines(head, len(head)) + sum(gap.lines for gap in gaps.values()) + 1
             raise InputError(f"{part.name}, line {line}: {fault.message}") from None
-    return bytes(head), True
+    return _Head(bytes(head), not gaps, tuple(gaps.values()))
