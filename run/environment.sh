@@ -1,7 +1,7 @@
 # Sourced by the scripts in this folder: sets up a Python environment and puts it first on the PATH.
 #
 #   EXTRAS     the project's extras that the script needs, such as "test,plot"
-#   GDMPI_MPI  mpich (the default, in .venv), openmpi (in .venv-openmpi), or system (in .venv-system)
+#   GDMPI_MPI  mpich (the default, in .venv), or openmpi, intel or system (in .venv-openmpi and so on)
 #   PYTHON     the interpreter to build a new environment with
 set -euo pipefail
 
@@ -60,8 +60,9 @@ install_extras() {
 case ${GDMPI_MPI:-mpich} in
     mpich) VENV=$ROOT/.venv EXTRAS=mpich${EXTRAS:+,$EXTRAS} ;;
     openmpi) VENV=$ROOT/.venv-openmpi EXTRAS=openmpi${EXTRAS:+,$EXTRAS} ;;
+    intel) VENV=$ROOT/.venv-intel EXTRAS=intel${EXTRAS:+,$EXTRAS} ;;
     system) VENV=$ROOT/.venv-system EXTRAS=${EXTRAS:-} ;;
-    *) fail "GDMPI_MPI must be mpich, openmpi or system, not $GDMPI_MPI" ;;
+    *) fail "GDMPI_MPI must be mpich, openmpi, intel or system, not $GDMPI_MPI" ;;
 esac
 create_environment
 install_extras "$EXTRAS"

@@ -10,5 +10,8 @@
 # How ranks are started: "srun --mpi=pmi2" (MPICH, Intel MPI), "srun --mpi=pmix" (Open MPI), or "mpirun".
 : "${GDMPI_LAUNCHER:=srun --mpi=pmi2}"
 
+# Under srun, Intel MPI needs Slurm's PMI-2 library. gdmpi looks for it where Slurm is installed.
+# export I_MPI_PMI_LIBRARY=/usr/lib64/libpmi2.so
+
 # A folder that all nodes share, for compiled kernels. The default is ~/.cache/gdmpi.
 # export GDMPI_CACHE_DIR=$SCRATCH/gdmpi-cache

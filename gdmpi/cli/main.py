@@ -15,32 +15,32 @@ from typing import NoReturn
 from gdmpi.cli import convert, decompose, diameter, distances, info, kcenter, oracle, plot, radius, verify
 from gdmpi.cli.help import HelpfulParser
 from gdmpi.cli.terminal import printable
-from gdmpi.errors import GdmpiError, OptionError
-from gdmpi.parallel.environment import launcher_rank, use_one_thread
+from gdmpi.errors import GdmpiError, LaunchError, OptionError
+from gdmpi.parallel.environment import launcher_rank, repeats_first_task, reports_bad_launch, use_one_thread
 from gdmpi.parallel.leaving import disconnect, leave
 from gdmpi.version import __version__
 
 _COMMANDS = (diameter, radius, decompose, kcenter, oracle, distances, info, convert, verify, plot)
 _BAD_INPUT, _BAD_USAGE = 1, 2
+# Some launchers kill the whole job as soon as one process fails, so the silent ones wait.
+_SPEAKING_SECONDS = 2
 
 
 class _Parser(HelpfulParser):
     """Speaks on one rank only."""
 
+    def _speaks(self) -> bool:
+        return not repeats_first_task() if self.get_default("uses_mpi") is False else launcher_rank() == 0
+
     def _print_message(self, message: str, file: object = None) -> None:
-        if launcher_rank() == 0:
+        if self._speaks():
             with contextlib.suppress(OSError):
                 super()._print_message(message, file)  # type: ignore[arg-type]
 
     def error(self, message: str) -> NoReturn:
-        _let_rank_zero_speak()
+        if not self._speaks():
+            time.sleep(_SPEAKING_SECONDS)
         self.exit(_BAD_USAGE, f"{self.prog}: error: {printable(message)} (see '{self.prog} --help')\n")
-
-
-def _let_rank_zero_speak() -> None:
-    # Some launchers kill the whole job as soon as one process fails.
-    if launcher_rank() != 0:
-        time.sleep(2)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -76,9 +76,10 @@ def _verdict(error: BaseException, rank: int) -> tuple[str, int]:
 def _run(arguments: argparse.Namespace) -> NoReturn:
     from gdmpi.cli.signals import InterruptibleComm, Signals
     from gdmpi.parallel.failure import Ending, complain
-    from gdmpi.parallel.launch import connect
+    from gdmpi.parallel.launch import connect, promise_one_thread
 
     signals = Signals()
+    promise_one_thread()
     try:
         mpi = connect().mpi if arguments.uses_mpi else None
         if mpi is not None and mpi.Get_size() == 1:
@@ -88,9 +89,10 @@ def _run(arguments: argparse.Namespace) -> NoReturn:
         comm = InterruptibleComm(mpi, signals)
     except GdmpiError as error:
         message, status = _verdict(error, launcher_rank())
-        if launcher_rank() == 0:
+        if reports_bad_launch() if isinstance(error, LaunchError) else launcher_rank() == 0:
             complain(message)
-        _let_rank_zero_speak()
+        else:
+            time.sleep(_SPEAKING_SECONDS)
         leave(status)
     ending = Ending(comm)
     try:
@@ -116,7 +118,7 @@ def main() -> NoReturn:
             arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     except SystemExit as request:
         leave(int(request.code or 0))
-    if not arguments.uses_mpi and launcher_rank() != 0:
+    if not arguments.uses_mpi and repeats_first_task():
         leave(0)
     use_one_thread()
     # MPICH would repeat, less clearly, what gdmpi says before it aborts.

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import sys
 import threading
 import time
@@ -13,6 +14,7 @@ from gdmpi.parallel.leaving import leave
 
 # A launcher that is told to abort drops the output that it has not yet passed on.
 _FORWARDING_SECONDS = 0.2
+_ABORT_SECONDS = 10
 
 
 def complain(message: str) -> None:
@@ -27,6 +29,13 @@ def _process_space() -> tuple[str, int] | None:
         return Path("/proc/sys/kernel/random/boot_id").read_text(), os.stat("/proc/self/ns/pid").st_ino
     except OSError:
         return None
+
+
+def _may_communicate() -> bool:
+    """Whether MPI lets this thread call it while another may be inside."""
+    from mpi4py import MPI
+
+    return threading.current_thread() is threading.main_thread() or MPI.Query_thread() == MPI.THREAD_MULTIPLE
 
 
 class Ending:
@@ -83,13 +92,17 @@ class Ending:
         try:
             # Of several ranks that fail, the lowest speaks first, and tells the others that it has.
             turn = time.monotonic() + (comm.rank and 0.5 + 1.5 * comm.rank / comm.size)
-            while not (spoken := aside.Iprobe()) and time.monotonic() < turn:
+            connected = _may_communicate()
+            while not (spoken := connected and aside.Iprobe()) and time.monotonic() < turn:
                 time.sleep(0.001)
             if not spoken:
                 complain(message)
+            if connected and not spoken:
                 for rank in range(comm.size):
                     aside.Isend(b"", rank).Free()
             time.sleep(_FORWARDING_SECONDS * (5 if spoken else 1))
         finally:
+            # MPI does not promise that a second thread can abort. If that blocks, the alarm kills this rank.
+            signal.alarm(_ABORT_SECONDS)
             comm.mpi.Abort(status)
             os._exit(status)

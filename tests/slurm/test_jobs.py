@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.faults import COMPUTING, ENDLESS, ENDLESS_DIAMETER, SEARCHING, complaints, faulty, struck
-from tests.support import ROOT, finished, run, started, uses_open_mpi, wait_until
+from tests.support import ROOT, TIMEOUT_SECONDS, finished, run, started, uses_open_mpi, wait_until
 
 GDMPI = (sys.executable, "-m", "gdmpi")
 SRUN = ("srun", "--mpi=pmi2", "-n", "2")
@@ -24,7 +24,7 @@ def slurm():
     ):
         pytest.skip("a private Slurm needs root, and the packages slurmctld, slurmd, slurm-client and munge")
     if uses_open_mpi():
-        pytest.skip("the Slurm tests start ranks with PMI-2, which needs MPICH")
+        pytest.skip("the Slurm tests start ranks with PMI-2, which needs MPICH or Intel MPI")
     with started([ROOT / "slurm" / "private", "sh", "-c", 'echo "$SLURM_CONF"; cat']) as daemons:
         configuration = daemons.stdout.readline().decode().strip()
         assert configuration, finished(daemons).stderr
@@ -98,6 +98,21 @@ def test_plain_srun_is_refused_before_anything_is_written(slurm, tmp_path):
     assert "srun started 2 tasks" in complaint
     assert "srun --mpi=pmi2" in complaint
     assert (done.returncode, done.stdout, os.listdir(tmp_path)) == (1, "", [])
+
+
+def test_an_srun_that_is_typed_into_an_interactive_step_is_checked_too(slurm):
+    done = run(["srun", "-n", "2", *GDMPI, "info", "mesh:10"], env=slurm | {"SLURM_PTY_PORT": 1})
+    (complaint,) = complaints(done)
+    assert "srun started 2 tasks" in complaint
+    assert (done.returncode, done.stdout) == (1, "")
+
+
+def test_one_process_in_an_interactive_step_is_fine(slurm):
+    at_a_terminal = "import pty, sys; pty.spawn(sys.argv[1:])"
+    shell = ["srun", "-n", "2", "--pty", "sh", "-c", '"$@"; sleep 1', "sh", *GDMPI, "diameter", "mesh:10"]
+    with started([sys.executable, "-c", at_a_terminal, *shell], env=slurm) as process:
+        process.wait(TIMEOUT_SECONDS)
+        assert finished(process).stdout.count("18 hops (exact)") == 1
 
 
 def test_one_process_in_the_batch_shell_is_fine(submit, tmp_path):
