@@ -17,7 +17,7 @@ from gdmpi.parallel.environment import launch
 # Places.
 COMPUTING = "gdmpi.cli.job:Job.progress"
 SEARCHING = "gdmpi.algorithms.exact.solver:DiameterSearch._extend_history"
-WRITING = "gdmpi.io.hdf5.writer:_Draft.append"
+WRITING = "gdmpi.io.hdf5.writer:_Draft.close"
 
 # Little prunes on a torus of odd side, so an exact search of this one outlasts any test.
 ENDLESS, ENDLESS_DIAMETER = "torus:801", 800

@@ -44,7 +44,7 @@ class Checkpoint:
         graph = self._graph
         if not graph.comm.broadcast(os.path.exists(self._path)):
             return None
-        with open_hdf5(graph.comm, self._path, [self._format]) as file:
+        with open_hdf5(graph.comm, self._path, [self._format], shared=False) as file:
             if file.attributes.get("fingerprint") != self._provenance["fingerprint"]:
                 raise self._foreign("another graph, or to this one with other weights or components")
             state = State(

@@ -1,5 +1,7 @@
 import json
+import os
 import signal
+from pathlib import Path
 
 import h5py
 import networkx as nx
@@ -8,6 +10,7 @@ import pytest
 
 import gdmpi
 from gdmpi.algorithms import checkpoint
+from gdmpi.parallel.launch import connect
 from tests.faults import ENDLESS, ENDLESS_DIAMETER, SEARCHING, faulty, struck
 from tests.support import finished, gdmpi_command, gdmpi_json, launcher, on_ranks, run, started, wait_until
 
@@ -43,6 +46,23 @@ def test_a_kill_while_saving_leaves_the_earlier_checkpoint(tmp_path):
     resumed = gdmpi_command(*words, 6, "--json")
     assert "resumed after 3 sweeps" in resumed.stderr
     assert json.loads(resumed.stdout)["lower"] == ENDLESS_DIAMETER
+
+
+def resume_in_folders_of_their_own(folder):
+    comm = connect()
+    os.mkdir(own := f"{folder}/{comm.rank}")
+    os.chdir(own)
+    if comm.rank == 1:
+        Path("search.h5").write_text("another file of the same name")
+    first = gdmpi.diameter("torus:15", sweeps=4, checkpoint="search.h5")
+    second = gdmpi.diameter("torus:15", exact=True, checkpoint="search.h5")
+    assert not first.exact and (second.lower, second.upper) == (14, 14)
+    return any(f"resumed after {first.sweeps} sweeps" in note for note in second.notes)
+
+
+@pytest.mark.slow
+def test_a_checkpoint_that_only_rank_0_can_see_resumes(tmp_path):
+    assert on_ranks(3, resume_in_folders_of_their_own, tmp_path)
 
 
 def networks():

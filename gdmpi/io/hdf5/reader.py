@@ -1,17 +1,18 @@
 """Reading HDF5 on every rank at once, without file locks, with the same errors everywhere."""
 
 import contextlib
-import math
 import os
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.errors import FormatVersionError, GdmpiError, InputError
 from gdmpi.graph.blocks import Blocks
+from gdmpi.io.hdf5.completeness import Unreadable, require_complete
 from gdmpi.io.hdf5.heaps import HeapChecker
+from gdmpi.io.hdf5.relay import RelayedFile
 from gdmpi.parallel.comm import Comm
 
 FORMAT_VERSION = 1
@@ -47,7 +48,7 @@ class Hdf5File:
         self.comm = comm
         self.path = path
         self.handle = handle
-        self._filled: set[str] = set()
+        self._complete: set[Any] = set()
         self._heaps = HeapChecker(path, handle)
         self._heaps.check_attributes()
         self.attributes: dict[str, Any] = {}
@@ -66,18 +67,28 @@ class Hdf5File:
 
     def dataset(self, name: str) -> Any:
         """The h5py dataset, checked to be an array of numbers or text whose data was written."""
+        with _read_errors(self.path):
+            return self.checked(self.handle.get(name), name)
+
+    def checked(self, found: Any, name: str) -> Any:
+        """`dataset` for what has been looked up already, perhaps in a linked file. Use inside `reading`."""
         import h5py
 
-        with _read_errors(self.path):
-            found = self.handle.get(name)
-            if not isinstance(found, h5py.Dataset) or not found.shape:
-                raise self.damaged(f"it has no array {name!r}")
-            if found.dtype.kind not in "biufV" and not h5py.check_string_dtype(found.dtype):
-                raise self.damaged(f"{name!r} holds neither numbers nor text")
-            if name not in self._filled and found.size and not found.is_virtual and not _is_filled(found):
-                raise self.damaged(f"{name!r} was never filled, or only in part")
-            self._filled.add(name)
-            return found
+        if not isinstance(found, h5py.Dataset) or not found.shape:
+            raise self.damaged(f"it has no array {name!r}")
+        if found.dtype.kind not in "biufV" and not h5py.check_string_dtype(found.dtype):
+            raise self.damaged(f"{name!r} holds neither numbers nor text")
+        if (key := (found.id.fileno, found.name)) not in self._complete:
+            try:
+                require_complete(found)
+            except Unreadable as problem:
+                raise InputError(f"{self.path}: the dataset {name!r} {problem}") from None
+            self._complete.add(key)
+        return found
+
+    def _heaps_of(self, dataset: Any) -> HeapChecker:
+        linked = dataset.id.fileno != self.handle.id.fileno
+        return HeapChecker(dataset.file.filename, dataset.file) if linked else self._heaps
 
     def check_text(self, dataset: Any) -> None:
         """Call before reading text other than by `rows`. Collective.
@@ -85,11 +96,11 @@ class Hdf5File:
         Chunks and records hide where their text is, so the ranks search the file, unless most is other data.
         """
         with self.reading():
-            size = self.handle.id.get_filesize()
+            size = dataset.file.id.get_filesize()
             limit = max(dataset.size * _SEARCHED_BYTES_PER_ITEM, _ALWAYS_SEARCHED_BYTES)
             if dataset.dtype.hasobject and size <= limit:
                 share = Blocks.even(self.comm, size)
-                self._heaps.check_bytes(share.first, share.stop)
+                self._heaps_of(dataset).check_bytes(share.first, share.stop)
 
     def read(self, name: str, start: int = 0, stop: int | None = None) -> Array:
         """Rows `start` to `stop`, which may differ between ranks. Text comes as str objects. Collective."""
@@ -101,7 +112,7 @@ class Hdf5File:
         """`read` for one rank alone, inside `reading`."""
         dataset = self.dataset(name)
         if dataset.dtype.kind in "OS":
-            self._heaps.check_rows(dataset, start, stop)
+            self._heaps_of(dataset).check_rows(dataset, start, stop)
             return dataset.asstr("utf-8")[start:stop]
         rows = dataset[start:stop]
         return rows.astype(rows.dtype.newbyteorder("="), copy=False)
@@ -131,12 +142,36 @@ class Hdf5File:
             )
 
 
+@overload
+def open_hdf5(
+    comm: Comm, path: str | os.PathLike[str], formats: Sequence[str] | None
+) -> contextlib.AbstractContextManager[Hdf5File]: ...
+@overload
+def open_hdf5(
+    comm: Comm, path: str | os.PathLike[str], formats: Sequence[str] | None, *, shared: Literal[False]
+) -> contextlib.AbstractContextManager[RelayedFile]: ...
+def open_hdf5(
+    comm: Comm, path: str | os.PathLike[str], formats: Sequence[str] | None, *, shared: bool = True
+) -> contextlib.AbstractContextManager[Hdf5File | RelayedFile]:
+    """Open a gdmpi file in one of these formats, or any HDF5 file if `formats` is None. Collective.
+
+    Unless it is `shared`, only rank 0 opens it, and sends the others what they read.
+    """
+    return (_open_everywhere if shared else _open_on_root)(comm, os.fspath(path), formats)
+
+
 @contextlib.contextmanager
-def open_hdf5(comm: Comm, path: str | os.PathLike[str], formats: Sequence[str] | None) -> Iterator[Hdf5File]:
-    """Open a gdmpi file in one of these formats, or any HDF5 file if `formats` is None. Collective."""
+def _open_on_root(comm: Comm, path: str, formats: Sequence[str] | None) -> Iterator[RelayedFile]:
+    with contextlib.ExitStack() as stack:
+        with comm.agreeing():
+            file = stack.enter_context(_open_everywhere(Comm(), path, formats)) if comm.rank == 0 else None
+        yield RelayedFile(comm, file)
+
+
+@contextlib.contextmanager
+def _open_everywhere(comm: Comm, path: str, formats: Sequence[str] | None) -> Iterator[Hdf5File]:
     import h5py
 
-    path = os.fspath(path)
     with contextlib.ExitStack() as stack:
         with comm.agreeing():
             try:
@@ -154,16 +189,6 @@ def open_hdf5(comm: Comm, path: str | os.PathLike[str], formats: Sequence[str] |
             if formats is not None:
                 file.require(formats)
         yield file
-
-
-def _is_filled(dataset: Any) -> bool:
-    """HDF5 reads what is not there as zeros, whether the writer was killed or the index of chunks is lost."""
-    if dataset.chunks is None:
-        return bool(dataset.id.get_storage_size())
-    chunks = math.prod(-(-size // chunk) for size, chunk in zip(dataset.shape, dataset.chunks, strict=True))
-    places = set()
-    dataset.id.chunk_iter(lambda chunk: places.add(chunk.chunk_offset))
-    return len(places) >= chunks
 
 
 def _plain(value: Any) -> Any:

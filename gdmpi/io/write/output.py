@@ -17,12 +17,14 @@ from gdmpi.parallel.comm import Comm
 
 T = TypeVar("T")
 
+_BATCH_BYTES = 1 << 23
+
 
 def check_output(comm: Comm, path: str | os.PathLike[str], inputs: Sequence[str]) -> None:
     """Raise on every rank if `path` cannot be written, or is part of an input. Collective."""
     with comm.agreeing():
         if comm.rank == 0:
-            with _write_errors(path):
+            with write_errors(path):
                 for source in inputs:
                     _require_apart(os.fspath(path), os.fspath(source))
                 _new_draft(os.fspath(path)).unlink()
@@ -34,7 +36,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
     The temporary name ends in `.part`. An OSError in the block becomes an OutputError.
     """
-    with _write_errors(path):
+    with write_errors(path):
         draft, target = _new_draft(os.fspath(path)), os.path.realpath(path)
         try:
             yield draft
@@ -65,24 +67,45 @@ def written_by_root(
 
 
 def funnel(comm: Comm, path: str, pieces: Iterator[Array], write: Callable[[Array], object]) -> None:
-    """Pass every rank's pieces to `write` on rank 0, one at a time, in rank order. Collective."""
-    sender = 0
-    while sender < comm.size:
+    """Pass every rank's pieces to `write` on rank 0, in rank order. Collective.
+
+    All pieces have one type and width. A round carries a bounded amount, from as many ranks as that
+    takes, so the rounds follow the size of the data and not the number of ranks.
+    """
+    batch: list[Array] = []
+    more = True
+    while True:
         with comm.agreeing():
-            piece = next(pieces, None) if comm.rank == sender else None
-        form = comm.broadcast(None if piece is None else (piece.shape[1:], piece.dtype), sender)
-        if form is None:
-            sender += 1
-            continue
-        if sender:
-            piece = comm.gather(np.empty((0, *form[0]), form[1]) if piece is None else piece)
-        with comm.agreeing(), _write_errors(path):
-            if comm.rank == 0 and piece is not None:
-                write(piece)
+            while more and sum(piece.nbytes for piece in batch) < _BATCH_BYTES:
+                more = (piece := next(pieces, None)) is not None
+                if piece is not None and len(piece):
+                    batch.append(piece)
+        ready = comm.allgather((sum(piece.nbytes for piece in batch), more, batch[0][:0] if batch else None))
+        nothing = next((empty for _, _, empty in ready if empty is not None), None)
+        if nothing is None:
+            return
+        leaving = []
+        if comm.rank < _senders([(size, unfinished) for size, unfinished, _ in ready]):
+            leaving, batch = batch, []
+        arrived = comm.gather(np.concatenate([nothing, *leaving]))
+        with comm.agreeing(), write_errors(path):
+            if comm.rank == 0:
+                write(arrived)
+
+
+def _senders(ready: list[tuple[int, bool]]) -> int:
+    """How many ranks send their batches now: up to the first with more to come, or that fills the round."""
+    total = 0
+    for rank, (size, unfinished) in enumerate(ready):
+        total += size
+        if unfinished or total >= _BATCH_BYTES:
+            return rank + 1
+    return len(ready)
 
 
 @contextlib.contextmanager
-def _write_errors(path: str | os.PathLike[str]) -> Iterator[None]:
+def write_errors(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn an OSError into the error that says that `path` cannot be written."""
     try:
         yield
     except OSError as error:
