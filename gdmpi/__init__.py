@@ -17,6 +17,7 @@ from gdmpi.errors import (
     ResourceError,
     VerificationError,
 )
+from gdmpi.reading import Reading
 from gdmpi.results import (
     Bounds,
     DecompositionSummary,
@@ -34,7 +35,15 @@ if _typing.TYPE_CHECKING:
     from gdmpi.api.decomposition import Decomposition, decompose
     from gdmpi.api.distribution import distances
     from gdmpi.api.eccentricity import diameter, radius
-    from gdmpi.api.graph import Graph, from_edges, from_networkx, from_scipy, read
+    from gdmpi.api.graph import (
+        Graph,
+        from_edges,
+        from_igraph,
+        from_networkit,
+        from_networkx,
+        from_scipy,
+        read,
+    )
     from gdmpi.api.loading import load
     from gdmpi.api.oracle import DistanceOracle
     from gdmpi.api.verification import verify
@@ -46,7 +55,7 @@ _LATE_NAMES = {
     "decomposition": ("Decomposition", "decompose"),
     "distribution": ("distances",),
     "eccentricity": ("diameter", "radius"),
-    "graph": ("Graph", "from_edges", "from_networkx", "from_scipy", "read"),
+    "graph": ("Graph", "from_edges", "from_igraph", "from_networkit", "from_networkx", "from_scipy", "read"),
     "loading": ("load",),
     "oracle": ("DistanceOracle",),
     "verification": ("verify",),
@@ -73,6 +82,7 @@ __all__ = [
     "OutputError",
     "PaperBounds",
     "RadiusResult",
+    "Reading",
     "ResourceError",
     "VerificationError",
     "VertexArray",
@@ -81,6 +91,8 @@ __all__ = [
     "diameter",
     "distances",
     "from_edges",
+    "from_igraph",
+    "from_networkit",
     "from_networkx",
     "from_scipy",
     "kcenter",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 _DELIMITER_NAMES = {"\t": "tabs", " ": "spaces", ";": "semicolons", ",": "commas"}
-_USUAL_DELIMITERS = {"csv": ",", "tsv": "\t", "edgelist": " "}
+_USUAL_DELIMITERS = {"csv": ",", "tsv": "\t"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Reading:
 
     def __str__(self) -> str:
         parts = [self.title or self.format]
-        if self.delimiter not in (None, _USUAL_DELIMITERS.get(self.format)):
+        if self.delimiter not in (None, _USUAL_DELIMITERS.get(self.format, " ")):
             parts[0] += f" with {_DELIMITER_NAMES.get(str(self.delimiter)) or _quoted(str(self.delimiter))}"
         if self.encoding not in (None, "utf-8"):
             parts[0] += f", in {self.encoding}"
@@ -54,6 +54,9 @@ class Reading:
         if self.weight is not None:
             parts.append(f"weight {_column(self.weight)}")
         return "; ".join(parts)
+
+
+GENERATED = Reading("generator", "a generated graph")
 
 
 def _column(column: str | int) -> str:

@@ -1,6 +1,7 @@
 """The graph as users hold it, and the ways to get one."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -14,18 +15,32 @@ from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.listing import edge_rows
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.in_memory import graph_from_edges, graph_from_networkx, graph_from_scipy
+from gdmpi.io.read.in_memory import (
+    graph_from_edges,
+    graph_from_igraph,
+    graph_from_networkit,
+    graph_from_networkx,
+    graph_from_scipy,
+)
 from gdmpi.io.read.sources import load_graph
+from gdmpi.io.read.tables.columns import requested
 from gdmpi.io.write.graphs import write_graph
 from gdmpi.io.write.output import check_output
 from gdmpi.options import require_number
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
+from gdmpi.reading import Reading
 from gdmpi.results import GraphInfo, Result
 
 Path = str | os.PathLike[str]
 AnyResult = TypeVar("AnyResult", bound=Result)
 
+
+class _Default(str):
+    """A default that can be told from the same text given by the caller."""
+
+
+_WEIGHT = _Default("weight")
 _HOW_TO_MAKE = "make a gdmpi.Graph with gdmpi.read, from_edges, from_scipy or from_networkx"
 
 
@@ -74,6 +89,11 @@ class Graph:
     def notes(self) -> tuple[str, ...]:
         """What was dropped or assumed in reading."""
         return tuple(self._blocks.notes)
+
+    @property
+    def reading(self) -> Reading:
+        """How the input was read: its format, and the columns of the ends and the weight."""
+        return self._blocks.reading
 
     def info(self) -> GraphInfo:
         return components.describe(unwrap(self, "info"))
@@ -133,6 +153,7 @@ def read(
     skip_lines: int = 0,
     header: bool | None = None,
     delimiter: str | None = None,
+    directed: bool = False,
 ) -> Graph:
     """Read a file, a folder of part files or a generator such as "mesh:1000".
 
@@ -142,9 +163,10 @@ def read(
     1935
     """
     options = ReadOptions(
-        weighted, format, columns, weight_column, dataset, encoding, skip_lines, header, delimiter
+        weighted, format, columns, weight_column, dataset, encoding, skip_lines, header, delimiter, directed
     )
     ranks = _connect(comm, "read", source=source, **vars(options))
+    _warn_if_unused(weighted, weight_column=requested(options)[2])
     return Graph(load_graph(ranks, os.fspath(source), options))
 
 
@@ -157,6 +179,7 @@ def from_edges(
     weighted: bool = False,
     columns: str | Sequence[str | int] | None = None,
     weight_column: str | int | None = None,
+    directed: bool = False,
 ) -> Graph:
     """The union of every rank's edges: pairs of labels, or triples with a weight.
 
@@ -165,17 +188,56 @@ def from_edges(
     >>> from_edges([("a", "b"), ("b", "c")], vertices=["d"])
     <gdmpi.Graph: 4 vertices, 2 edges>
     """
-    options = ReadOptions(weighted, columns=columns, weight_column=weight_column)
+    options = ReadOptions(weighted, columns=columns, weight_column=weight_column, directed=directed)
     ranks = _connect(comm, "from_edges", **vars(options))
+    _warn_if_unused(weighted, weights=weights, weight_column=requested(options)[2])
     return Graph(graph_from_edges(ranks, edges, weights, vertices, options))
 
 
-def from_scipy(matrix: Any, *, comm: Any = None, weighted: bool = False) -> Graph:
-    """The graph of rank 0's square sparse matrix, labelled by row number."""
-    return Graph(graph_from_scipy(_connect(comm, "from_scipy", weighted=weighted), matrix, weighted=weighted))
+def from_scipy(matrix: Any, *, comm: Any = None, weighted: bool = False, directed: bool = False) -> Graph:
+    """The graph of rank 0's square sparse matrix, labelled by row number.
+
+    If `directed`, the entry in row i and column j is an arc from i to j.
+    """
+    ranks = _connect(comm, "from_scipy", weighted=weighted, directed=directed)
+    return Graph(graph_from_scipy(ranks, matrix, weighted=weighted, directed=directed))
 
 
-def from_networkx(graph: Any, *, comm: Any = None, weighted: bool = False, weight: str = "weight") -> Graph:
-    """Rank 0's NetworkX graph. `weight` names the edge attribute to use if `weighted`."""
-    ranks = _connect(comm, "from_networkx", weighted=weighted)
-    return Graph(graph_from_networkx(ranks, graph, weighted=weighted, weight=weight))
+def from_networkx(
+    graph: Any, *, comm: Any = None, weighted: bool = False, weight: str = _WEIGHT, directed: bool = False
+) -> Graph:
+    """Rank 0's NetworkX graph. `weight` names the edge attribute to use if `weighted`.
+
+    Its values are numbers, or numbers as text. `directed` keeps the directions of a directed graph.
+    """
+    ranks = _connect(comm, "from_networkx", weighted=weighted, directed=directed)
+    _warn_if_unused(weighted, weight=None if weight is _WEIGHT else weight)
+    return Graph(graph_from_networkx(ranks, graph, weighted=weighted, weight=weight, directed=directed))
+
+
+def from_igraph(
+    graph: Any, *, comm: Any = None, weighted: bool = False, weight: str = _WEIGHT, directed: bool = False
+) -> Graph:
+    """Rank 0's igraph graph, labelled by the vertices' `name` if they have one, or else by index.
+
+    `weight` names the edge attribute to use if `weighted`.
+    """
+    ranks = _connect(comm, "from_igraph", weighted=weighted, directed=directed)
+    _warn_if_unused(weighted, weight=None if weight is _WEIGHT else weight)
+    return Graph(
+        graph_from_igraph(ranks, graph, weighted=weighted, weight=weight, directed=directed, named=True)
+    )
+
+
+def from_networkit(graph: Any, *, comm: Any = None, weighted: bool = False, directed: bool = False) -> Graph:
+    """Rank 0's NetworKit graph, labelled by node id."""
+    ranks = _connect(comm, "from_networkit", weighted=weighted, directed=directed)
+    return Graph(graph_from_networkit(ranks, graph, weighted=weighted, directed=directed))
+
+
+def _warn_if_unused(weighted: bool, **given: object) -> None:
+    names = [name for name, value in given.items() if value is not None]
+    if names and not weighted:
+        warnings.warn(
+            f"{names[0]} has no effect without weighted=True, so distances count hops", stacklevel=3
+        )

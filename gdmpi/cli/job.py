@@ -23,6 +23,7 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.read.sources import load_graph
 from gdmpi.io.write.output import check_output
 from gdmpi.parallel.comm import Comm, Traffic
+from gdmpi.reading import GENERATED
 from gdmpi.wording import counted
 
 
@@ -96,6 +97,7 @@ class Job:
         common = {
             "graph": {**shape, "directed": True} if graph.directed else shape,
             "source": graph.source,
+            "reading": graph.reading.to_dict(),
             "notes": self._notes,
             "seed": self.arguments.seed,
             "ranks": self.comm.size,
@@ -117,6 +119,8 @@ class Job:
             ("graph", f"{graph.source}: {', '.join(size)}"),
             ("time", f"{time}, on {counted(self.comm.size, 'rank')}"),
         ]
+        if graph.reading.format != GENERATED.format:
+            footer.insert(1, ("read as", str(graph.reading)))
         self.show({**keys, **common}, table([*rows, *footer]))
 
     def show(self, keys: dict[str, Any], text: str) -> None:

@@ -1,14 +1,18 @@
 """Reading the pairs of labels that `oracle query --pairs` asks about."""
 
 import re
+from itertools import zip_longest
 
 from gdmpi.errors import InputError
+from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.inputs import open_part
-from gdmpi.io.read.tables.columns import named_ends
-from gdmpi.io.read.text.delimiters import TOP_ROWS
-from gdmpi.io.read.text.lines import content_lines, split_line
+from gdmpi.io.read.tables.columns import choose_columns
+from gdmpi.io.read.tables.names import named_ends, twin_names
+from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample
+from gdmpi.io.read.text.lines import content_lines, first_layout, split_line
 
+# A line without a header is split on its own, so a label may hold the later ones.
 _DELIMITERS = ("\t", ",", ";", "", "|")
 _UNDECODED = re.compile("[\0\udc80-\udcff]")
 
@@ -20,12 +24,17 @@ def read_pairs(path: str) -> tuple[list[list[str]], list[int]]:
     """
     with open_part(path) as part:
         lines = list(content_lines(part))
-    start, delimiter, names = _header(lines)
-    columns, in_order = named_ends(names), is_header(names)
-    lines, pairs = lines[start + bool(names and not in_order) :], []
+    start, delimiter, names = _header([line for _, line in lines])
+    is_table = bool(names) and not is_header(names)
+    lines, pairs = lines[start + 1 if is_table else start :], []
+    columns = (
+        _columns(path, names, [split_line(line, delimiter) for _, line in lines[:SAMPLED_ROWS]])
+        if is_table
+        else ()
+    )
     for number, line in lines:
         pair = split_line(line, delimiter) if names else _two_fields(line)
-        if columns and not in_order:
+        if is_table:
             pair = [pair[column] for column in columns if column < len(pair) <= len(names)]
         if not line.isprintable() and _UNDECODED.search("".join(pair) or line):
             raise InputError(f"{path}, line {number}: this is not UTF-8 or UTF-16 text; save it as UTF-8")
@@ -44,21 +53,34 @@ def is_header(pair: list[str]) -> bool:
     return named_ends(pair, certain=True) == (0, 1) or [name.lower() for name in pair] == ["u", "v"]
 
 
-def _header(lines: list[tuple[int, str]]) -> tuple[int, str, list[str]]:
+def _header(lines: list[str]) -> tuple[int, str, list[str]]:
     """Its position below any titles, its delimiter and its names, of which there are none without it."""
-    for position, (_, line) in enumerate(lines[:TOP_ROWS]):
-        for delimiter in _DELIMITERS:
-            names = split_line(line, delimiter)
-            # `node1 node2` may be a pair, and "from here to there" a title.
-            sure = is_header(names) or named_ends(names, certain=len(names) == 2)
-            if sure and (delimiter or len(names) == 2):
-                titles = all(len(split_line(above, delimiter)) != 2 for _, above in lines[:position])
-                return (position, delimiter, names) if titles else (0, "", [])
+    if found := first_layout(lines, _as_names):
+        position, delimiter, _ = found
+        if all(len(split_line(above, delimiter)) != 2 for above in lines[:position]):
+            return found
     return 0, "", []
 
 
+def _as_names(fields: list[str], delimiter: str) -> list[str] | None:
+    """`node1 node2` may be a pair, and "from here to there" a title."""
+    if len(fields) == 2:
+        return fields if is_header(fields) or named_ends(fields, certain=True) else None
+    worded = not any(field[:1].isdigit() for field in fields)
+    return fields if delimiter and (named_ends(fields) or (worded and twin_names(fields))) else None
+
+
+def _columns(path: str, names: list[str], rows: list[list[str]]) -> tuple[int, int]:
+    sample = Sample.of(names, list(zip_longest(*rows))[: len(names)])
+    try:
+        return choose_columns(path, sample, ReadOptions()).ends
+    except InputError:
+        raise InputError(
+            f"{path}: cannot tell which columns hold the pairs; name them source and target"
+        ) from None
+
+
 def _two_fields(line: str) -> list[str]:
-    """The first delimiter that gives two fields wins, so a label may hold the later ones."""
     for delimiter in _DELIMITERS:
         if delimiter in line and len(fields := split_line(line, delimiter)) == 2:
             return fields

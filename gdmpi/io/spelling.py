@@ -20,6 +20,8 @@ MISSING = frozenset(
 )
 # So many words among integer labels are taken for a stray header or footer.
 STRAY_WORDS = 2
+# No-break and invisible spaces, which the reader keeps only under the banner.
+ODD_SPACE = re.compile("[\xa0\u2007\u202f\u200b\u2060\ufeff]")
 
 # Leading apostrophes count too, so that adding one can be undone.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

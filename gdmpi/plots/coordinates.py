@@ -5,7 +5,7 @@ import itertools
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,9 @@ from gdmpi.graph.generators import grid_shape
 from gdmpi.graph.interning import LabelTable
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.inputs import Input, open_part
-from gdmpi.io.read.tables.columns import simplified
+from gdmpi.io.read.tables.names import simplified
 from gdmpi.io.read.text.delimiters import TOP_ROWS
-from gdmpi.io.read.text.lines import content_lines, split_line
+from gdmpi.io.read.text.lines import content_lines, first_layout, split_line
 from gdmpi.io.read.text.numbers import COMMA, EMPTY, GROUPED, INEXACT, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.read.text.scan import scan
@@ -31,7 +31,6 @@ from gdmpi.io.saved import SavedVertices
 from gdmpi.io.spelling import MISSING
 from gdmpi.parallel.comm import Comm
 
-_DELIMITERS = ("\t", ";", ",", "", "|")
 _X_NAME = re.compile(r"x(coord(inate)?)?|easting|lon|lng|long|longitude")
 _Y_NAME = re.compile(r"y(coord(inate)?)?|northing|lat|latitude")
 _DIMACS_DEGREE = 1e6
@@ -103,19 +102,23 @@ class _Layout:
 
 def _layout(top: list[str]) -> _Layout:
     """From the first line that is a header or a row. Lines above a header are titles."""
-    for start, line in enumerate(top):
-        words = line.split()
-        if words[:2] == ["p", "aux"] or (words[:1] == ["v"] and len(words) == 4 and _has_point(words[1:])):
-            return _Layout(start, "", (1, 2, 3), _DIMACS_DEGREE, dimacs=True)
-        for delimiter in _DELIMITERS:
-            if named := _named_layout(split_line(line, delimiter), start + 1, delimiter):
-                return named
-        for delimiter in _DELIMITERS:
-            if _has_point(split_line(line, delimiter)):
-                # One line above the rows may hold names that say nothing; a row that is wrong is an error.
-                has_names = start == 1 and not any(map(_is_number, split_line(top[0], delimiter)[1:]))
-                return _Layout(int(has_names), delimiter)
-    return _Layout(0, "")
+    found = first_layout(top, _header_or_row)
+    if found is None:
+        return _Layout(0, "")
+    start, delimiter, layout = found
+    if layout.dimacs or layout.width:
+        return replace(layout, start=start + layout.start)
+    # One line above the rows may hold names that say nothing; a row that is wrong is an error.
+    has_names = start == 1 and not any(map(_is_number, split_line(top[0], delimiter)[1:]))
+    return _Layout(int(has_names), delimiter)
+
+
+def _header_or_row(fields: list[str], delimiter: str) -> _Layout | None:
+    """The layout that this line shows, with `start` counted from it."""
+    is_vertex = fields[:1] == ["v"] and len(fields) == 4 and _has_point(fields[1:])
+    if not delimiter and (is_vertex or fields[:2] == ["p", "aux"]):
+        return _Layout(0, "", (1, 2, 3), _DIMACS_DEGREE, dimacs=True)
+    return _named_layout(fields, 1, delimiter) or (_Layout(0, delimiter) if _has_point(fields) else None)
 
 
 def _named_layout(fields: list[str], start: int, delimiter: str) -> _Layout | None:

@@ -6,12 +6,13 @@ import pyarrow
 import pytest
 import scipy.sparse
 
+import gdmpi
 from gdmpi.errors import InputError
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.in_memory import graph_from_edges, graph_from_networkx, graph_from_scipy
 from gdmpi.parallel.launch import connect
 from tests.io.graph_files import contents, refusal, simple_graph
-from tests.support import on_ranks
+from tests.support import ROOT, on_ranks
 
 
 def build_from_objects():
@@ -82,3 +83,100 @@ def build_from_objects():
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_in_memory(ranks):
     assert on_ranks(ranks, build_from_objects)
+
+
+def build_from_frames():
+    import pandas as pd
+
+    comm = connect()
+
+    def shared(frame):
+        return frame.iloc[len(frame) * comm.rank // comm.size : len(frame) * (comm.rank + 1) // comm.size]
+
+    streets = pd.DataFrame(
+        {"u": [7, 8, 9], "v": [8, 9, 5], "key": 0, "osmid": [1, 2, 2], "length": [1.5, 2, 4]}
+    )
+    expected = simple_graph([(7, 8, 1.5), (8, 9, 2), (9, 5, 4)])
+    for frame in [
+        streets.set_index(["u", "v", "key"]),
+        streets.set_index(["u", "v"], drop=False),
+        streets.set_index(["u", "v"]).rename_axis([None, None]),
+        streets.set_index("u"),
+        streets.rename(columns={"u": "Alku", "v": "Loppu"}),
+    ]:
+        assert contents(graph_from_edges(comm, shared(frame), options=ReadOptions(True))) == expected, frame
+    for graph in (nx.path_graph(3), nx.path_graph("abcde")):
+        matrix = nx.to_pandas_adjacency(graph)
+        for frame in (matrix, matrix.reset_index()):
+            assert "adjacency" in refusal(comm, lambda frame=frame: graph_from_edges(comm, frame))
+    return True
+
+
+def test_frames():
+    pytest.importorskip("pandas")
+    assert build_from_frames()
+
+
+@pytest.mark.slow
+def test_frames_spread_over_ranks():
+    pytest.importorskip("pandas")
+    assert on_ranks(3, build_from_frames)
+
+
+def test_what_only_looks_like_edges_is_refused():
+    multi = nx.MultiGraph([(1, 2), (1, 2), (2, 3)])
+    assert gdmpi.from_edges(multi.edges).notes == ("dropped 1 repeated or reversed edge",)
+    for edges, words in [
+        (multi.edges, "keys"),
+        (list(multi.edges), "keys"),
+        (nx.grid_2d_graph(2, 3), "from_networkx"),
+        (scipy.sparse.eye_array(3), "from_scipy"),
+        (nx.to_numpy_array(nx.path_graph(3)), "from_scipy"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            gdmpi.from_edges(edges, weighted=True)
+
+
+def test_lengths_may_be_text_and_an_unused_weight_warns():
+    roads = nx.Graph([(1, 2, {"length": "2.5"}), (2, 3, {"length": "4"})])
+    graph = gdmpi.from_networkx(roads, weight="length", weighted=True)
+    assert contents(graph._blocks) == simple_graph([(1, 2, 2.5), (2, 3, 4)])
+    for make in [
+        lambda: gdmpi.from_networkx(roads, weight="length"),
+        lambda: gdmpi.from_networkx(roads, weight="weight"),
+        lambda: gdmpi.from_edges([(1, 2)], weights=[3]),
+        lambda: gdmpi.read(ROOT / "inputs/towns.csv", weight_column=3),
+    ]:
+        with pytest.warns(UserWarning, match="weighted=True"):
+            assert not make().weighted
+    roads[1][2]["length"] = "far"
+    with pytest.raises(InputError, match="'far' is not a number"):
+        gdmpi.from_networkx(roads, weight="length", weighted=True)
+
+
+def test_directions_are_kept_or_noted():
+    ring = nx.cycle_graph(4, nx.DiGraph)
+    assert "directed=True" in gdmpi.from_networkx(ring).notes[-1]
+    assert gdmpi.from_networkx(ring, directed=True).edges == 4
+    assert gdmpi.from_networkx(nx.cycle_graph(4), directed=True).edges == 8
+    assert gdmpi.from_scipy(nx.to_scipy_sparse_array(ring), directed=True).edges == 4
+    assert gdmpi.from_edges([(1, 2), (2, 1), (2, 3)], directed=True).edges == 3
+
+
+def test_igraph():
+    igraph = pytest.importorskip("igraph")
+    graph = igraph.Graph(4, [(0, 1), (2, 1)], directed=True, edge_attrs={"km": [2, 3]})
+    found = gdmpi.from_igraph(graph, weighted=True, weight="km")
+    assert contents(found._blocks) == simple_graph([(0, 1, 2), (1, 2, 3)], [3])
+    graph.vs["name"] = list("dcba")
+    assert contents(gdmpi.from_igraph(graph)._blocks) == simple_graph(["dc", "bc"], "a")
+    assert gdmpi.from_igraph(graph, directed=True).edges == 2
+
+
+@pytest.mark.slow
+def test_networkit():
+    networkit = pytest.importorskip("networkit")
+    graph = networkit.Graph(5, weighted=True)
+    graph.addEdge(0, 4, 2.5)
+    graph.removeNode(2)
+    assert contents(gdmpi.from_networkit(graph, weighted=True)._blocks) == simple_graph([(0, 4, 2.5)], [1, 3])

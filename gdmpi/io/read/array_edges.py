@@ -38,10 +38,10 @@ class ArrayEdges:
         labels = checked_labels(labels, lambda at: f"{self._source}, vertex {at}")
         self._pieces.lone.append(labels if labels.dtype.hasobject else compact(labels))
 
-    def graph(self, comm: Comm, symmetric: bool = False) -> BlockGraph:
+    def graph(self, comm: Comm, symmetric: bool = False, arcs: bool = False) -> BlockGraph:
         """Collective. If any label on any rank is text, all become text."""
         pieces = self._pieces
-        pieces.symmetric = symmetric
+        pieces.symmetric, pieces.arcs = symmetric, arcs
         if comm.any(any(piece.size and piece.dtype.hasobject for piece in pieces.ends + pieces.lone)):
             positions: dict[str, int] = {}
             for arrays in (pieces.ends, pieces.lone):

@@ -11,7 +11,9 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering, number_integers, number_texts
 from gdmpi.graph.limits import require_room
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.directions import DROPPED_DIRECTIONS, looks_directed
 from gdmpi.parallel.comm import Comm
+from gdmpi.reading import Reading
 from gdmpi.wording import counted
 
 UNUSED_WEIGHTS = "the file has weights, which were not used; --weighted uses them"
@@ -27,6 +29,7 @@ class EdgePieces:
     lone: list[Array] = field(default_factory=list)  # further vertices, given in the same way
     texts: Array | None = None
     symmetric: bool = False  # the file says that every edge runs both ways; the same on all ranks
+    arcs: bool = False  # the file says that the graph is directed; likewise
 
     def add(self, ends: Array, weights: Array | None) -> None:
         self.ends.append(ends)
@@ -58,14 +61,28 @@ def numbered_graph(
     comm: Comm, source: str, pieces: EdgePieces, numbering: Numbering, weighted: bool, directed: bool = False
 ) -> BlockGraph:
     """The graph of pieces whose ends are already vertex numbers. Empties `pieces`. Collective."""
-    require_room(comm, source, numbering.vertices, comm.sum(sum(map(len, pieces.ends))))
+    total = comm.sum(sum(map(len, pieces.ends)))
+    require_room(comm, source, numbering.vertices, total)
+    unsaid = not (directed or pieces.symmetric)
+    dropping = unsaid and looks_directed(comm, pieces.ends, numbering.vertices, total, pieces.arcs)
     decimal = comm.any(any(len(weights) and weights.dtype.kind == "f" for weights in pieces.weights))
     edges = list(map(Edges, pieces.ends, pieces.weights) if weighted else map(Edges, pieces.ends))
     pieces.ends, pieces.weights = [], []
     weight_type = (np.float64 if decimal else np.int64) if weighted else None
     one_way = directed and not pieces.symmetric
     graph = build_graph(comm, source, numbering.vertices, edges, numbering.labels, weight_type, one_way)
+    if dropping or (unsaid and pieces.arcs and total < 2 * graph.edges):
+        graph.notes.append(DROPPED_DIRECTIONS)
     return graph.both_ways() if directed else graph
+
+
+def as_from_memory(graph: BlockGraph, reading: Reading, has_weights: bool) -> BlockGraph:
+    """Describe a graph that came from Python objects, with Python's options in its notes."""
+    graph.source, graph.reading = None, reading
+    graph.notes[:] = [note.replace("; --directed", "; directed=True") for note in graph.notes]
+    if has_weights and not graph.weighted:
+        graph.notes.insert(0, "the weights were not used; weighted=True uses them")
+    return graph
 
 
 def no_weights(source: str, cure: str = "") -> InputError:

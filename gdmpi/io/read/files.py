@@ -21,7 +21,7 @@ TABLE = (
     numpy_files.NPY,
     numpy_files.NPZ,
     hdf5.HDF5,
-    edge_lists.OWN,
+    edge_lists.ANNOUNCED,
     foreign.TEXT,
     declared.MATRIX_MARKET,
     declared.DIMACS,

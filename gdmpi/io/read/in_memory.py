@@ -1,9 +1,9 @@
-"""Graphs from Python objects: lists or arrays of edges, SciPy matrices and NetworkX graphs."""
+"""Graphs from Python objects: lists, arrays or tables of edges, and SciPy matrices."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,34 @@ from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.array_edges import ArrayEdges, checked_weights
-from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, numbered_graph
-from gdmpi.io.read.tables.columns import choose_columns
+from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, as_from_memory, numbered_graph
+from gdmpi.io.read.libraries import graph_from_igraph, graph_from_networkit, graph_from_networkx
+from gdmpi.io.read.tables.frames import choose_in_frames, frame_of, is_table
+from gdmpi.io.read.tables.sample import SAMPLED_ROWS
 from gdmpi.parallel.comm import Comm
+from gdmpi.reading import Reading
 
-_UNUSED_WEIGHTS = "the weights were not used; weighted=True uses them"
+__all__ = [
+    "graph_from_edges",
+    "graph_from_igraph",
+    "graph_from_networkit",
+    "graph_from_networkx",
+    "graph_from_scipy",
+    "is_keyed",
+]
+
 _BY_HOPS = ReadOptions()
+# Objects that can be iterated, but not as edges, by a method that each has.
+_WHOLE_GRAPHS = {
+    "is_multigraph": "from_networkx",
+    "vcount": "from_igraph",
+    "numberOfNodes": "from_networkit",
+    "tocoo": "from_scipy",
+}
+_KEYS_ARE_NO_WEIGHTS = (
+    "edges: their third items are a multigraph's keys, not weights; "
+    "pass G.edges(data='weight'), or use gdmpi.from_networkx"
+)
 
 
 def graph_from_edges(
@@ -31,39 +53,65 @@ def graph_from_edges(
 
     An edge is a pair of labels, a triple that ends with its weight, or a row of a table with named columns.
     """
-    weighted = options.weighted
-    notes: list[str] = []
-    collected, has_weights, done = ArrayEdges("edges", weighted, "edge"), False, 0
+    own_weights = options.weighted and weights is None
     with comm.agreeing():
-        given = None if weights is None else _sequence(weights, "weights")
-        if hasattr(edges, "columns") or getattr(getattr(edges, "dtype", None), "names", None):
-            batches, notes = _named_columns(edges, replace(options, weighted=weighted and given is None))
-        elif edges is not None and (options.columns, options.weight_column) != (None, None):
+        frame = frame_of(edges) if is_table(edges) and len(edges) else None
+    chosen = choose_in_frames(comm, frame, replace(options, weighted=own_weights))
+    collected = ArrayEdges("edges", options.weighted, "edge", options.directed)
+    with comm.agreeing():
+        if frame and chosen:
+            used = [column for column in (*chosen.ends, chosen.weight) if column is not None]
+            batches = _sliced([_sequence(frame.columns[i], f"the column {frame.names[i]!r}") for i in used])
+        elif edges is None or is_table(edges):
+            batches = iter(())
+        elif (options.columns, options.weight_column) != (None, None):
             raise OptionError("columns and weight_column need a data frame, or an array of records")
         else:
-            batches = _batches(edges)
-        for columns in batches:
-            size = len(columns[0])
-            own = columns[2] if len(columns) == 3 else None
-            own = own if given is None else given[done : done + size]
-            if weighted and own is None:
-                raise InputError("edges: weighted=True needs weights=, or edges that are (u, v, weight)")
-            if own is None or len(own) == size:
-                collected.add(columns[0], columns[1], own, done)
-            has_weights |= own is not None
-            done += size
-        if given is not None and len(given) != done:
-            raise InputError(f"edges: there are {done:,} edges but {len(given):,} weights")
+            batches = _batches(edges, own_weights)
+        given = None if weights is None else _sequence(weights, "weights")
+        has_weights = _collect(collected, batches, given, options.weighted)
         if vertices is not None:
             collected.add_vertices(_sequence(vertices, "vertices"))
     graph = collected.graph(comm)
-    graph.notes[:0] = dict.fromkeys(
-        chain(*comm.allgather([text for text in notes if text != UNUSED_WEIGHTS]))
+    choices = [choice for choice in comm.allgather(chosen) if choice]
+    notes = list(dict.fromkeys(chain(*(choice.notes for choice in choices))))
+    graph.notes[:0] = [note for note in notes if note != UNUSED_WEIGHTS]
+    reading = (
+        replace(choices[0].reading, format="frame", title="table")
+        if choices
+        else Reading("edges", "list of edges")
     )
-    return _finished(graph, comm.any(has_weights or UNUSED_WEIGHTS in notes))
+    return as_from_memory(graph, reading, comm.any(has_weights) or UNUSED_WEIGHTS in notes)
 
 
-def graph_from_scipy(comm: Comm, matrix: Any, *, weighted: bool = False) -> BlockGraph:
+def is_keyed(edges: Any) -> bool:
+    """Whether these are the edges of a NetworkX multigraph, each with its key."""
+    return any(kind.__name__ == "OutMultiEdgeView" for kind in type(edges).__mro__)
+
+
+def _collect(
+    collected: ArrayEdges, batches: Iterator[list[Array]], given: Array | None, weighted: bool
+) -> bool:
+    """Returns whether the edges have weights."""
+    has_weights, done = False, 0
+    for columns in batches:
+        size = len(columns[0])
+        own = columns[2] if len(columns) == 3 else None
+        own = own if given is None else given[done : done + size]
+        if weighted and own is None:
+            raise InputError("edges: weighted=True needs weights=, or edges that are (u, v, weight)")
+        if own is None or len(own) == size:
+            collected.add(columns[0], columns[1], own, done)
+        has_weights |= own is not None
+        done += size
+    if given is not None and len(given) != done:
+        raise InputError(f"edges: there are {done:,} edges but {len(given):,} weights")
+    return has_weights
+
+
+def graph_from_scipy(
+    comm: Comm, matrix: Any, *, weighted: bool = False, directed: bool = False
+) -> BlockGraph:
     """Rank 0's adjacency matrix, with labels from 0. Every stored entry is an edge. Collective."""
     import scipy.sparse
 
@@ -86,51 +134,15 @@ def graph_from_scipy(comm: Comm, matrix: Any, *, weighted: bool = False) -> Bloc
     vertices, count = comm.broadcast(size)
     require_room(comm, "matrix", vertices, count)
     with comm.agreeing():
-        for start in range(0, count * (comm.rank == 0), PIECE_EDGES):
+        for start in range(0, count if comm.rank == 0 else 0, PIECE_EDGES):
             rows, columns, values = (
                 a[start : start + PIECE_EDGES] for a in (entries.row, entries.col, entries.data)
             )
             has_weights |= bool((values != 1).any())
             ends = np.stack((rows, columns), axis=1).astype(np.uint32)
             pieces.add(ends, _matrix_weights(ends, values) if weighted else None)
-    return _finished(
-        numbered_graph(comm, "matrix", pieces, Numbering(vertices, 0), weighted), comm.any(has_weights)
-    )
-
-
-def graph_from_networkx(
-    comm: Comm, graph: Any, *, weighted: bool = False, weight: str = "weight"
-) -> BlockGraph:
-    """Rank 0's graph, of any NetworkX class. Nodes that are not integers are named by `str`. Collective."""
-    collected, has_weights, nodes, renamed = ArrayEdges("graph", weighted, "edge"), False, 0, ""
-    with comm.agreeing():
-        if comm.rank == 0:
-            if not hasattr(graph, "is_multigraph"):
-                raise InputError(f"graph: expected a NetworkX graph, not {type(graph).__name__}")
-            nodes = len(graph)
-            renamed = next((repr(node) for node in graph if not isinstance(node, str | bytes | Real)), "")
-            collected.add_vertices(_sequence(graph.nodes, "nodes"))
-            for batch, (tails, heads, values) in enumerate(_batches(graph.edges(data=weight))):
-                absent = np.fromiter((value is None for value in values), np.bool_, len(values))
-                has_weights |= not absent.all()
-                if weighted and len(missing := np.flatnonzero(absent & (tails != heads))):
-                    edge = (tails[missing[0]], heads[missing[0]])
-                    raise InputError(
-                        f"graph: the edge {edge} has no {weight!r}; name the attribute with weight="
-                    )
-                collected.add(tails, heads, values, batch * PIECE_EDGES)
-    built = collected.graph(comm)
-    if odd := comm.broadcast(renamed):
-        built.notes.append(f"nodes such as {odd} are neither integers nor text, and are named by their str()")
-    if built.vertices != comm.broadcast(nodes):
-        raise InputError("graph: some nodes have the same text, as 1 and '1' do; relabel them")
-    return _finished(built, comm.any(has_weights))
-
-
-def _finished(graph: BlockGraph, has_weights: bool) -> BlockGraph:
-    graph.source = None
-    graph.notes[:0] = [_UNUSED_WEIGHTS] * (has_weights and not graph.weighted)
-    return graph
+    graph = numbered_graph(comm, "matrix", pieces, Numbering(vertices, 0), weighted, directed)
+    return as_from_memory(graph, Reading("matrix", "adjacency matrix"), comm.any(has_weights))
 
 
 def _matrix_weights(ends: Array, values: Array) -> Array:
@@ -150,33 +162,37 @@ def _sequence(items: Any, name: str) -> Array:
     raise InputError(f"{name}: expected a flat sequence")
 
 
-def _named_columns(table: Any, options: ReadOptions) -> tuple[Iterator[list[Array]], list[str]]:
-    """A data frame's or a record array's columns, chosen as a file's would be; and notes on the choice."""
-    keys = list(
-        getattr(table, "column_names", table.columns) if hasattr(table, "columns") else table.dtype.names
-    )
-    if len(table) == 0:
-        return iter(()), []
-    if len(keys) < 2:
-        raise InputError(f"edges: a table of edges needs two columns, and this has {len(keys)}")
-    ends, weight, notes = choose_columns("edges", list(map(str, keys)), len(keys), options)
-    chosen = [keys[column] for column in (*ends, weight) if column is not None]
-    return _sliced([_sequence(table[key], f"the column {key!r}") for key in chosen]), notes
-
-
 def _sliced(columns: list[Array]) -> Iterator[list[Array]]:
     for start in range(0, len(columns[0]), PIECE_EDGES):
         yield [column[start : start + PIECE_EDGES] for column in columns]
 
 
-def _batches(edges: Any) -> Iterator[list[Array]]:
+def _batches(edges: Any, weighted: bool) -> Iterator[list[Array]]:
     """The edges' two or three columns, a bounded number of rows at a time."""
-    if edges is None:
-        return
+    for method, function in _WHOLE_GRAPHS.items():
+        if hasattr(edges, method):
+            raise InputError(f"edges: this {type(edges).__name__} is a whole graph; use gdmpi.{function}")
+    if is_keyed(edges):
+        if weighted:
+            raise InputError(_KEYS_ARE_NO_WEIGHTS)
+        edges = (edge[:2] for edge in edges)
+    elif isinstance(edges, dict) and any(
+        isinstance(value, list | set) for value in islice(edges.values(), 1)
+    ):
+        raise InputError(
+            "edges: this dictionary looks like adjacency lists; give a pair (u, v) for each edge"
+        )
     wrong = InputError("edges: expected pairs (u, v) or triples (u, v, weight): an (m, 2) array, not (2, m)")
     if hasattr(edges, "__array__") and (array := np.asarray(edges)).ndim != 1:
         if array.size and (array.ndim != 2 or array.shape[1] not in (2, 3)):
             raise wrong
+        if (
+            array.shape == (3, 3)
+            and array.dtype.kind in "biuf"
+            and (array == array.T).all()
+            and not array.trace()
+        ):
+            raise InputError("edges: this 3 x 3 array looks like an adjacency matrix; use gdmpi.from_scipy")
         yield from _sliced(list(array.T)) if array.size else ()
         return
     if not hasattr(edges, "__iter__"):
@@ -188,4 +204,17 @@ def _batches(edges: Any) -> Iterator[list[Array]]:
             raise wrong
         if set(map(len, batch)) not in ({2}, {3}):
             raise wrong
+        if weighted and len(batch[0]) == 3 and _are_keys(batch[:SAMPLED_ROWS]):
+            raise InputError(_KEYS_ARE_NO_WEIGHTS)
         yield [np.fromiter(column, object, len(batch)) for column in zip(*batch, strict=True)]
+
+
+def _are_keys(triples: list[Any]) -> bool:
+    """As in `list(G.edges)`: 0 for the first edge between two vertices, 1 for the second, and so on."""
+    seen: Counter[str] = Counter()
+    for tail, head, third in triples:
+        pair = repr((tail, head))
+        if type(third) is not int or third != seen[pair]:
+            return False
+        seen[pair] += 1
+    return len(seen) < len(triples)

@@ -13,6 +13,7 @@ from typing import IO
 
 from gdmpi.errors import InputError, ResourceError
 from gdmpi.io.compression import STREAM_ERRORS, compression_of, decompressing, split_suffix
+from gdmpi.io.read import delta
 from gdmpi.parallel.comm import Comm
 
 Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
@@ -169,6 +170,10 @@ def _describe(name: str, path: str) -> Part:
 
 def _part_files(folder: str) -> list[str]:
     """Spark's `part-*` files, or all files if they are of one kind. Markers and checksums are left out."""
+    if os.path.isdir(os.path.join(folder, delta.LOG)):
+        return delta.current_parts(folder)
+    if os.path.isdir(os.path.join(folder, ".hoodie")):
+        raise InputError(f"{folder}: a Hudi table keeps old versions of its rows; export it as plain Parquet")
     paths = []
 
     def fail(error: OSError) -> None:

@@ -8,6 +8,7 @@ from gdmpi.graph.generators import generate, generator_hint, is_generator
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.files import read_graph
 from gdmpi.parallel.comm import Comm
+from gdmpi.reading import GENERATED
 
 
 def load_graph(comm: Comm, source: str, options: ReadOptions) -> BlockGraph:
@@ -19,4 +20,6 @@ def load_graph(comm: Comm, source: str, options: ReadOptions) -> BlockGraph:
         return read_graph(comm, source, options)
     if options.weighted:
         raise InputError(f"{source}: generated graphs have no weights; leave out --weighted")
-    return generate(comm, source, options.directed)
+    graph = generate(comm, source, options.directed)
+    graph.reading = GENERATED
+    return graph

@@ -17,6 +17,7 @@ from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.array_edges import ArrayEdges, checked_weights
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, reject_options
 from gdmpi.io.read.tables.columns import choose_columns
+from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample
 from gdmpi.parallel.comm import Comm
 
 
@@ -56,7 +57,11 @@ def read_edge_table(store: Store, table: Any, options: ReadOptions, weights: Any
         _refuse_small_matrix(store, table)
     beside = weights is not None and weights.shape == (count,) and width == 2
     chosen = ReadOptions(columns=options.columns) if beside else options
-    ends, weight, notes = choose_columns(store.name, names, width, chosen)
+    with store.reading():
+        first = slice(0, min(count, SAMPLED_ROWS if width > 2 else 1))
+        sample = Sample.of(names, _columns(store, table, first, transposed) if count else [[]] * width, count)
+    choice = choose_columns(store.name, sample, chosen)
+    ends, weight, notes, _ = choice
     if not names and shape in ((2, 2), (2, 3)) and options.columns is None:
         notes.append(
             "each of the array's two rows was read as an edge; if its columns are, save it transposed"
@@ -65,17 +70,22 @@ def read_edge_table(store: Store, table: Any, options: ReadOptions, weights: Any
     edges = ArrayEdges(store.name, options.weighted, directed=options.directed)
     with store.reading():
         for rows in own_slices(comm, count):
-            block = table[:, rows].T if transposed else table[rows]
-            columns = [block[name] for name in names] if names else block.T
-            if any(column.ndim != 1 for column in columns):
-                raise InputError(f"{store.name}: each field of the records must hold one value")
+            columns = _columns(store, table, rows, transposed)
             values = (
                 weights[rows] if beside and options.weighted else None if weight is None else columns[weight]
             )
             edges.add(columns[ends[0]], columns[ends[1]], values, rows.start)
-    graph = edges.graph(comm)
-    graph.notes[:0] = notes + [UNUSED_WEIGHTS] * (beside and not options.weighted)
-    return graph
+    if beside and not options.weighted:
+        notes.append(UNUSED_WEIGHTS)
+    return choice.describe(edges.graph(comm))
+
+
+def _columns(store: Store, table: Any, rows: slice, transposed: bool) -> list[Array]:
+    block = table[:, rows].T if transposed else table[rows]
+    columns = [block[name] for name in table.dtype.names] if table.dtype.names else list(block.T)
+    if any(column.ndim != 1 for column in columns):
+        raise InputError(f"{store.name}: each field of the records must hold one value")
+    return columns
 
 
 def is_sparse_matrix(names: Any) -> bool:

@@ -14,7 +14,16 @@ from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.compression import compressing, split_suffix
 from gdmpi.io.hdf5 import provenance, write_hdf5
-from gdmpi.io.spelling import BANNER, MISSING, STRAY_WORDS, TEXT_LABELS, csv_field, format_rows, list_field
+from gdmpi.io.spelling import (
+    BANNER,
+    MISSING,
+    ODD_SPACE,
+    STRAY_WORDS,
+    TEXT_LABELS,
+    csv_field,
+    format_rows,
+    list_field,
+)
 from gdmpi.io.write.names import graph_separator
 from gdmpi.io.write.output import funnel, written_by_root
 from gdmpi.parallel.comm import Comm
@@ -79,7 +88,7 @@ def _write_edge_list(graph: BlockGraph, path: str, separator: str) -> None:
             heading += f", {TEXT_LABELS}"
     else:
         heading = separator.join(["source", "target", "weight"][: 2 + graph.weighted])
-        if text and _passes_for_numbers(graph):
+        if text and (_passes_for_numbers(graph) or comm.any(any(map(ODD_SPACE.search, graph.labels)))):
             heading = f"{BANNER}: {TEXT_LABELS}\n{heading}"
     labels = graph.halo.extend(_spelled(graph.labels, separator))
     _write_text(comm, path, heading, _edge_columns(graph, labels), separator)

@@ -12,9 +12,10 @@ from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
 from gdmpi.io.read.format import Format
-from gdmpi.io.read.text.fields import decimal_mark_notes, read_vertices, read_weights
+from gdmpi.io.read.text.fields import read_vertices, read_weights
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.read.text.scan import scan
+from gdmpi.io.read.text.separators import decimal_mark_notes
 from gdmpi.io.read.text.source import TextSource
 from gdmpi.io.read.text.tokens import Dialect
 
@@ -173,22 +174,34 @@ def _read(source: TextSource, layout: _Layout) -> BlockGraph:
         loops = ends[:, 0] == ends[:, 1]
         return ends, read_weights(rows, rows.column(skipped + 2), loops) if weighted else None
 
-    scanned, pieces = scan(source, layout.start, Dialect(), parse), EdgePieces(symmetric=layout.symmetric)
+    scanned, pieces = (
+        scan(source, layout.start, Dialect(), parse),
+        EdgePieces(symmetric=layout.symmetric, arcs=not layout.symmetric),
+    )
     while scanned.results:
         pieces.add(*scanned.results.pop(0))
     found = comm.sum(sum(map(len, pieces.ends)))
     # Some DIMACS files count an edge once and list it in both directions.
     doubled = layout.tagged and found == 2 * layout.edges
+    # Colouring files may count each edge twice, and list it once.
+    halved = layout.tagged and layout.symmetric and 2 * found == layout.edges
     cause = "the file is truncated" if found < layout.edges else "the count is wrong"
     miscounted = source.error(
         layout.place, f"{layout.edges:,} edges are declared, but {found:,} follow; {cause}"
     )
-    if found != layout.edges and not doubled:
+    if found != layout.edges and not (doubled or halved):
         raise miscounted
     notes = decimal_mark_notes(scanned.remarks) + [UNUSED_WEIGHTS] * (layout.has_weights and not weighted)
     graph = numbered_graph(
         comm, source.name, pieces, Numbering(layout.vertices, 1), weighted, source.options.directed
     )
+    if halved and found:
+        # Cut in the middle, a file that lists both directions would repeat some edges.
+        if graph.edges != (2 * found if graph.directed else found):
+            raise miscounted
+        notes.append(
+            f"half of the {layout.edges:,} declared edges follow: they were counted twice, or are truncated"
+        )
     if graph.edges > (2 * layout.edges if graph.directed else layout.edges):
         raise miscounted
     graph.notes[:0] = [layout.note, *notes] if layout.note else notes

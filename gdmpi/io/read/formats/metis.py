@@ -18,10 +18,11 @@ from gdmpi.graph.limits import require_room
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
 from gdmpi.io.read.format import TABLE_OPTIONS, Format, Probe
 from gdmpi.io.read.formats.declared import sizes
-from gdmpi.io.read.text.fields import decimal_mark_notes, read_vertices, read_weights
+from gdmpi.io.read.text.fields import read_vertices, read_weights
 from gdmpi.io.read.text.numbers import NOT_INTEGER, NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.read.text.scan import LineError, Scanned, scan
+from gdmpi.io.read.text.separators import decimal_mark_notes
 from gdmpi.io.read.text.source import TextSource
 from gdmpi.io.read.text.tokens import Dialect
 

@@ -14,8 +14,9 @@ from gdmpi.graph.limits import require_room
 from gdmpi.io.read.array_edges import ArrayEdges
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
-from gdmpi.io.read.inputs import Part
+from gdmpi.io.read.inputs import Input, Part
 from gdmpi.io.read.tables.columns import choose_columns
+from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample, sampled_values
 
 
 def read_parquet(probe: Probe) -> BlockGraph:
@@ -30,8 +31,10 @@ def read_parquet(probe: Probe) -> BlockGraph:
     names = described[0][1]
     if len(names) < 2:
         raise InputError(f"{input.name}: a table of edges needs two columns, and this has {len(names)}")
-    ends, weight, notes = choose_columns(input.name, names, len(names), options)
-    wanted = [names[column] for column in (*ends, weight) if column is not None]
+    with comm.agreeing():
+        sample = _sample(input, names, described) if comm.rank == 0 else None
+    chosen = choose_columns(input.name, comm.broadcast(sample), options)
+    wanted = [names[column] for column in (*chosen.ends, chosen.weight) if column is not None]
     groups = []
     for index, columns, sizes in described:
         if missing := [name for name in wanted if columns.count(name) != 1]:
@@ -48,9 +51,19 @@ def read_parquet(probe: Probe) -> BlockGraph:
                     tails, heads, *weights = (_values(batch.column(name)) for name in wanted)
                     edges.add(tails, heads, weights[0] if weights else None, row, part.name)
                     row += len(batch)
-    graph = edges.graph(comm)
-    graph.notes[:0] = notes
-    return graph
+    return chosen.describe(edges.graph(comm))
+
+
+def _sample(input: Input, names: list[str], described: list[tuple[int, list[str], list[int]]]) -> Sample:
+    columns: list[list[Any]] = [[] for _ in names]
+    for index in (index for index, own, sizes in described if own == names and sum(sizes)):
+        with _opened(input.parts[index]) as file:
+            batch = next(file.iter_batches(SAMPLED_ROWS, use_threads=False))
+        for values, column in zip(columns, batch.columns, strict=True):
+            values += sampled_values(column)
+        if len(columns[0]) >= SAMPLED_ROWS:
+            break
+    return Sample.of(names, columns, sum(sum(sizes) for _, _, sizes in described))
 
 
 def _values(column: Any) -> Array:

@@ -1,92 +1,69 @@
-"""Choosing the columns of a table that hold the two ends and the weight."""
+"""Choosing the columns that hold the two ends and the weight, in a table of any kind."""
 
 import re
-import unicodedata
+import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from gdmpi.errors import InputError, OptionError
+from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, no_weights, shown
-
-# Names are matched in lower case, with everything but letters and digits removed.
-_THING = "(?:node|vertex|vert|user|person|protein|gene|page|author|actor|station|stop|airport|city|point|n|v)"
-_FILLER = f"(?:{_THING}|id|idx|index|name|label|no|num|code|key)"
-_SOURCE = "source|src|from|origin|orig"
-_TARGET = "target|tgt|trg|dst|dest|destination|to|sink"
-
-
-def _either_side(words: str) -> re.Pattern[str]:
-    return re.compile(f"{_FILLER}{{0,2}}(?:{words}){_FILLER}{{0,3}}")
-
-
-_CERTAIN_PAIR = (_either_side(_SOURCE), _either_side(_TARGET))
-_PAIRS = [
-    _CERTAIN_PAIR,
-    (re.compile(f"start{_FILLER}{{1,2}}"), re.compile(f"end{_FILLER}{{1,2}}")),
-    (re.compile(f"{_FILLER}{{1,2}}[1aui](?:id)?"), re.compile(f"{_FILLER}{{1,2}}[2bvj](?:id)?")),
-    *(
-        (_either_side(first), _either_side(second))
-        for first, second in [
-            ("u", "v"),
-            ("i", "j"),
-            ("head", "tail"),
-            ("subject", "object"),
-            ("sender", "receiver|recipient"),
-            ("parent", "child"),
-            ("follower", "followee|followed"),
-            ("citing", "cited"),
-            ("row", "col|column"),
-        ]
-    ),
-]
-_TYPICAL = re.compile(
-    f"(?:{_FILLER}|{_SOURCE}|{_TARGET}|start|end|friend|neighbou?r|follower|item|first|second|left|right"
-    "|col|column){1,3}[012ab]?"
+from gdmpi.io.read.tables.ends import BY_NAMES, BY_OPTION, BY_POSITION, find_ends
+from gdmpi.io.read.tables.names import (
+    Pair,
+    are_numbered,
+    could_name_a_weight,
+    find_name,
+    id_spaces,
+    mentions_a_weight,
+    named_weights,
 )
-_UNIT = "(?:in)?(?:m|km|mi|miles|met(?:er|re)s|kilomet(?:er|re)s|s|sec|seconds|min|minutes|h|hours|ms)"
-_WEIGHT_NAMES = [
-    re.compile(f"(?:edge)?weights?(?:{_UNIT})?"),
-    re.compile(f"(?:edge)?(?:w|wt|length|len|distance|dist|cost|value|duration|traveltime)(?:{_UNIT})?"),
-    re.compile("km|miles|met(?:er|re)s|kilomet(?:er|re)s|seconds|minutes|hours"),
-]
-_NEVER_AN_END = re.compile(
-    r"|unnamed\d*|index|indexlevel\d|(?:row|object|su|f|g)id|(?:edge|link)(?:id|no)?|timestamp|time|date|year|type"
-)
-# What pandas, R and Spark call columns that have no names.
-_NUMBERED = re.compile(r"|(?:v|x|c|col|column)?\d+")
-# Neo4j's `:START_ID(Person)` and `weight:float`.
-_NEO4J_END = re.compile(r".*:(?:(start)|end)_id(?:\((.*)\))?", re.IGNORECASE)
-_NEO4J_TYPE = re.compile(r":(?:int|long|short|float|double)$", re.IGNORECASE)
+from gdmpi.io.read.tables.sample import DECIMAL, INTEGER, MANY_ROWS, Sample
+from gdmpi.reading import Reading
+
 _NAMES_SHOWN = 12
 
 
 class Columns(NamedTuple):
-    ends: tuple[int, int]
+    ends: Pair
     weight: int | None  # None unless weights were asked for
     notes: list[str]
+    reading: Reading
+
+    def describe(self, graph: BlockGraph) -> BlockGraph:
+        """Record the choice on the graph that was read by it."""
+        graph.notes[:0] = self.notes
+        found = self.reading
+        graph.reading = replace(graph.reading, ends=found.ends, weight=found.weight, evidence=found.evidence)
+        return graph
 
 
-def simplified(name: str) -> str:
-    if end := _NEO4J_END.fullmatch(name):
-        return "source" if end[1] else "target"
-    name = _NEO4J_TYPE.sub("", name)
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
-
-
-def named_ends(names: Sequence[str], certain: bool = False) -> tuple[int, int] | None:
-    """The leftmost pair of columns named as an edge's ends; if `certain`, only as source and target."""
-    simple, found = [simplified(name) for name in names], []
-    for pair in [_CERTAIN_PAIR] if certain else _PAIRS:
-        # Of `source_name` and `source`, the shorter is the end itself.
-        sides = [[(len(name), i) for i, name in enumerate(simple) if side.fullmatch(name)] for side in pair]
-        if all(sides) and min(sides[0]) != min(sides[1]):
-            found.append((min(sides[0])[1], min(sides[1])[1]))
-    return min(found, key=min, default=None)
-
-
-def is_typical_name(name: str) -> bool:
-    return bool(_TYPICAL.fullmatch(simplified(name)))
+def choose_columns(source: str, sample: Sample, options: ReadOptions) -> Columns:
+    """The user's choice, or else what the names and the values show. Where they are unclear, an error."""
+    first, second, weight = (
+        None if column is None else _position(source, sample, column) for column in requested(options)
+    )
+    if first is not None and second is not None:
+        ends, evidence = (first, second), BY_OPTION
+    else:
+        ends, evidence = _ends(source, sample, weight)
+    if ends[0] == ends[1] or weight in ends:
+        raise OptionError(f"{source}: one column is used twice; check --columns and --weight-column")
+    notes = _doubts(sample, ends, evidence)
+    candidates = [weight] if weight is not None else _weight_candidates(sample, ends, options.weighted)
+    reading = Reading(ends=(sample.title(ends[0]), sample.title(ends[1])), evidence=evidence)
+    if not options.weighted:
+        return Columns(ends, None, [*notes, UNUSED_WEIGHTS] if candidates else notes, reading)
+    if len(candidates) == 1:
+        return Columns(ends, candidates[0], notes, replace(reading, weight=sample.title(candidates[0])))
+    if sample.width <= 2:
+        raise no_weights(source)
+    raise InputError(
+        f"{source}: {'several columns could hold the weights' if candidates else 'no column holds weights'}"
+        f"{_listing(sample)}; choose one with --weight-column, or leave out --weighted"
+    )
 
 
 def requested(options: ReadOptions) -> list[str | int | None]:
@@ -102,44 +79,6 @@ def requested(options: ReadOptions) -> list[str | int | None]:
     return [_name_or_number(column) for column in wanted]
 
 
-def choose_columns(source: str, names: Sequence[str], width: int, options: ReadOptions) -> Columns:
-    """Choose among `width` columns, of which the first have `names` (or none has)."""
-    first, second, weight = (
-        None if column is None else _position(source, names, width, column) for column in requested(options)
-    )
-    notes = []
-    if first is not None and second is not None:
-        ends = (first, second)
-    elif pair := named_ends(names):
-        ends = pair
-        if len({found[2] for end in ends if (found := _NEO4J_END.fullmatch(names[end]))}) > 1:
-            notes.append("the two ends have different ID spaces, but equal labels were read as one vertex")
-    else:
-        ends = _leading_ends(source, names, weight)
-        if len(names) > 2:
-            chosen = " and ".join(shown(names[end]) for end in ends)
-            notes.append(f"the edges were read from the columns {chosen}; --columns chooses others")
-    if ends[0] == ends[1] or weight in ends:
-        raise OptionError(f"{source}: one column is used twice; check --columns and --weight-column")
-    candidates = [weight] if weight is not None else _weight_candidates(names, width, ends)
-    if not options.weighted:
-        return Columns(ends, None, notes + [UNUSED_WEIGHTS] * bool(candidates))
-    if len(candidates) == 1:
-        return Columns(ends, candidates[0], notes)
-    if max(width, len(names)) <= 2:
-        raise no_weights(source)
-    raise InputError(
-        f"{source}: {'several columns could hold the weights' if candidates else 'no column holds weights'}"
-        f"{_listing(names)}; choose one with --weight-column, or leave out --weighted"
-    )
-
-
-def find_name(names: Sequence[str], wanted: str) -> list[int]:
-    """The columns of exactly this name, or else of this name in another case or spacing."""
-    exact = [i for i, name in enumerate(names) if name == wanted]
-    return exact or [i for i, name in enumerate(names) if simplified(name) == simplified(wanted) != ""]
-
-
 def _name_or_number(column: str | int | None) -> str | int | None:
     if column is None:
         return None
@@ -151,57 +90,105 @@ def _name_or_number(column: str | int | None) -> str | int | None:
     return int(text)
 
 
-def _position(source: str, names: Sequence[str], width: int, column: str | int) -> int:
+def _position(source: str, sample: Sample, column: str | int) -> int:
     if isinstance(column, int):
-        if column > max(width, len(names)):
+        if column > sample.width:
             raise InputError(
-                f"{source}: there is no column {column}, only {width}; check --columns and --delimiter"
+                f"{source}: there is no column {column}, only {sample.width}; check --columns and --delimiter"
             )
         return column - 1
-    found = find_name(names, column)
+    found = find_name(sample.names, column)
     if len(found) != 1:
         raise InputError(
             f"{source}: {'several columns are' if found else 'no column is'} named {shown(column)}"
-            f"{_listing(names)}; --columns and --weight-column also take numbers from 1"
+            f"{_listing(sample)}; --columns and --weight-column also take numbers from 1"
         )
     return found[0]
 
 
-def _leading_ends(source: str, names: Sequence[str], weight: int | None) -> tuple[int, int]:
-    if len(names) < 2:
-        return (0, 1)
-    simple = [simplified(name) for name in names]
-    free = [
-        i
-        for i, name in enumerate(simple)
-        if i != weight
-        and not any(pattern.fullmatch(name) for pattern in _WEIGHT_NAMES[: 1 + (len(names) > 2)])
-        and not (len(names) > 2 and _NEVER_AN_END.fullmatch(name))
-    ]
-    if [simple[i] for i in free[1:3]] == ["start", "end"]:
-        del free[0]
-    # A leading `id` may number the edges or name one of the ends.
-    if len(free) < 2 or (len(free) > 2 and simple[free[0]] == "id"):
+def _ends(source: str, sample: Sample, weight: int | None) -> tuple[Pair, str]:
+    likely, evidence = find_ends(sample, weight)
+    if evidence != BY_NAMES and _is_matrix(sample):
         raise InputError(
-            f"{source}: cannot tell which two columns hold the ends of the edges{_listing(names)}; "
-            "name them with --columns A,B"
+            f"{source}: this looks like a matrix of zeros and ones, not a list of edges; "
+            "save one edge a row, or to read two of its columns as edges, use --columns 1,2"
         )
-    return (free[0], free[1])
+    if evidence:
+        return likely[0], evidence
+    guesses = " or ".join(_suggestion(sample, pair) for pair in likely) or "--columns A,B"
+    raise InputError(
+        f"{source}: cannot tell which two columns hold the ends of the edges{_listing(sample)}; "
+        f"name them, as in {guesses}"
+    )
 
 
-def _weight_candidates(names: Sequence[str], width: int, ends: tuple[int, int]) -> list[int]:
-    for pattern in _WEIGHT_NAMES:
-        if found := [
-            i for i, name in enumerate(names) if i not in ends and pattern.fullmatch(simplified(name))
-        ]:
-            return found
-    if len(names) > max(ends) + 1 and all(_NUMBERED.fullmatch(simplified(name)) for name in names):
-        return [max(ends) + 1]
-    return [2] if len(names) <= 2 < width and 2 not in ends else []
+def _is_matrix(sample: Sample) -> bool:
+    """An incidence matrix, or one between two kinds of vertex. The first column may name the rows."""
+    binary = [column.counts.keys() <= {"0", "1", "-1"} for column in sample.columns[: len(sample.cells)]]
+    varied = sum(len(column.counts) > 1 for column in sample.columns[1:4])
+    return all(binary[1:]) and varied >= 3 - any(binary[:1]) and len(sample.cells[0]) >= 3
 
 
-def _listing(names: Sequence[str]) -> str:
-    if not names:
-        return " (the columns have no names)"
-    listed = ", ".join(map(shown, names[:_NAMES_SHOWN])) + ", ..." * (len(names) > _NAMES_SHOWN)
-    return f" (the columns are {listed})"
+def _doubts(sample: Sample, ends: Pair, evidence: str) -> list[str]:
+    if evidence == BY_NAMES and len(id_spaces([sample.names[end] for end in ends])) > 1:
+        return ["the two ends have different ID spaces, but equal labels were read as one vertex"]
+    if evidence in (BY_NAMES, BY_OPTION) or sample.width <= 2:
+        return []
+    first, second, third = sample.columns[:3]
+    counts_rows = first.numbers_rows and not second.numbers_rows and len(first.cells) >= MANY_ROWS
+    if ends == (0, 1) and counts_rows and second.kind == third.kind and not named_weights(sample.names, ends):
+        return ["the first column counts the lines; if it is a row index, use --columns 2,3"]
+    if evidence == BY_POSITION and len(sample.names) > 2 and not sample.commented:
+        chosen = " and ".join(shown(sample.names[end]) for end in ends)
+        return [f"the edges were read from the columns {chosen}; --columns chooses others"]
+    if evidence == BY_POSITION and third.counts and third.kind not in (INTEGER, DECIMAL):
+        return ["the edges were read from the first two columns; --columns chooses others"]
+    return []
+
+
+def _weight_candidates(sample: Sample, ends: Pair, wanted: bool) -> list[int]:
+    """By name; or in a list without names the next column; or else whatever holds amounts."""
+    names, columns = sample.names, sample.columns
+    if found := named_weights(names, ends):
+        return found
+    others = [i for i in range(sample.width) if i not in ends]
+    numeric = [i for i in others if columns[i].kind in (INTEGER, DECIMAL)]
+    if found := [i for i in numeric if i < len(names) and mentions_a_weight(names[i])]:
+        return found
+    following = max(ends) + 1
+    nameless = len(names) <= 2 or sample.commented or are_numbered(names)
+    if nameless and following in others and (following == 2 or (names and following in numeric)):
+        # If it does not hold numbers, reading it says so, with the line.
+        return [following] if wanted or following in numeric or not columns[following].counts else []
+    amounts = [
+        i for i in numeric if not columns[i].is_time and (i >= len(names) or could_name_a_weight(names[i]))
+    ]
+    short = len(columns[0].cells) < MANY_ROWS
+    amounts = [i for i in amounts if not columns[i].numbers_rows or (short and i > min(ends))]
+    return amounts if wanted or nameless else []
+
+
+def _suggestion(sample: Sample, pair: Pair) -> str:
+    titles = [sample.title(end) for end in pair]
+    spelled = ",".join(map(str, titles))
+    usable = all(
+        isinstance(title, int) or (_passes_for_a_name(title) and find_name(sample.names, title) == [end])
+        for title, end in zip(titles, pair, strict=True)
+    )
+    return f"--columns {shlex.quote(spelled) if usable else f'{pair[0] + 1},{pair[1] + 1}'}"
+
+
+def _passes_for_a_name(name: str) -> bool:
+    """Whether --columns would take this for a name."""
+    return name.isprintable() and "," not in name and name[0].isalpha() and len(name) <= 40
+
+
+def _listing(sample: Sample) -> str:
+    names = f"the columns are {_listed(sample.names)}" if sample.names else "the columns have no names"
+    row = [cells[0] for cells in sample.cells if cells]
+    return f" ({names}; the first row is {_listed(row)})" if row else f" ({names})"
+
+
+def _listed(texts: Sequence[str]) -> str:
+    listed = ", ".join(map(shown, texts[:_NAMES_SHOWN]))
+    return f"{listed}, ..." if len(texts) > _NAMES_SHOWN else listed

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from gdmpi.errors import InputError, OptionError
-from gdmpi.io.read.tables.columns import named_ends
+from gdmpi.io.read.tables.names import named_ends
 from gdmpi.io.read.text.numbers import EMPTY, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import SAMPLE_ROWS, TextSource
@@ -15,7 +15,7 @@ from gdmpi.io.spelling import BANNER
 TOP_ROWS = 20
 
 # In order of preference: a file with tabs often has commas in its text, and seldom the other way round.
-_CANDIDATES = ("\t", ";", ",", "|", "")
+DELIMITERS = ("\t", ";", ",", "|", "")
 _NAMES = {"tab": "\t", "\\t": "\t", "space": "", "whitespace": "", " ": "", "comma": ",", "semicolon": ";"}
 # Lines such as `a "b,c"`, `a b {'x': 1, 'y': 2}` and `a b 1,5`.
 _INSIDE_A_VALUE = rb'"([^"]|"")*"\s+[^\s,]|[^",]*\s["{]|[^\s,]+\s+[^\s,]+\s+\d+,\d+$'
@@ -32,7 +32,7 @@ def choose_dialect(source: TextSource) -> tuple[Dialect, int]:
     elif re.match(rf"{BANNER}: \d".encode(), source.head):
         delimiter = ""
     else:
-        present = [candidate for candidate in _CANDIDATES if candidate.encode() in source.head]
+        present = [candidate for candidate in DELIMITERS if candidate.encode() in source.head]
         scores = {candidate: _score(source, candidate) for candidate in present}
         delimiter = max(present, key=scores.__getitem__)
         if not any(scores[delimiter]):

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.tables.columns import find_name, is_typical_name, named_ends, requested
+from gdmpi.io.read.tables.columns import requested
+from gdmpi.io.read.tables.names import find_name, is_typical_name, named_ends, twin_names
+from gdmpi.io.read.tables.sample import MANY_ROWS, WORD, Column
 from gdmpi.io.read.text.delimiters import TOP_ROWS
 from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
@@ -15,8 +17,6 @@ from gdmpi.io.spelling import MISSING
 _TYPED_COLUMNS = 16
 _UNIT = re.compile(r"-*|\(.*\)|\[.*\]")
 _RULE = re.compile(rb"[-=+|:,;\s]*(--|==)[-=+|:,;\s]*")
-# From this many rows on, a column that counts them, or a first line that does, is no accident.
-MANY_ROWS = 10
 
 
 class Top(NamedTuple):
@@ -167,6 +167,8 @@ class _Sample:
                 and not (flags[1:] & NOT_NUMBER).any()
             ):
                 return Top(first + 1, first, guessed=True)
+        if len(names) > 2 and _stands_out(names, rows[1:]):
+            return Top(first + 1, first, guessed=True)
         labels = self.labels(first)
         others = [
             label for row in range(first + 1, min(len(self.rows), TOP_ROWS)) for label in self.labels(row)
@@ -174,9 +176,31 @@ class _Sample:
         shapes = {_shape(label) for label in others}
         if any(_shape(label) in shapes for label in labels) or not others:
             return Top(first)
-        if named_ends(names) or all(map(is_typical_name, labels)) or "" in labels:
+        if named_ends(names) or twin_names(names) or all(map(is_typical_name, labels)) or "" in labels:
             return Top(first + 1, first, guessed=True)
         return Top(first, doubtful=True)
+
+
+def _stands_out(names: list[str], below: Rows) -> bool:
+    """Whether the words occur in no row below, and one is above dates, codes or a few recurring values."""
+    width = min(len(names), _TYPED_COLUMNS)
+    columns = [Column(list(map(below.name, below.column(i).tolist()))) for i in range(width)]
+    if len(below) < 3 or any(name in column.counts for name in names for column in columns):
+        return False
+    for name, column in zip(names, columns, strict=False):
+        if name.lower() in MISSING or not column.is_filled or Column([name]).kind != WORD:
+            continue
+        recurring = len(below) >= MANY_ROWS and list(column.counts.values()).count(1) <= len(below) // 50
+        coded = (
+            all(any(map(str.isdigit, cell)) for cell in column.counts) and _shape(name) not in column.forms
+        )
+        if (
+            column.kind != WORD
+            or (recurring and len(column.counts) <= len(below) / 4)
+            or (coded and len(column.forms) == 1)
+        ):
+            return True
+    return False
 
 
 def _shape(label: str) -> str:

@@ -1,28 +1,32 @@
 """The layout of an edge list or table, worked out from its first lines."""
 
 import re
+import sys
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.edges import UNUSED_WEIGHTS
 from gdmpi.io.read.formats.declared import sizes
-from gdmpi.io.read.tables.columns import choose_columns, find_name, named_ends, requested, simplified
+from gdmpi.io.read.tables.columns import choose_columns, requested
+from gdmpi.io.read.tables.ends import BY_POSITION
+from gdmpi.io.read.tables.names import simplified
+from gdmpi.io.read.tables.sample import MANY_ROWS, SAMPLED_COLUMNS, SAMPLED_ROWS, Sample
 from gdmpi.io.read.text.attributes import has_attributes
+from gdmpi.io.read.text.comments import Declared, commented_names, declared_by
 from gdmpi.io.read.text.delimiters import choose_dialect
-from gdmpi.io.read.text.headers import MANY_ROWS, Top, find_top, has_row_names, is_numbering
+from gdmpi.io.read.text.headers import Top, find_top, has_row_names, is_numbering
 from gdmpi.io.read.text.numbers import NOT_INTEGER_LABEL, NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows
-from gdmpi.io.read.text.shapes import has_links_between, refuse_matrix, refuse_other_shapes, row_index_notes
+from gdmpi.io.read.text.shapes import has_links_between, refuse_matrix, refuse_other_shapes
 from gdmpi.io.read.text.source import SAMPLE_ROWS, Position, TextSource
 from gdmpi.io.read.text.tokens import COMMENT_MARKS, Dialect
 from gdmpi.io.spelling import BANNER, TEXT_LABELS
+from gdmpi.reading import Reading
 from gdmpi.wording import counted
 
 _OWN_HEADER = re.compile(rb"source([,\t])target(\1weight)?")
-_DECLARED_EDGES = re.compile(
-    r"#.*\bEdges: *(\d{1,18})\b|% *(\d{1,18}) +\d+ +\d+$|#.* vertices, (\d{1,18}) edges"
-)
 
 
 @dataclass
@@ -37,12 +41,14 @@ class Layout:
     names: list[str] = field(default_factory=list)
     check_width: bool = False  # whether a wider row may mean a delimiter inside a value
     marked_rows_are_edges: bool = False  # `#a,b` is an edge, not a comment
+    own: bool = False  # gdmpi wrote it, so its labels are exactly as they stand
     text_labels: bool = False  # even if all look like integers
     guarded_formulas: bool = False
     attribute: str = ""  # the weight's name, if the third column is like NetworkX's `{'weight': 3}`
-    bipartite: bool = False  # KONECT's: each column numbers its own vertices
-    symmetric: bool = False  # a comment says that the graph is undirected
-    declared_edges: int = 0  # by a comment
+    declared: Declared = field(default_factory=Declared)
+    thousands: str = ""  # the mark that separates thousands in weights, once that is known
+    numbered_labels: bool | None = None  # in the first rows: all, none, or (None) some
+    reading: Reading = field(default_factory=Reading)
     doubtful_labels: list[str | int] = field(default_factory=list)  # of a first row that may be a header
     size_line: list[int] = field(default_factory=list)  # a first row that may give the size
     size_line_differs: bool = False  # in width, from all other rows
@@ -55,15 +61,16 @@ def find_layout(source: TextSource, plain: bool) -> Layout:
     dialect, start = choose_dialect(source)
     everything = source.sample(dialect)
     everything = everything[everything.places >= start]
-    rows = everything.without(everything.marked())[:SAMPLE_ROWS]
+    unmarked = everything.without(everything.marked())
+    rows = unmarked[:SAMPLE_ROWS]
     comments = source.lines_before(int(rows.places[0]) if len(rows) else len(source.head))
     banner = comments[0] if comments and comments[0].startswith(BANNER) else ""
     top = Top() if banner and not dialect.delimiter else find_top(rows, options, bool(dialect.delimiter))
-    layout, data = Layout(dialect, start), rows[top.data :]
-    layout.text_labels = banner.endswith(TEXT_LABELS)
+    layout, data = Layout(dialect, start, declared=declared_by(comments)), rows[top.data :]
+    layout.own, layout.text_labels = bool(banner), banner.endswith(TEXT_LABELS)
     layout.notes = _top_notes(source, rows, top)
-    guessing = options.columns is None and options.format is None and not (plain or banner)
-    if guessing and (top.header is None or top.guessed):
+    guessing = options.columns is None and not (plain or banner)
+    if guessing and options.format is None and (top.header is None or top.guessed):
         refuse_matrix(source, rows[top.data if top.header is None else top.header :])
     if top.data:
         layout.start = _end_of_row(source, everything, int(rows.places[top.data - 1]))
@@ -75,28 +82,25 @@ def find_layout(source: TextSource, plain: bool) -> Layout:
         )
     if top.header is not None:
         _use_header(source, layout, rows, top.header, data)
-    elif options.columns is None and not banner and has_links_between(source, data):
-        layout.names = ["source", "link", "target", "weight"][: layout.width]
+    elif guessing and has_links_between(source, data):
+        options = replace(options, columns=(1, 3))
         layout.notes.append("the edges were read from columns 1 and 3; --columns chooses others")
-    else:
-        layout.names = _commented_names(source, comments, dialect, layout.width)
+    elif len(data) and not banner:
+        layout.names = commented_names(source, comments, dialect, data, layout.width)
+        layout.start = int(data.places[0]) if layout.names else layout.start
     if not len(data):
         widest = max(int(everything.widths.max(initial=2)), len(layout.names), 2 + (top.header is None))
-    _use_columns(source, layout, data, widest)
+    unsure = guessing and options.columns is None and options.header is None and top.header is None
+    unsure = unsure and len(data) > 0 and not layout.declared.edges
+    if unsure and options.format is None and not layout.names:
+        refuse_other_shapes(source, data)
+    if options.columns is None and top.header is None and (plain or banner or layout.declared.konect):
+        options = replace(options, columns=(1, 2))
+    _use_columns(source, options, layout, unmarked[top.data :], widest)
     layout.marked_rows_are_edges = _marked_rows_are_edges(layout, data)
-    layout.bipartite = any(re.match(r"%\s*bip\b", line) for line in comments[:1])
-    layout.symmetric = any(re.match(r"%\s*(sym|bip)\b|#\s*Undirected graph", line) for line in comments[:1])
-    if " edges" in banner and ", directed" not in banner:
-        layout.symmetric = True
-    counts = (found for found in map(_DECLARED_EDGES.match, comments) if found)
-    layout.declared_edges = next((int(found[found.lastindex or 0]) for found in counts), 0)
-    if top.doubtful:
+    if top.doubtful and not layout.names:
         layout.doubtful_labels = [data.text(end) for end in data.columns(*layout.ends)[0]]
-    unsure = options.header is None and options.columns is None and top.header is None
-    if unsure and len(data) and not (plain or banner or layout.declared_edges or layout.ends != (0, 1)):
-        if options.format is None:
-            refuse_other_shapes(source, data)
-            layout.notes += row_index_notes(source, data)
+    if unsure and layout.ends == (0, 1):
         if dialect.delimiter == "," and len(data) >= MANY_ROWS and is_numbering(data.texts(0)):
             layout.doubtful_labels = [0, 1]
         if len(data) > 1 and len(size := sizes(data.texts(0, 4))) in (2, 3):
@@ -157,35 +161,37 @@ def _use_header(source: TextSource, layout: Layout, rows: Rows, header: int, dat
         layout.width = len(layout.names)
 
 
-def _commented_names(source: TextSource, comments: list[str], dialect: Dialect, width: int) -> list[str]:
-    """Names in the last comment, if the user asks for them or they put the ends in other columns."""
-    if not comments or source.options.header is False:
-        return []
-    line = Rows(comments[-1].lstrip("#% ").encode() + b"\n", dialect)
-    names = line.texts(0) if len(line) else []
-    wanted = [column for column in requested(source.options) if isinstance(column, str)]
-    if wanted and all(find_name(names, name) for name in wanted):
-        return names
-    ends = named_ends(names, certain=True)
-    return names if len(names) == width and ends and max(ends) > 1 and " " not in "".join(names) else []
-
-
-def _use_columns(source: TextSource, layout: Layout, data: Rows, widest: int) -> None:
-    options, weight = source.options, requested(source.options)[2]
-    unnamed = options.columns is None and len(layout.names) <= 2 and not isinstance(weight, int)
-    if unnamed and has_attributes(data):
+def _use_columns(source: TextSource, options: ReadOptions, layout: Layout, data: Rows, widest: int) -> None:
+    weight, given = requested(options)[2], source.options.columns is not None
+    if not given and len(layout.names) <= 2 and not isinstance(weight, int) and has_attributes(data):
         layout.attribute, layout.weight = str(weight or "weight"), 2 if options.weighted else None
-        layout.notes += [UNUSED_WEIGHTS] * (not options.weighted and b"'weight': " in source.head)
+        layout.reading = Reading(ends=(1, 2), weight=layout.attribute if options.weighted else None)
+        if not options.weighted and b"'weight': " in source.head:
+            layout.notes.append(UNUSED_WEIGHTS)
         return
-    layout.ends, layout.weight, notes = choose_columns(source.name, layout.names, widest, options)
-    layout.check_width = options.columns is None
-    # An unnamed third column is the weight only if it holds numbers.
-    worded = len(data) and (data.integers(data.column(2))[1] & NOT_NUMBER).all()
-    if worded and not layout.names and weight is None and UNUSED_WEIGHTS in notes:
-        notes.remove(UNUSED_WEIGHTS)
-        if options.columns is None:
-            notes.append("the edges were read from the first two columns; --columns chooses others")
-    layout.notes += notes
+    chosen = choose_columns(source.name, _sample(source, layout, data, widest), options)
+    layout.ends, layout.weight, layout.reading = chosen.ends, chosen.weight, chosen.reading
+    if not given and options.columns is not None:
+        layout.reading = replace(layout.reading, evidence=BY_POSITION)
+    layout.check_width = not given
+    layout.notes += chosen.notes
+    # The last row may be a total.
+    numbers = (data.integers(data[: max(len(data) - 1, 1)].columns(*layout.ends))[1] & NOT_NUMBER) == 0
+    if len(data) > 2 and not layout.own and numbers.all() == numbers.any():
+        layout.numbered_labels = bool(numbers.all())
+
+
+def _sample(source: TextSource, layout: Layout, data: Rows, widest: int) -> Sample:
+    width = max(widest, len(layout.names))
+    if layout.header and len(data):
+        data = data.without(data.matching(layout.header))
+    # Two columns leave nothing to choose.
+    first = data[: SAMPLED_ROWS if width > 2 else 1]
+    columns = [
+        map(first.name, first.column(column).tolist()) for column in range(min(width, SAMPLED_COLUMNS))
+    ]
+    sample = Sample.of(layout.names, columns, len(data) if source.complete else sys.maxsize)
+    return replace(sample, width=width, commented=bool(layout.names) and not layout.header)
 
 
 def _top_notes(source: TextSource, rows: Rows, top: Top) -> list[str]:

@@ -4,10 +4,14 @@ import contextlib
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 from gdmpi.io.read.inputs import Part
 from gdmpi.io.read.text.chunks import open_text
+from gdmpi.io.read.text.delimiters import DELIMITERS, TOP_ROWS
+
+T = TypeVar("T")
 
 _EXCEL_HINT = re.compile(r'"?sep=[\t;,|]', re.IGNORECASE)
 
@@ -23,6 +27,17 @@ def content_lines(part: Part) -> Iterator[tuple[int, str]]:
                 and (number > 1 or not _EXCEL_HINT.match(line))
             ):
                 yield number, line
+
+
+def first_layout(
+    lines: Sequence[str], recognise: Callable[[list[str], str], T | None]
+) -> tuple[int, str, T] | None:
+    """The first line near the top whose fields `recognise` knows under some delimiter, and what it gave."""
+    for position, line in enumerate(lines[:TOP_ROWS]):
+        for delimiter in DELIMITERS:
+            if (found := recognise(split_line(line, delimiter), delimiter)) is not None:
+                return position, delimiter, found
+    return None
 
 
 def split_line(line: str, delimiter: str) -> list[str]:

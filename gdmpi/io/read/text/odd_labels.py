@@ -6,14 +6,20 @@ from itertools import filterfalse, islice
 
 import numpy as np
 
+from gdmpi.arrays import Array
 from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.read.edges import shown
+from gdmpi.io.read.text.rows import WESTERN
 from gdmpi.io.read.text.scan import LineError
 from gdmpi.io.read.text.source import TextSource
 from gdmpi.io.read.text.table_rows import WordRow
-from gdmpi.io.spelling import MISSING, STRAY_WORDS
+from gdmpi.io.spelling import MISSING, ODD_SPACE, STRAY_WORDS
+from gdmpi.parallel.comm import Comm
 
+# Rank 0 compares the labels of a graph up to this size.
+_MOST_COMPARED = 200_000
+_PLAIN_SPACES = str.maketrans("\xa0\u2007\u202f", "   ", "\u200b\u2060\ufeff")
 _NUMBER = re.compile(r"-?[0-9]+(\.0*)?")
 _MISSING_SPELLINGS = np.array(
     sorted({"NaN", *(spell(word) for word in MISSING for spell in (str, str.upper, str.title))}), object
@@ -42,8 +48,38 @@ def judge_text_labels(source: TextSource, graph: BlockGraph, first: LineError) -
     for word in _first_few(graph, _MISSING_SPELLINGS[held], 1):
         notes.append(f"{shown(word)} was read as a vertex; if it marks a gap or a total, remove its lines")
     for word in _first_few(graph, (text for text in labels if text != text.strip()), 1):
-        notes.append(f"the label {shown(word)} keeps its quoted or non-breaking space")
-    return notes
+        notes.append(f"the label {shown(word)} keeps its quoted space")
+    return notes + _case_notes(graph)
+
+
+def plain_spaces(comm: Comm, texts: Array) -> list[str]:
+    """Make no-break spaces plain, and drop them from the ends of labels, in place. Returns a note."""
+    changed = []
+    for at in () if all(map(str.isascii, texts)) else range(len(texts)):
+        if ODD_SPACE.search(texts[at]) and (plain := texts[at].translate(_PLAIN_SPACES).strip()):
+            changed.append(texts[at])
+            texts[at] = plain
+    firsts = [label for label in comm.allgather(min(changed, default="")) if label]
+    return [f"no-break spaces, as in {shown(min(firsts))}, were read as plain ones"] if firsts else []
+
+
+def has_utf8_labels(graph: BlockGraph) -> bool:
+    """Whether a file that was read as Western is UTF-8 in places, so that one vertex may have become two."""
+    spelled = (label.encode(WESTERN, "replace") for label in graph.labels if not label.isascii())
+    return graph.comm.any(any(raw.decode(errors="ignore").encode() == raw for raw in spelled))
+
+
+def _case_notes(graph: BlockGraph) -> list[str]:
+    if graph.vertices > _MOST_COMPARED:
+        return []
+    spellings: dict[str, str] = {}
+    labels = graph.comm.gather(graph.labels)
+    twins = next((label for label in labels if spellings.setdefault(label.casefold(), label) != label), None)
+    notes = []
+    if twins is not None:
+        pair = f"{shown(spellings[twins.casefold()])} and {shown(twins)}"
+        notes.append(f"labels such as {pair} differ only in case, and were read as different vertices")
+    return graph.comm.broadcast(notes)
 
 
 def judge_first_row(graph: BlockGraph, name: str, labels: Sequence[str | int], delimiter: str) -> list[str]:

@@ -13,6 +13,8 @@ from gdmpi.io.read.text.tokens import COMMENT_MARKS, Dialect, tokenize, unescape
 
 # Stands for a field that a row does not have. It reads as empty.
 ABSENT = -1
+# What Excel saves as "CSV" in Western Europe and the Americas.
+WESTERN = "cp1252"
 
 
 class Fault(Exception):
@@ -109,8 +111,15 @@ class Rows:
     def text(self, field: int) -> str:
         return self.raw(field).decode(errors="replace")
 
+    def name(self, field: int) -> str:
+        """Text that is not a label, so that its code page may be guessed."""
+        try:
+            return self.raw(field).decode()
+        except UnicodeDecodeError:
+            return self.raw(field).decode(WESTERN, "replace")
+
     def texts(self, row: int, limit: int = 4096) -> list[str]:
-        return [self.text(self.firsts[row] + i) for i in range(min(self.widths[row], limit))]
+        return [self.name(self.firsts[row] + i) for i in range(min(self.widths[row], limit))]
 
     def line(self, row: int) -> bytes:
         """The row's first line as it stands in the file."""

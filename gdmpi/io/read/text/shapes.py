@@ -5,8 +5,7 @@ import re
 import numpy as np
 
 from gdmpi.errors import InputError
-from gdmpi.io.read.text.headers import counts_rows
-from gdmpi.io.read.text.numbers import NOT_INTEGER, NOT_NUMBER, TEXT
+from gdmpi.io.read.text.numbers import NOT_INTEGER, NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import SAMPLE_ROWS, TextSource
 
@@ -61,25 +60,6 @@ def refuse_other_shapes(source: TextSource, data: Rows) -> None:
         )
     if source.complete and len(data) == 2 and data.widths[0] > 8 and not flags.any():
         raise InputError(f"{source.name}: the file has two long rows, where each edge needs its own; {_CURE}")
-    worded = ((data.integers(data.columns(0, 1, 2))[1] & TEXT) != 0).all(axis=0)
-    if worded.all():
-        left, middle, right = ({data.raw(field) for field in data.column(column)} for column in range(3))
-        if left & right and not middle & (left | right):
-            raise InputError(
-                f"{source.name}: the first and third columns share labels, and the second has none of them; "
-                f"for rows of subject, relation and object use --columns 1,3, and {_CURE}"
-            )
-
-
-def row_index_notes(source: TextSource, data: Rows) -> list[str]:
-    """Without names, a row index is like the first column of a tree that lists each vertex's parent."""
-    if data.widths.min() < 3 or not counts_rows(data):
-        return []
-    flags = data.integers(data.columns(1, 2))[1]
-    doubt = "the first column counts the lines; if it is a row index, use --columns 2,3"
-    if (flags & TEXT).all():
-        raise InputError(f"{source.name}: {doubt}, and {_CURE}")
-    return [] if flags.any() else [doubt]
 
 
 def _all_end_in_colons(data: Rows) -> bool:

@@ -14,6 +14,7 @@ from gdmpi.io.read.text.tokens import Dialect
 from gdmpi.parallel.comm import Comm
 
 SAMPLE_ROWS = 400
+_HEAD_ROWS = 2100  # enough for the choice of columns
 _HEAD_CHUNK_BYTES = 1 << 14
 # The head holds this much of blank lines, and as much of comments. It leaves out the rest of them.
 _IDLE_BYTES = 1 << 18
@@ -149,7 +150,7 @@ def _read_head(part: Part, options: ReadOptions, origin: Position) -> _Head:
     with open_text(part, options.encoding, origin.offset) as stream:
         try:
             for chunk in chunks(stream, Dialect(), _HEAD_CHUNK_BYTES):
-                enough = rows > SAMPLE_ROWS or (rows > 1 and seen > MAX_LINE_BYTES >> 4)
+                enough = rows > _HEAD_ROWS or (rows > 1 and seen > MAX_LINE_BYTES >> 4)
                 if enough or len(head) > MAX_LINE_BYTES:
                     return _Head(bytes(head), False, tuple(gaps.values()))
                 found, blank = _content_lines(chunk), chunk.isspace()

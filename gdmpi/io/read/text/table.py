@@ -13,18 +13,22 @@ from gdmpi.graph.interning import LabelTable
 from gdmpi.graph.labels import compact, label_range
 from gdmpi.graph.limits import require_room
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, labelled_graph
-from gdmpi.io.read.text.chunks import is_seekable
-from gdmpi.io.read.text.fields import decimal_mark_notes
-from gdmpi.io.read.text.headers import MANY_ROWS
+from gdmpi.io.read.tables.sample import MANY_ROWS
+from gdmpi.io.read.text.chunks import encoding_of, is_seekable
 from gdmpi.io.read.text.layout import Layout, below_tops, find_layout
-from gdmpi.io.read.text.odd_labels import judge_first_row, judge_text_labels
+from gdmpi.io.read.text.odd_labels import has_utf8_labels, judge_first_row, judge_text_labels, plain_spaces
+from gdmpi.io.read.text.rows import WESTERN
 from gdmpi.io.read.text.scan import LineError, QuoteFault, scan
-from gdmpi.io.read.text.source import TextSource
-from gdmpi.io.read.text.table_rows import MARKED_ROWS, REPEATED_HEADER, TextLabel, parse_rows
+from gdmpi.io.read.text.separators import decimal_mark_notes, thousands_mark
+from gdmpi.io.read.text.source import TextSource, open_source
+from gdmpi.io.read.text.table_rows import MARKED_ROWS, REPEATED_HEADER, TextLabel, Undecodable, parse_rows
 from gdmpi.io.read.text.tokens import Dialect
+from gdmpi.io.read.text.totals import TOTALS
 from gdmpi.io.spelling import without_formula_guard
+from gdmpi.reading import Reading
 from gdmpi.wording import counted
 
+_FORMATS = {"": ("edgelist", "edge list"), "\t": ("tsv", "TSV")}
 _PROBES, _PROBE_BYTES = 16, 1 << 14
 
 
@@ -38,17 +42,38 @@ class _Table:
 
 
 def read_table(source: TextSource, vertex_list: TextSource | None) -> BlockGraph:
+    """Collective. Labels that are not UTF-8 are taken to be in the Western code page."""
+    try:
+        return _read(source, vertex_list)
+    except LineError as error:
+        if not isinstance(error.fault, Undecodable) or source.options.encoding is not None:
+            raise
+        undecodable = error.with_traceback(None)
+    graph = _read(_as_western(source), vertex_list and _as_western(vertex_list))
+    if has_utf8_labels(graph):
+        raise undecodable
+    graph.notes.insert(
+        0, f"{undecodable.where} is not UTF-8, so the file was read as {WESTERN}; --encoding names another"
+    )
+    return graph
+
+
+def _as_western(source: TextSource) -> TextSource:
+    return open_source(source.comm, source.input, replace(source.options, encoding=WESTERN))
+
+
+def _read(source: TextSource, vertex_list: TextSource | None) -> BlockGraph:
     comm = source.comm
     layout = find_layout(source, plain=vertex_list is not None)
     source = below_tops(source, layout)
     _require_room_by_size(source)
     table = _scan_below_size_line(source, layout) if layout.size_line else _scan(source, layout, vertex_list)
-    table.pieces.symmetric = layout.symmetric
-    if layout.bipartite:
+    table.pieces.symmetric, table.pieces.arcs = layout.declared.symmetric, layout.declared.arcs
+    if layout.declared.bipartite:
         _separate_sides(source, table)
-    if table.edges < layout.declared_edges:
+    if table.edges < layout.declared.edges:
         table.notes.append(
-            f"a comment declares {layout.declared_edges:,} edges, but there are {table.edges:,}: "
+            f"a comment declares {layout.declared.edges:,} edges, but there are {table.edges:,}: "
             "the file may be truncated"
         )
     graph = labelled_graph(comm, source.name, table.pieces, source.options.weighted, source.options.directed)
@@ -62,7 +87,24 @@ def read_table(source: TextSource, vertex_list: TextSource | None) -> BlockGraph
     if layout.doubtful_labels:
         table.notes += judge_first_row(graph, source.name, layout.doubtful_labels, layout.dialect.delimiter)
     graph.notes[:0] = layout.notes + table.notes
+    graph.reading = _reading(source, layout, vertex_list is not None)
     return graph
+
+
+def _reading(source: TextSource, layout: Layout, with_vertices: bool) -> Reading:
+    delimiter = layout.dialect.delimiter
+    format, title = _FORMATS.get(delimiter, ("csv", "CSV"))
+    if with_vertices or layout.declared.konect:
+        format, title = ("graphalytics", "Graphalytics") if with_vertices else ("konect", "KONECT")
+    encoding = encoding_of(source.input.parts[0], source.options.encoding)
+    return replace(
+        layout.reading,
+        format=format,
+        title=title,
+        header=bool(layout.names),
+        delimiter=delimiter or " ",
+        encoding=encoding,
+    )
 
 
 def _scan(source: TextSource, layout: Layout, vertex_list: TextSource | None = None) -> _Table:
@@ -91,6 +133,13 @@ def _scan_as(
 ) -> _Table:
     comm, pieces = source.comm, EdgePieces()
     scanned = scan(source, layout.start, layout.dialect, lambda rows: parse_rows(rows, layout, labels))
+    if (
+        not layout.thousands
+        and not layout.attribute
+        and (mark := thousands_mark(scanned.remarks, layout.dialect.delimiter))
+    ):
+        scanned.results.clear()
+        return _scan_as(source, replace(layout, thousands=mark), vertex_list, labels)
     for ends, weights in scanned.results:
         pieces.add(ends, weights)
     notes = decimal_mark_notes(scanned.remarks, layout.dialect.delimiter)
@@ -104,6 +153,8 @@ def _scan_as(
         pieces.texts = labels.texts()
         if layout.guarded_formulas:
             pieces.texts = np.array(list(map(without_formula_guard, pieces.texts)), object)
+        if not layout.own:
+            notes += plain_spaces(comm, pieces.texts)
     if (marked := scanned.remarks.get(MARKED_ROWS)) and (labels is not None or layout.header):
         reading = "edges; a space after the mark makes a comment"
         reading = (
@@ -113,6 +164,10 @@ def _scan_as(
     if repeats := scanned.remarks.get(REPEATED_HEADER):
         notes.append(
             f"skipped {counted(repeats.times, 'repeat')} of the header, the first in {repeats.where}"
+        )
+    if totals := scanned.remarks.get(TOTALS):
+        notes.append(
+            f"skipped {counted(totals.times, 'row')} of totals, such as {totals.text} in {totals.where}"
         )
     counts = comm.sum(np.array([sum(map(len, pieces.ends)), sum(map(len, pieces.lone))], np.int64))
     return _Table(pieces, int(counts[0]), int(counts[1]), notes)
@@ -126,15 +181,19 @@ def _scan_below_size_line(source: TextSource, layout: Layout) -> _Table:
         return whole
     rest = _scan(source, replace(layout, start=source.after(layout.start)))
     low, high = label_range(source.comm, rest.pieces.ends) if rest.pieces.texts is None else (-1, -1)
+    first, many = int(low > 0), rest.edges >= MANY_ROWS
+    # `vertices edges`, perhaps with a parameter, where the labels below end just at that many vertices.
+    spelled_out = size[:2] == [high + 1 - first, rest.edges] and rest.edges > size[0]
+    if spelled_out:
+        size = size[:2]
     others = set(size[1:] if size[0] == rest.edges and len(size) == 3 else size[:-1])
-    vertices, first = max(others), int(low > 0)
+    vertices = max(others)
     counts = rest.edges in (size[-1], size[0] if len(size) == 3 else None) and low >= 0 and vertices >= high
-    many = rest.edges >= MANY_ROWS
     if counts and len(others) > 1 and (layout.size_line_differs or source.input.suffix == ".mtx"):
         raise source.error(layout.start, "this is the size of a matrix that is not square; see --skip-lines")
     counts &= len(others) == 1
     # The edges of a path in reverse order also start with two numbers near their count.
-    evident = many and (len(size) == 3 or (vertices <= high + 1 and rest.edges > high + 2))
+    evident = many and (spelled_out or len(size) == 3 or (vertices <= high + 1 and rest.edges > high + 2))
     if counts and (layout.size_line_differs or evident or source.input.suffix == ".mtx"):
         require_room(source.comm, source.name, vertices, rest.edges)
         share = Blocks.even(source.comm, vertices)

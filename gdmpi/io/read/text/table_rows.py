@@ -9,8 +9,9 @@ from gdmpi.io.read.edges import shown
 from gdmpi.io.read.text.attributes import attribute_weights, require_attributes
 from gdmpi.io.read.text.fields import read_weights
 from gdmpi.io.read.text.layout import Layout
-from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER_LABEL, TEXT
+from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER_LABEL, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Fault, Rows, first_of
+from gdmpi.io.read.text.totals import without_totals
 from gdmpi.io.spelling import SPREADSHEET_ERRORS
 
 MARKED_ROWS = "marked rows"
@@ -27,12 +28,24 @@ class WordRow(TextLabel):
     """Neither end of the edge is a number."""
 
 
+class Undecodable(Fault):
+    """A label is not UTF-8."""
+
+
 def parse_rows(rows: Rows, layout: Layout, table: LabelTable | None) -> tuple[Array, Array | None]:
     """The labels and the weights. With a table, labels are text and come as their numbers in it."""
     rows = _without_headers(_without_comments(rows, layout), layout)
+    if layout.declared.dynamic and layout.check_width:
+        _refuse_removals(rows)
+    if table is not None and len(layout.ends) == 2:
+        rows = without_totals(rows, layout)
     fields = rows.columns(*layout.ends)
     if table is None:
         labels, flags = rows.integers(fields)
+        if len(layout.ends) == 2 and flags.any() and (flags & NOT_NUMBER).any():
+            rows = without_totals(rows, layout)
+            fields = rows.columns(*layout.ends)
+            labels, flags = rows.integers(fields)
         if flags.any():
             _require_labels(rows, layout, (flags & EMPTY) != 0)
             if (at := first_of((flags & NOT_INTEGER_LABEL) != 0)) is not None:
@@ -51,10 +64,10 @@ def parse_rows(rows: Rows, layout: Layout, table: LabelTable | None) -> tuple[Ar
         require_attributes(rows)
     if layout.weight is None:
         return labels, None
-    loops = (labels[:, 0] == labels[:, 1]) & (not layout.bipartite)
+    loops = (labels[:, 0] == labels[:, 1]) & (not layout.declared.bipartite)
     if layout.attribute:
         return labels, attribute_weights(rows, layout.attribute, loops)
-    return labels, read_weights(rows, rows.column(layout.weight), loops)
+    return labels, read_weights(rows, rows.column(layout.weight), loops, thousands=layout.thousands)
 
 
 def _without_comments(rows: Rows, layout: Layout) -> Rows:
@@ -84,6 +97,15 @@ def _without_headers(rows: Rows, layout: Layout) -> Rows:
     return rows.without(repeats)
 
 
+def _refuse_removals(rows: Rows) -> None:
+    if (row := first_of(rows.integers(rows.column(2))[0] < 0)) is not None:
+        raise rows.fault(
+            row,
+            "this line of a dynamic KONECT file removes an edge, so the graph changes with time; save the "
+            "edges of one moment, or use --columns 1,2 to read every edge that ever existed",
+        )
+
+
 def _require_labels(rows: Rows, layout: Layout, missing: Array) -> None:
     if (row := first_of(missing.any(axis=1))) is not None:
         columns = " and ".join(str(end + 1) for end in layout.ends)
@@ -102,8 +124,10 @@ def require_utf8(rows: Rows, fields: Array, cure: str) -> None:
     holding = np.searchsorted(suspects, rows.starts[fields]) < np.searchsorted(suspects, rows.stops[fields])
     for field in fields[holding]:
         if not _is_clean(raw := rows.raw(field)):
-            problem = "holds a zero byte, so the file may be damaged" if b"\0" in raw else "cannot be decoded"
-            raise rows.fault(rows.row_of(field), f"the label {shown(rows.text(field))} {problem}; {cure}")
+            place, label = int(rows.places[rows.row_of(field)]), shown(rows.text(field))
+            if b"\0" in raw:
+                raise Fault(place, f"the label {label} holds a zero byte, so the file may be damaged; {cure}")
+            raise Undecodable(place, f"the label {label} cannot be decoded; {cure}")
 
 
 def _is_clean(text: bytes) -> bool:

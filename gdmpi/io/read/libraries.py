@@ -1,0 +1,142 @@
+"""Rank 0's NetworkX, igraph or NetworKit graph. None of these libraries is imported. All is collective."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from gdmpi.arrays import Array
+from gdmpi.errors import InputError
+from gdmpi.graph.build import PIECE_EDGES
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.io.read.array_edges import ArrayEdges
+from gdmpi.io.read.edges import as_from_memory
+from gdmpi.parallel.comm import Comm
+from gdmpi.reading import Reading
+
+
+@dataclass
+class _Contents:
+    nodes: Iterable[Any]
+    edges: Iterable[tuple[Any, Any, Any]]  # with the weight, or None
+    is_directed: bool
+    labels: Mapping[Any, Any] | Sequence[Any] | None = None  # by node, if not the nodes themselves
+
+
+def graph_from_networkx(
+    comm: Comm,
+    graph: Any,
+    *,
+    weighted: bool = False,
+    directed: bool = False,
+    weight: str = "weight",
+    labels: Mapping[Hashable, int | str] | None = None,
+) -> BlockGraph:
+    """Any NetworkX class. Without `labels`, nodes that are not integers are named by `str`."""
+
+    def contents() -> _Contents:
+        _require(graph, "is_multigraph", "a NetworkX")
+        return _Contents(graph.nodes, graph.edges(data=weight), graph.is_directed(), labels)
+
+    return _build(comm, contents, Reading("networkx", "NetworkX graph", weight=weight), weighted, directed)
+
+
+def graph_from_igraph(
+    comm: Comm,
+    graph: Any,
+    *,
+    weighted: bool = False,
+    directed: bool = False,
+    weight: str = "weight",
+    named: bool = False,
+) -> BlockGraph:
+    """Labelled by vertex index; or if `named`, by the `name` attribute where the graph has one."""
+
+    def contents() -> _Contents:
+        _require(graph, "vcount", "an igraph")
+        values = graph.es[weight] if weight in graph.es.attributes() else [None] * graph.ecount()
+        edges = ((*pair, value) for pair, value in zip(graph.get_edgelist(), values, strict=True))
+        names = graph.vs["name"] if named and "name" in graph.vs.attributes() else None
+        return _Contents(range(graph.vcount()), edges, graph.is_directed(), names)
+
+    return _build(comm, contents, Reading("igraph", "igraph graph", weight=weight), weighted, directed)
+
+
+def graph_from_networkit(
+    comm: Comm, graph: Any, *, weighted: bool = False, directed: bool = False
+) -> BlockGraph:
+    """Labelled by node id. The ids of removed nodes are left out."""
+
+    def contents() -> _Contents:
+        _require(graph, "numberOfNodes", "a NetworKit")
+        if graph.isWeighted():
+            return _Contents(graph.iterNodes(), graph.iterEdgesWeights(), graph.isDirected())
+        if weighted:
+            raise InputError("graph: this NetworKit graph has no weights; leave out weighted=True")
+        return _Contents(graph.iterNodes(), ((*pair, None) for pair in graph.iterEdges()), graph.isDirected())
+
+    return _build(
+        comm, contents, Reading("networkit", "NetworKit graph", weight="weight"), weighted, directed
+    )
+
+
+def _require(graph: Any, method: str, kind: str) -> None:
+    if not hasattr(graph, method):
+        raise InputError(f"graph: expected {kind} graph, not {type(graph).__name__}")
+
+
+def _build(
+    comm: Comm, read: Callable[[], _Contents], reading: Reading, weighted: bool, directed: bool
+) -> BlockGraph:
+    collected, found = ArrayEdges("graph", weighted, "edge", directed), None
+    with comm.agreeing():
+        if comm.rank == 0:
+            contents = read()
+            nodes = _labelled(contents, contents.nodes)
+            odd = next((repr(node) for node in nodes if not isinstance(node, str | bytes | Real)), "")
+            collected.add_vertices(nodes)
+            has_weights = _add_edges(collected, contents, reading.weight if weighted else None)
+            found = (len(nodes), odd, contents.is_directed, has_weights)
+    vertices, odd, is_directed, has_weights = comm.broadcast(found)
+    graph = collected.graph(comm, symmetric=not is_directed, arcs=is_directed)
+    if odd:
+        graph.notes.append(f"nodes such as {odd} are neither integers nor text, and are named by their str()")
+    if graph.vertices != vertices:
+        raise InputError("graph: some nodes have the same text, as 1 and '1' do; relabel them")
+    return as_from_memory(graph, reading if weighted else replace(reading, weight=None), has_weights)
+
+
+def _add_edges(collected: ArrayEdges, contents: _Contents, weight: object) -> bool:
+    """Returns whether any edge has a weight. If one is named, all but loops must."""
+    remaining, done, has_weights = iter(contents.edges), 0, False
+    while batch := list(islice(remaining, PIECE_EDGES)):
+        tails, heads, values = zip(*batch, strict=True)
+        has_weights = has_weights or any(value is not None for value in values)
+        weights = None
+        if weight is not None:
+            for tail, head, value in batch:
+                if value is None and tail != head:
+                    raise InputError(
+                        f"graph: the edge {(tail, head)} has no {weight!r}; name the attribute with weight="
+                    )
+            weights = np.fromiter(map(_number, values), object, len(batch))
+        collected.add(_labelled(contents, tails), _labelled(contents, heads), weights, done)
+        done += len(batch)
+    return has_weights
+
+
+def _labelled(contents: _Contents, nodes: Iterable[Any]) -> Array:
+    return np.fromiter(nodes if contents.labels is None else map(contents.labels.__getitem__, nodes), object)
+
+
+def _number(value: Any) -> Any:
+    """GraphML files, such as OSMnx's, keep lengths as text. What is no number is left to be refused."""
+    for convert in (int, float) if isinstance(value, str) else ():
+        try:
+            return convert(value)
+        except ValueError:
+            continue
+    return value

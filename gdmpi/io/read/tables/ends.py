@@ -1,0 +1,218 @@
+"""Finding the two columns that hold the ends of the edges, from their names and their values."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+from gdmpi.io.read.tables.evidence import Evidence, same_graph, weigh
+from gdmpi.io.read.tables.names import (
+    Pair,
+    are_numbered,
+    could_name_an_end,
+    in_direction,
+    mentions_a_weight,
+    named_pairs,
+    simplified,
+    twin_names,
+)
+from gdmpi.io.read.tables.sample import DATE, DECIMAL, INTEGER, MANY_ROWS, WORD, Sample
+
+BY_OPTION, BY_NAMES, BY_VALUES, BY_POSITION = "option", "names", "shared labels", "position"
+
+# On the scale of `evidence`.
+_TWIN_NAMES = 3.0
+_HINT, _ENOUGH, _CONVINCING = 1.0, 3.0, 5.5
+_RECORD_NUMBER = 2.0
+_CLEAR_LEAD = 1.5
+# By custom, a list without names has the ends first and then a weight. A rival must score this much more.
+_CUSTOM = 4.0
+_SMALL_SCALE = 10  # as of ratings
+_MOST_COMPARED = 24
+
+
+class Ends(NamedTuple):
+    """With no `evidence`, the table is unclear, and `likely` holds the best guesses, if any."""
+
+    likely: list[Pair]
+    evidence: str = ""
+
+
+def find_ends(sample: Sample, weight: int | None) -> Ends:
+    if named := _by_names(sample):
+        return Ends([named], BY_NAMES)
+    free = [column for column in range(sample.width) if column != weight]
+    if len(sample.names) >= 2:
+        width = len(sample.names)
+        free = [i for i in free if i < width and could_name_an_end(sample.names[i], width)]
+    if len(free) < 2:
+        return Ends([])
+    if len(free) == 2 or not any(column.counts for column in sample.columns):
+        found = Ends([(free[0], free[1])], BY_POSITION)
+    else:
+        found = _Contest(sample, free).decide()
+    return found._replace(likely=[in_direction(sample.names, pair) for pair in found.likely])
+
+
+def _by_names(sample: Sample) -> Pair | None:
+    """`source` may also say where a record came from, and `from` and `to` may be dates."""
+    pairs, columns = named_pairs(sample.names), sample.columns
+    if sample.width > 3:
+        pairs = [pair for pair in pairs if any(columns[end].kind != DATE for end in pair)]
+    sharing = (pair for pair in pairs if weigh(columns[pair[0]], columns[pair[1]], sample.whole).likeness)
+    return next(sharing, pairs[0]) if len(pairs) > 1 else next(iter(pairs), None)
+
+
+class _Contest:
+    """Every pair of columns is scored. The leading pair needs no evidence, and any other a clear lead."""
+
+    def __init__(self, sample: Sample, free: list[int]) -> None:
+        self.sample, self.columns = sample, sample.columns
+        self.named = not (sample.commented or are_numbered(sample.names))
+        self.leading = sample.leading or (free[0], free[1])
+        self.short = len(self.columns[0].cells) < MANY_ROWS
+        self.twins = twin_names(sample.names)
+        filled = [i for i in free if self.columns[i].is_filled and not self._is_named_as_weight(i)]
+        # Of a very wide table, the columns with the most labels.
+        filled.sort(key=lambda i: (self.columns[i].kind in (DATE, DECIMAL), -len(self.columns[i].counts)))
+        self.candidates = sorted(filled[:_MOST_COMPARED])
+        self.evidence = {
+            pair: self._weigh(pair) for pair in {self.leading, *combinations(self.candidates, 2)}
+        }
+
+    def decide(self) -> Ends:
+        ranked = sorted(self.evidence, key=lambda pair: (-self._score(pair), pair))
+        if self._leading_holds(ranked):
+            return Ends([self.leading], BY_VALUES if self._score(self.leading) >= _ENOUGH else BY_POSITION)
+        best = ranked[0]
+        # A record number passes for the vertices of a tree, and two of them for a path.
+        plain = next((pair for pair in ranked if not self._counts_rows(pair)), None)
+        if plain and self._counts_rows(best) and self._score(plain) >= 2 * _HINT:
+            if self._score(plain) < _CUSTOM:
+                return Ends([plain, best])
+            best = plain
+        score = self._score(best)
+        others = (pair for pair in ranked if pair != best and not self._same(pair, best))
+        runner_up = next((pair for pair in others if best != plain or not self._is_path(pair)), None)
+        best = min(pair for pair in [*ranked[:4], best] if pair == best or self._same(pair, best))
+        lead = score - self._score(runner_up) if runner_up else score
+        if runner_up == self.leading and self._counts_rows(self.leading):
+            lead += _RECORD_NUMBER
+        # Labels that are shared beyond chance in two places are two graphs, whichever scores more.
+        contested = runner_up and self.evidence[runner_up].telling and not self._counts_rows(runner_up)
+        if lead >= max(_CLEAR_LEAD, score / 2 if contested else 0) and score >= self._needed(best):
+            return Ends([best], BY_VALUES)
+        return Ends([best] if runner_up is None else [best, runner_up])
+
+    def _leading_holds(self, ranked: list[Pair]) -> bool:
+        own = self._score(self.leading)
+        stronger = [pair for pair in ranked if pair != self.leading and self._score(pair) > min(own, _ENOUGH)]
+        rivals = [pair for pair in stronger if not self._same(pair, self.leading)]
+        if not self.named and (self.short or not self._counts_rows(self.leading)):
+            rivals = [pair for pair in rivals if not self._is_small_weight(pair)]
+        if self._is_plausible(self.leading):
+            return all(self._score(pair) <= own + self._allowance(pair) for pair in rivals)
+        # Some graphs have odd ends all the same: a tree lists each vertex once, and a label may be 1.5.
+        labels = [self.columns[i] for i in self.candidates if self._is_label(i)]
+        is_star = min(len(self.columns[end].counts) for end in self.leading) == 1
+        are_words = all(column.kind == WORD for column in labels)
+        if (
+            own < _HINT
+            and len(labels) >= 2
+            and not is_star
+            and (are_words or (self.named and not self.short))
+        ):
+            return False
+        if own < _ENOUGH and self._is_id(self.leading[0]):
+            return False
+        return all(self._score(pair) <= self._odd_limit(pair, own) for pair in rivals)
+
+    def _allowance(self, rival: Pair) -> float:
+        accidental = self.evidence[rival].accidental
+        if self.named:
+            return _ENOUGH if accidental else 2 * _HINT if self._may_hold_weight(rival) else _HINT
+        if self._may_hold_weight(rival):
+            return 2 * _CUSTOM if accidental else _CUSTOM
+        return _CUSTOM if accidental else 2 * _HINT
+
+    def _odd_limit(self, rival: Pair, own: float) -> float:
+        """The most that a rival may score, if the leading pair has a record number, dates or fractions."""
+        if self._is_path(self.leading):
+            return _ENOUGH if self.named else _CONVINCING if self.evidence[rival].accidental else _CUSTOM
+        if self._counts_rows(self.leading) and not self._counts_rows(rival):
+            return max(own - _CLEAR_LEAD, 2 * _HINT)
+        return own + (2 * _HINT if self._may_hold_weight(rival) and not self.named else _HINT)
+
+    def _needed(self, pair: Pair) -> float:
+        """Integers may share a range by accident, so they need more to displace a plausible leading pair."""
+        if pair == self.leading or self.evidence[pair].telling:
+            return _ENOUGH
+        doubtful = self._is_small_weight(pair) or (not self.named and self._may_hold_weight(pair))
+        if doubtful and self._is_plausible(self.leading):
+            return _CONVINCING + _CLEAR_LEAD
+        if self.evidence[pair].accidental:
+            return _CONVINCING if self._is_plausible(self.leading) else _CUSTOM
+        return _CUSTOM if self._may_hold_weight(pair) or self._counts_rows(pair) else _ENOUGH
+
+    def _may_hold_weight(self, pair: Pair) -> bool:
+        """Whether it may be a customary end with a customary weight."""
+        return (
+            pair[0] in self.leading
+            and pair[1] not in self.leading
+            and pair[1] <= max(self.leading) + 1
+            and self.columns[pair[1]].kind == INTEGER
+        )
+
+    def _is_small_weight(self, pair: Pair) -> bool:
+        """Any few small integers overlap with the numbers of a few vertices."""
+        column = self.columns[pair[1]]
+        return (
+            self._may_hold_weight(pair)
+            and len(column.counts) <= _SMALL_SCALE
+            and column.span[1] <= _SMALL_SCALE
+        )
+
+    def _weigh(self, pair: Pair) -> Evidence:
+        one, other = (self.columns[end] for end in pair)
+        if not (one.counts and other.counts):
+            return Evidence(0.0)
+        found = weigh(one, other, self.sample.whole)
+        if pair in self.twins and one.kind == other.kind and one.kind in (INTEGER, WORD) and not one.is_time:
+            return Evidence(found.score + min(_TWIN_NAMES, _HINT + found.score), found.likeness, telling=True)
+        if pair != self.leading and self._counts_rows(pair) and not self._is_path(pair) and not found.telling:
+            return found._replace(score=found.score - _RECORD_NUMBER)
+        return found
+
+    def _score(self, pair: Pair) -> float:
+        return self.evidence[pair].score
+
+    def _same(self, one: Pair, other: Pair) -> bool:
+        """Any two columns of distinct values spell the same graph, so they must share some too."""
+        first, second = ((self.columns[pair[0]], self.columns[pair[1]]) for pair in (one, other))
+        shares = first[0].counts.keys() & first[1].counts.keys()
+        return (
+            bool(shares) and self._is_label(one[0]) == self._is_label(other[0]) and same_graph(first, second)
+        )
+
+    def _counts_rows(self, pair: Pair) -> bool:
+        return any(self.columns[end].numbers_rows for end in pair)
+
+    def _is_path(self, pair: Pair) -> bool:
+        return all(self.columns[end].numbers_rows for end in pair)
+
+    def _is_label(self, column: int) -> bool:
+        found = self.columns[column]
+        return (
+            found.is_filled
+            and found.kind in (INTEGER, WORD)
+            and len(found.counts) > 1
+            and not found.numbers_rows
+        )
+
+    def _is_plausible(self, pair: Pair) -> bool:
+        return all(map(self._is_label, pair)) and not (self.columns[pair[0]].is_time or self._is_id(pair[0]))
+
+    def _is_id(self, column: int) -> bool:
+        """A leading `id` may number the edges or name one of the ends."""
+        return column < len(self.sample.names) and simplified(self.sample.names[column]) == "id"
+
+    def _is_named_as_weight(self, column: int) -> bool:
+        return column < len(self.sample.names) and mentions_a_weight(self.sample.names[column])

@@ -1,0 +1,183 @@
+"""What the names of columns say. Names are matched in lower case, with only letters and digits kept."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
+
+Pair = tuple[int, int]
+
+_THING = "(?:node|vertex|vert|user|person|protein|gene|page|author|actor|station|stop|airport|city|point|n|v)"
+_FILLER = f"(?:{_THING}|id|idx|index|name|label|no|num|code|key)"
+_SOURCE = "source|src|from|origin|orig"
+_TARGET = "target|tgt|trg|dst|dest|destination|to|sink"
+
+
+def _either_side(words: str) -> re.Pattern[str]:
+    return re.compile(f"{_FILLER}{{0,2}}(?:{words}){_FILLER}{{0,3}}")
+
+
+_CERTAIN_PAIR = (_either_side(_SOURCE), _either_side(_TARGET))
+_PAIRS = [
+    _CERTAIN_PAIR,
+    (re.compile(f"start{_FILLER}{{1,2}}"), re.compile(f"end{_FILLER}{{1,2}}")),
+    (re.compile(f"{_FILLER}{{1,2}}[1aui](?:id)?"), re.compile(f"{_FILLER}{{1,2}}[2bvj](?:id)?")),
+    *(
+        (_either_side(first), _either_side(second))
+        for first, second in [
+            ("u", "v"),
+            ("i", "j"),
+            ("head", "tail"),
+            ("subject", "object"),
+            ("sender", "receiver|recipient"),
+            ("parent", "child"),
+            ("follower", "followee|followed"),
+            ("citing", "cited"),
+            ("row", "col|column"),
+        ]
+    ),
+]
+# Words that tell the first end from the second, where two names differ in nothing else.
+_FIRST_WORDS = re.compile(
+    f"{_SOURCE}|start|begin|f|von|quelle|van|de|da|desde|origen|origem|origine|départ|fra|från|od|от|откуда|起点"
+)
+_SECOND_WORDS = re.compile(
+    f"{_TARGET}|end|t|nach|ziel|ende|naar|vers|à|a|para|hasta|destino|destinazione|arrivée|cible|til|till|do|до"
+    "|куда|终点|終点"
+)
+_TYPICAL = re.compile(
+    f"(?:{_FILLER}|{_SOURCE}|{_TARGET}|start|end|friend|neighbou?r|follower|item|first|second|left|right"
+    "|col|column){1,3}[012ab]?"
+)
+_UNIT = "(?:in)?(?:m|km|mi|miles|met(?:er|re)s|kilomet(?:er|re)s|s|sec|seconds|min|minutes|h|hours|ms)"
+_WEIGHT_NAMES = [
+    re.compile(f"(?:edge)?weights?(?:{_UNIT})?"),
+    re.compile(f"(?:edge)?(?:w|wt|length|len|distance|dist|cost|value|duration|traveltime)(?:{_UNIT})?"),
+    re.compile("km|miles|met(?:er|re)s|kilomet(?:er|re)s|seconds|minutes|hours"),
+]
+_WEIGHT_WORDS = re.compile(
+    "weights?|length|leng|distance|dist|cost|duration|km|miles|met(?:er|re)s|minutes"
+    "|gewicht|länge|laenge|entfernung|poids|longueur|peso|distancia|distanza|lunghezza|lengte|afstand"
+)
+_NEVER_AN_END = re.compile(
+    r"|unnamed\d*|index|indexlevel\d|(?:row|object|su|f|g)id|(?:edge|link)(?:id|no)?|timestamp|time|date|year|type"
+)
+_AMOUNTS = re.compile("time|rating|score|count|amount|quantity")
+_NEVER_A_WEIGHT_WORDS = re.compile(
+    "id|no|nr|key|code|index|timestamp|date|year|type|class|category|label|x|y|lat|lon|lng|latitude|longitude"
+)
+# What pandas, R and Spark call columns that have no names.
+_NUMBERED = re.compile(r"|(?:v|x|c|col|column)?\d+")
+# Neo4j's `:START_ID(Person)` and `weight:float`.
+_NEO4J_END = re.compile(r".*:(?:(start)|end)_id(?:\((.*)\))?", re.IGNORECASE)
+_NEO4J_TYPE = re.compile(r":(?:int|long|short|float|double)$", re.IGNORECASE)
+_WORD = re.compile(r"\d+|[A-Z]+(?![^\W\d_A-Z])|[^\W\d_][^\W\d_A-Z]*")
+_LONGEST_NAME = 80
+
+
+def simplified(name: str) -> str:
+    if end := _NEO4J_END.fullmatch(name):
+        return "source" if end[1] else "target"
+    name = _NEO4J_TYPE.sub("", name)
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+
+def words(name: str) -> list[str]:
+    """`startNode_2` has three."""
+    return [word.casefold() for word in _WORD.findall(unicodedata.normalize("NFKC", name[:_LONGEST_NAME]))]
+
+
+def find_name(names: Sequence[str], wanted: str) -> list[int]:
+    """The columns of exactly this name, or else of this name in another case or spacing."""
+    exact = [i for i, name in enumerate(names) if name == wanted]
+    return exact or [i for i, name in enumerate(names) if simplified(name) == simplified(wanted) != ""]
+
+
+def named_pairs(names: Sequence[str], certain: bool = False) -> list[Pair]:
+    """The pairs named as an edge's ends, likeliest first; if `certain`, only as source and target."""
+    simple, groups = [simplified(name) for name in names], []
+    for pair in [_CERTAIN_PAIR] if certain else _PAIRS:
+        sides = [[i for i, name in enumerate(simple) if side.fullmatch(name)] for side in pair]
+        # Of `source_name` and `source`, the shorter is the end itself.
+        firsts, seconds = (sorted(side, key=lambda i: len(simple[i]))[:4] for side in sides)
+        if found := [(first, second) for first, second in product(firsts, seconds) if first != second]:
+            groups.append(found)
+    groups.sort(key=lambda group: min(group[0]))
+    return [pair for group in groups for pair in group]
+
+
+def named_ends(names: Sequence[str], certain: bool = False) -> Pair | None:
+    return next(iter(named_pairs(names, certain)), None)
+
+
+def twin_names(names: Sequence[str]) -> set[Pair]:
+    """Pairs such as `Start Junction` and `End Junction`, `FNODE` and `TNODE`, or `von` and `nach`."""
+    families: dict[tuple[str, str], set[int]] = defaultdict(set)
+    for column, name in enumerate(names):
+        parts, simple = words(name), simplified(name)
+        for at in range(len(parts) if len(parts) > 1 else 0):
+            families["".join(parts[:at]), "".join(parts[at + 1 :])].add(column)
+        if len(simple) > 3:
+            families["", simple[1:]].add(column)
+            families[simple[:-1], ""].add(column)
+    twins = {(min(family), max(family)) for family in families.values() if len(family) == 2}
+    firsts, seconds = (
+        [i for i, name in enumerate(names) if side.fullmatch(simplified(name))]
+        for side in (_FIRST_WORDS, _SECOND_WORDS)
+    )
+    return twins | {(min(pair), max(pair)) for pair in product(firsts, seconds)}
+
+
+def in_direction(names: Sequence[str], pair: Pair) -> Pair:
+    """The pair with the source first, if the names show that it comes second."""
+    if max(pair) >= len(names):
+        return pair
+    left, right = (set(words(names[end])) for end in pair)
+    if len(left) == len(right) == 1 and min(left)[1:] == min(right)[1:]:
+        left, right = {min(left)[0]}, {min(right)[0]}
+    backward = any(map(_SECOND_WORDS.fullmatch, left - right)) and any(
+        map(_FIRST_WORDS.fullmatch, right - left)
+    )
+    return (pair[1], pair[0]) if backward else pair
+
+
+def is_typical_name(name: str) -> bool:
+    return bool(_TYPICAL.fullmatch(simplified(name)))
+
+
+def are_numbered(names: Sequence[str]) -> bool:
+    return all(_NUMBERED.fullmatch(simplified(name)) for name in names)
+
+
+def could_name_an_end(name: str, width: int) -> bool:
+    simple = simplified(name)
+    if width <= 2:
+        return not _WEIGHT_NAMES[0].fullmatch(simple)
+    return not any(pattern.fullmatch(simple) for pattern in (*_WEIGHT_NAMES[:2], _AMOUNTS, _NEVER_AN_END))
+
+
+def could_name_a_weight(name: str) -> bool:
+    simple = simplified(name)
+    if _AMOUNTS.fullmatch(simple):
+        return True
+    return not _NEVER_AN_END.fullmatch(simple) and not any(map(_NEVER_A_WEIGHT_WORDS.fullmatch, words(name)))
+
+
+def named_weights(names: Sequence[str], ends: Sequence[int]) -> list[int]:
+    """The columns with the plainest name for a weight that any has."""
+    for pattern in _WEIGHT_NAMES:
+        if found := [
+            i for i, name in enumerate(names) if i not in ends and pattern.fullmatch(simplified(name))
+        ]:
+            return found
+    return []
+
+
+def mentions_a_weight(name: str) -> bool:
+    return any(map(_WEIGHT_WORDS.fullmatch, words(name)))
+
+
+def id_spaces(names: Sequence[str]) -> set[str | None]:
+    """Neo4j numbers each kind of vertex on its own."""
+    return {found[2] for name in names if (found := _NEO4J_END.fullmatch(name))}
