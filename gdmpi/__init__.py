@@ -34,6 +34,7 @@ if _typing.TYPE_CHECKING:
     from gdmpi.api.centers import KCenterResult, kcenter
     from gdmpi.api.decomposition import Decomposition, decompose
     from gdmpi.api.distribution import distances
+    from gdmpi.api.eccentricities import EccentricityResult, eccentricity
     from gdmpi.api.eccentricity import diameter, radius
     from gdmpi.api.graph import (
         Graph,
@@ -46,6 +47,7 @@ if _typing.TYPE_CHECKING:
     )
     from gdmpi.api.loading import load
     from gdmpi.api.oracle import DistanceOracle
+    from gdmpi.api.searching import SearchResult, search
     from gdmpi.api.verification import verify
     from gdmpi.api.vertex_array import VertexArray
 
@@ -54,10 +56,12 @@ _LATE_NAMES = {
     "centers": ("KCenterResult", "kcenter"),
     "decomposition": ("Decomposition", "decompose"),
     "distribution": ("distances",),
+    "eccentricities": ("EccentricityResult", "eccentricity"),
     "eccentricity": ("diameter", "radius"),
     "graph": ("Graph", "from_edges", "from_igraph", "from_networkit", "from_networkx", "from_scipy", "read"),
     "loading": ("load",),
     "oracle": ("DistanceOracle",),
+    "searching": ("SearchResult", "search"),
     "verification": ("verify",),
     "vertex_array": ("VertexArray",),
 }
@@ -70,6 +74,7 @@ __all__ = [
     "DistanceBounds",
     "DistanceOracle",
     "DistancesResult",
+    "EccentricityResult",
     "FormatVersionError",
     "GdmpiError",
     "Graph",
@@ -84,12 +89,14 @@ __all__ = [
     "RadiusResult",
     "Reading",
     "ResourceError",
+    "SearchResult",
     "VerificationError",
     "VertexArray",
     "__version__",
     "decompose",
     "diameter",
     "distances",
+    "eccentricity",
     "from_edges",
     "from_igraph",
     "from_networkit",
@@ -99,6 +106,7 @@ __all__ = [
     "load",
     "radius",
     "read",
+    "search",
     "verify",
 ]
 

@@ -11,6 +11,7 @@ from gdmpi.errors import OptionError
 DECOMPOSITION_METHODS = ("cluster", "cluster2", "mpx")
 DIAMETER_METHODS = (*DECOMPOSITION_METHODS, "bfs")
 KCENTER_METHODS = ("refined", "paper")
+DISTANCES_METHODS = ("hadi", "sample")
 ORACLE_METHODS = ("cluster", "cluster2")
 QUOTIENT_WAYS = ("auto", "gather", "spanner", "squaring")
 # The default run may do about a second's work, but within these numbers of plain sweeps.
@@ -142,3 +143,43 @@ class Sketching:
         if self.registers is not None and self.registers > MOST_REGISTERS:
             raise OptionError(f"registers must be at most {MOST_REGISTERS}, not {self.registers}")
         _require_seed(self.seed)
+
+
+@dataclass(frozen=True)
+class Surveying:
+    """How to find the distribution of distances: from HADI's sketches, or from sweeps."""
+
+    method: str | None = None
+    registers: int | None = None
+    samples: int | None = None
+    exact: bool = False
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.method is not None:
+            require_choice("method", self.method, DISTANCES_METHODS)
+        Sketching(self.registers, self.seed)
+        require_number("samples", self.samples, 2, whole=True)
+        if self.exact and self.samples is not None:
+            raise OptionError("exact takes every vertex as a source, so give only one of exact and samples")
+
+    def method_for(self, weighted: bool) -> str:
+        """The method that the options and the weights call for."""
+        sweeps = self.method == "sample" or self.exact or self.samples is not None
+        sketches = self.method == "hadi" or self.registers is not None
+        if sketches and weighted:
+            raise OptionError(
+                "the method hadi, with its registers, counts hops and has no weighted form; "
+                "use the method sample, or leave out the weights"
+            )
+        if sketches and sweeps:
+            raise OptionError(
+                "registers go with the method hadi; samples and exact go with the method sample"
+            )
+        return "sample" if sweeps or weighted else "hadi"
+
+
+def unlimited_effort(sweeps: int | None, checkpoint: str | os.PathLike[str] | None, seed: int) -> Effort:
+    """For a search that goes on to the end, unless `sweeps` limits it."""
+    _require_seed(seed)
+    return Effort(sweeps, sweeps is None, checkpoint=checkpoint)

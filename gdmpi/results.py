@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gdmpi.errors import NotExactError
+from gdmpi.errors import NotExactError, OptionError
 from gdmpi.wording import between
 
 Label = Any  # an integer or a text; from the API, the user's own node object
@@ -87,6 +87,14 @@ class DiameterResult(Result):
 
         return plot_bounds(self, path)
 
+    def path(self) -> list[Label] | None:
+        """The vertices of a shortest path between the endpoints, if there are any. Collective."""
+        from gdmpi.api.searching import search
+
+        if self._graph is None:
+            raise OptionError("this result was copied without its graph; use gdmpi.search(graph, *endpoints)")
+        return None if self.endpoints is None else search(self._graph, *self.endpoints).path
+
     def __repr__(self) -> str:
         ends = "" if self.endpoints is None else ", from {!r} to {!r}".format(*self.endpoints)
         return f"<gdmpi.DiameterResult: diameter {between(self.lower, self.upper)}{ends}>"
@@ -125,19 +133,31 @@ class GraphInfo:
 
 @dataclass(frozen=True)
 class DistancesResult(Result):
-    """Estimates, in hops. `relative_error` bounds the standard error of each count of pairs.
+    """The distances between vertices: estimates, unless `exact`.
 
-    `pairs_within[d]` counts the ordered pairs at most d apart, each vertex with itself included. The
-    mean and the effective diameter (90%, interpolated) are over connected pairs of distinct vertices.
+    `pairs_within[i]` counts the ordered pairs at most i * `step` apart, each vertex with itself included.
+    The mean and the effective diameter (90%, interpolated) are over the `connected_pairs` of distinct
+    vertices. The harmonic diameter is the harmonic mean over all pairs, or None if none is connected.
     `diameter_estimate` never exceeds the diameter.
+
+    With the method 'hadi', `relative_error` bounds the standard error of each count of pairs.
+    With 'sample', `mean_distance_error` is the standard error of the mean, from `samples` sources.
     """
 
     pairs_within: tuple[int, ...]
     effective_diameter: float
     mean_distance: float
-    diameter_estimate: int
-    registers: int
-    relative_error: float
+    diameter_estimate: int | float
+    registers: int | None
+    relative_error: float | None
+    method: str = "hadi"
+    exact: bool = False
+    harmonic_diameter: float | None = None
+    connected_pairs: int = 0
+    samples: int | None = None
+    mean_distance_error: float | None = None
+    step: int | float = 1
+    notes: tuple[str, ...] = ()
 
 
 class DistanceBounds(NamedTuple):

@@ -23,6 +23,11 @@ def number(value: int | float) -> str:
     return _rounded(value, _DIGITS, ROUND_HALF_EVEN)
 
 
+def about(mean: float, digits: int = 6) -> str:
+    """A mean or an estimate for people."""
+    return _rounded(mean, digits, ROUND_HALF_EVEN)
+
+
 def at_least(lower: int | float) -> str:
     """A lower bound for people, which is still one."""
     return _rounded(lower, _BOUND_DIGITS, ROUND_FLOOR)

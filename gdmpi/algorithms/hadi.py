@@ -6,7 +6,7 @@ is counted in a pass of its own. The passes add up to one HyperLogLog sketch wit
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def distance_distribution(
     within = list(itertools.accumulate(pairs))
     return DistancesResult(
         pairs_within=tuple(graph.vertices + round(count / sketches.unit) for count in within),
-        effective_diameter=_effective_diameter(within),
+        effective_diameter=effective_diameter(within),
         mean_distance=sum(distance * count for distance, count in enumerate(pairs)) / max(within[-1], 1),
         diameter_estimate=len(pairs) - 1,
         registers=passes * REGISTERS,
@@ -66,7 +66,7 @@ def _default_passes(graph: BlockGraph) -> int:
     return min(max(_MERGES // merges, _LEAST_PASSES), _MOST_PASSES)
 
 
-def _effective_diameter(within: list[int]) -> float:
+def effective_diameter(within: Sequence[float]) -> float:
     wanted = _EFFECTIVE_SHARE * within[-1]
     distance = next(distance for distance, count in enumerate(within) if count >= wanted)
     if distance == 0:

@@ -1,12 +1,13 @@
 """The distribution of distances."""
 
+from dataclasses import replace
 from typing import Any
 
-from gdmpi.algorithms.hadi import distance_distribution
+from gdmpi.algorithms.distances import methods
 from gdmpi.api.graph import tied, unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
-from gdmpi.options import Sketching
+from gdmpi.options import Surveying
 from gdmpi.results import DistancesResult
 
 
@@ -19,20 +20,29 @@ def distances(
     directed: bool | None = None,
     threads: int | None = None,
     comm: Any = None,
+    method: str | None = None,
+    samples: int | None = None,
+    exact: bool = False,
     registers: int | None = None,
     largest_component: bool = False,
     seed: int = 0,
 ) -> DistancesResult:
-    """Estimate how many pairs of vertices lie within each number of hops. There is no weighted form.
+    """The mean distance, the effective and harmonic diameters, and the distribution of distances.
 
     Args:
-        registers: Four times as many halve the error, and take up to four times as long.
+        method: 'hadi' estimates hops from sketches, and suits small-world graphs. 'sample' searches from
+            some sources, and suits roads and meshes. Default: 'hadi' by hops, 'sample' by weight.
+        samples: Search from this many sources. Four times as many halve the error.
+        exact: Search from every vertex.
+        registers: For 'hadi'. Four times as many halve the error, and take up to four times as long.
 
     >>> import gdmpi
-    >>> result = gdmpi.distances(gdmpi.read("cycle:101"))
-    >>> result.diameter_estimate, abs(result.mean_distance - 25.5) < 0.5
-    (50, True)
+    >>> result = gdmpi.distances("cycle:101", exact=True)
+    >>> result.diameter_estimate, result.mean_distance
+    (50, 25.5)
     """
+    given: dict[str, Any] = dict(method=method, registers=registers, samples=samples, exact=exact, seed=seed)
     graph = as_graph(graph, weight, weighted, directed, comm)
-    blocks = unwrap(graph, "distances", largest_component, threads, registers=registers, seed=seed)
-    return tied(distance_distribution(blocks, Sketching(registers, seed)), graph)
+    blocks = unwrap(graph, "distances", largest_component, threads, **given)
+    result = methods.distances(blocks, Surveying(**given))
+    return tied(replace(result, notes=graph._news + result.notes), graph)

@@ -5,9 +5,9 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from gdmpi.cli import flags
-from gdmpi.cli.help import CLUSTERS, STOPPING
+from gdmpi.cli.help import CLUSTERS, OUTPUT, STOPPING
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
-from gdmpi.cli.terminal import Rows, interval, length
+from gdmpi.cli.terminal import Rows, interval, length, route
 from gdmpi.options import DIAMETER_METHODS, QUOTIENT_WAYS, Effort, require_number
 from gdmpi.results import DiameterResult
 from gdmpi.wording import counted, number
@@ -25,6 +25,9 @@ def register(commands: flags.Commands) -> None:
         examples=["roads.csv --weighted", "graph.h5 --exact --time-limit 3600 --checkpoint search.h5"],
     )
     flags.add_graph(parser)
+    parser.group(OUTPUT).add_argument(
+        "--path", action="store_true", help="also give a shortest path between the endpoints"
+    )
     stopping = parser.group(STOPPING)
     effort = stopping.add_mutually_exclusive_group()
     effort.add_argument(
@@ -61,6 +64,12 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
     keys = asdict(result)
     job.note(keys.pop("notes"))
     rows = [*_rows(result, graph.weighted)]
+    if arguments.path:
+        from gdmpi.algorithms.paths import search
+
+        keys["path"] = None if result.endpoints is None else search(graph, *result.endpoints).path
+        if keys["path"] is not None:
+            rows.insert(2, ("path", route(keys["path"])))
     if result.stopped_early:
         rows.append(("status", f"{watch.reason}; the bounds hold"))
     elif not result.exact and effort.tolerates(result.lower, result.upper):

@@ -5,9 +5,10 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from gdmpi.cli import flags
-from gdmpi.cli.terminal import Rows, length
-from gdmpi.options import Sketching
+from gdmpi.cli.terminal import Rows, length, with_unit
+from gdmpi.options import DISTANCES_METHODS, Surveying
 from gdmpi.results import DistancesResult
+from gdmpi.wording import about, at_least, counted
 
 if TYPE_CHECKING:
     from gdmpi.cli.job import Job
@@ -17,47 +18,82 @@ _DISTANCES_SHOWN = 12
 
 def register(commands: flags.Commands) -> None:
     parser = flags.add_command(
-        commands, "distances", "estimate the distribution of distances and the effective diameter", run
+        commands,
+        "distances",
+        "the mean distance, the effective diameter and the distribution of distances",
+        run,
+        examples=["friends.txt", "roads.csv --weighted --samples 1000"],
     )
     flags.add_graph(parser)
+    parser.add_argument(
+        "--method",
+        choices=DISTANCES_METHODS,
+        help="sketches, or searches from some sources (default: hadi by hops, sample by weight)",
+    )
+    sources = parser.add_mutually_exclusive_group()
+    sources.add_argument(
+        "--samples",
+        type=int,
+        metavar="N",
+        help="search from N sources; four times as many halve the error (default: 64 to 1024)",
+    )
+    sources.add_argument("--exact", action="store_true", help="search from every vertex")
     parser.add_argument(
         "--registers",
         type=int,
         metavar="R",
-        help="four times as many halve the error (default: 256 to 8192, fewer on large or deep graphs)",
+        help="for hadi; four times as many halve the error (default: 256 to 8192)",
     )
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:
-    from gdmpi.algorithms.hadi import distance_distribution, require_hops
+    from gdmpi.algorithms.distances.methods import distances
 
-    def report(part: int, parts: int, distance: int) -> None:
-        job.progress(f"pass {part} of {parts}, at {length(distance, weighted=False)}")
-
-    require_hops(arguments.weighted)
-    options = Sketching(arguments.registers, arguments.seed)
-    result = distance_distribution(job.read_graph(), options, report)
-    accuracy = (
-        f"an estimate, from {result.registers:,} HyperLogLog registers: "
-        f"counts of pairs have a standard error of up to {result.relative_error:.1%}"
+    options = Surveying(
+        arguments.method, arguments.registers, arguments.samples, arguments.exact, arguments.seed
     )
+    weighted = arguments.weighted
+    options.method_for(weighted)
+    result = distances(job.read_graph(), options, job.progress, lambda text: job.note([text]))
+
+    def amount(value: float) -> str:
+        if result.exact:
+            return with_unit(about(value), weighted)
+        return f"about {with_unit(about(value, 4) if weighted else f'{value:.2f}', weighted)}"
+
     rows = [
-        ("effective diameter", f"about {result.effective_diameter:.2f} hops (90% of connected pairs)"),
-        ("mean distance", f"about {result.mean_distance:.2f} hops"),
-        ("diameter", f"at least {length(result.diameter_estimate, weighted=False)}"),
-        *_distribution(result),
-        ("accuracy", accuracy),
+        ("effective diameter", f"{amount(result.effective_diameter)} (90% of connected pairs)"),
+        ("mean distance", amount(result.mean_distance)),
     ]
+    if result.harmonic_diameter is not None:
+        rows.append(("harmonic diameter", amount(result.harmonic_diameter)))
+    greatest = result.diameter_estimate
+    diameter = (
+        length(greatest, weighted) if result.exact else f"at least {with_unit(at_least(greatest), weighted)}"
+    )
+    rows += [("diameter", diameter), *_distribution(result, weighted), ("accuracy", _accuracy(result))]
     job.report(asdict(result), rows)
 
 
-def _distribution(result: DistancesResult) -> Rows:
-    within, last = result.pairs_within, result.diameter_estimate
-    shown = sorted({-(-last * step // _DISTANCES_SHOWN) for step in range(1, _DISTANCES_SHOWN + 1)} - {0})
+def _accuracy(result: DistancesResult) -> str:
+    if result.method == "hadi":
+        return (
+            f"an estimate, from {result.registers:,} HyperLogLog registers: "
+            f"counts of pairs have a standard error of up to {result.relative_error:.1%}"
+        )
+    if result.exact:
+        return f"exact, from all {counted(result.connected_pairs, 'connected pair')}"
+    error = about(result.mean_distance_error or 0, 2)
+    return f"an estimate, from {result.samples:,} sources: the mean distance has a standard error of {error}"
+
+
+def _distribution(result: DistancesResult, weighted: bool) -> Rows:
+    within, last = result.pairs_within, len(result.pairs_within) - 1
+    shown = sorted({-(-last * row // _DISTANCES_SHOWN) for row in range(1, _DISTANCES_SHOWN + 1)} - {0})
     return [
         (
-            f"within {length(distance, weighted=False)}",
-            f"{(within[distance] - within[0]) / (within[-1] - within[0]):6.1%} of connected pairs",
+            f"within {length(steps * result.step, weighted)}",
+            f"{1 - (within[-1] - within[steps]) / result.connected_pairs:6.1%} of connected pairs",
         )
-        for distance in shown
+        for steps in shown
     ]

@@ -12,7 +12,20 @@ import time
 import traceback
 from typing import NoReturn
 
-from gdmpi.cli import convert, decompose, diameter, distances, info, kcenter, oracle, plot, radius, verify
+from gdmpi.cli import (
+    convert,
+    decompose,
+    diameter,
+    distances,
+    eccentricity,
+    info,
+    kcenter,
+    oracle,
+    plot,
+    radius,
+    search,
+    verify,
+)
 from gdmpi.cli.help import HelpfulParser
 from gdmpi.cli.terminal import printable
 from gdmpi.errors import GdmpiError, LaunchError, OptionError
@@ -20,7 +33,20 @@ from gdmpi.parallel.environment import launcher_rank, repeats_first_task, report
 from gdmpi.parallel.leaving import disconnect, leave
 from gdmpi.version import __version__
 
-_COMMANDS = (diameter, radius, decompose, kcenter, oracle, distances, info, convert, verify, plot)
+_COMMANDS = (
+    diameter,
+    radius,
+    eccentricity,
+    search,
+    decompose,
+    kcenter,
+    oracle,
+    distances,
+    info,
+    convert,
+    verify,
+    plot,
+)
 _BAD_INPUT, _BAD_USAGE = 1, 2
 # Some launchers kill the whole job as soon as one process fails, so the silent ones wait.
 _SPEAKING_SECONDS = 2

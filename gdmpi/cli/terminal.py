@@ -6,6 +6,8 @@ from gdmpi.wording import at_least, at_most, number, printable
 
 Rows = Sequence[tuple[str, str]]
 
+_LONGEST_ROUTE = 20
+
 
 def length(distance: int | float, weighted: bool) -> str:
     return with_unit(number(distance), weighted)
@@ -21,6 +23,15 @@ def with_unit(distance: str, weighted: bool) -> str:
     if weighted:
         return f"{distance} by weight"
     return "1 hop" if distance == "1" else f"{distance} hops"
+
+
+def route(labels: Sequence[object]) -> str:
+    """A path, without its middle if it is long."""
+    steps = list(map(str, labels))
+    if len(steps) <= _LONGEST_ROUTE:
+        return " -> ".join(steps)
+    shown = [*steps[: _LONGEST_ROUTE // 4], "...", *steps[-_LONGEST_ROUTE // 4 :]]
+    return f"{' -> '.join(shown)} ({len(steps):,} vertices; --json gives all)"
 
 
 def table(rows: Rows) -> str:

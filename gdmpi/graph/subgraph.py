@@ -55,3 +55,10 @@ def gathered_rows(graph: BlockGraph, members: Array | None = None) -> Rows:
     offsets = starts_of(comm.gather(degrees if members is None else degrees[members]))
     neighbors = comm.gather(number.take(graph.neighbors[: graph.offsets[-1]]))
     return Rows(offsets, neighbors, None if graph.weights is None else comm.gather(graph.weights))
+
+
+def entries_of(offsets: Array, rows: Array) -> Array:
+    """The positions of these rows' entries, row after row."""
+    lengths = offsets[1:][rows] - offsets[rows]
+    starts = starts_of(lengths)
+    return np.arange(starts[-1]) + np.repeat(offsets[rows] - starts[:-1], lengths)

@@ -46,7 +46,7 @@ def test_a_graph_without_edges():
 
 def test_weights_and_bad_options_are_refused():
     with pytest.raises(gdmpi.OptionError, match="no weighted form"):
-        gdmpi.distances(gdmpi.from_edges([(0, 1, 2.5)], weighted=True))
+        gdmpi.distances(gdmpi.from_edges([(0, 1, 2.5)], weighted=True), method="hadi")
     for registers in (0, 2**30, 1.5):
         with pytest.raises(gdmpi.OptionError, match="registers"):
             gdmpi.distances(gdmpi.read("path:3"), registers=registers)

@@ -88,4 +88,4 @@ def test_distances_says_that_it_estimates(roads):
     assert (result["mean_distance"], result["effective_diameter"]) == pytest.approx((5.5, 9), rel=0.03)
     text = gdmpi_command("distances", "cycle:21", "--registers", 1024).stdout
     assert "an estimate" in text and "1,024" in text and "standard error of up to 3." in text
-    assert "no weighted form" in refusal("distances", roads, "--weighted", status=2)
+    assert "no weighted form" in refusal("distances", roads, "--weighted", "--method", "hadi", status=2)

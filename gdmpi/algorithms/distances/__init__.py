@@ -1,0 +1,1 @@
+"""The distribution of distances, from sweeps or from sketches."""

@@ -1,0 +1,132 @@
+"""The pair rule, with two sides.
+
+The pair of a source v and a target t is closed once d(s, v) + d(s, t) <= lower(v) for some sweep s: then t
+is no farther from v than what v's lower bound already says. A source with no open pair is settled, and a
+target with none is of no more interest. The targets soon shrink to a few hundred outlying vertices. Until
+then they are taken in groups, which start as the clusters and are halved.
+"""
+
+import numpy as np
+
+from gdmpi.algorithms.eccentricity.known import Known, tie_factor
+from gdmpi.algorithms.eccentricity.pair_kernels import bound_targets, find_open
+from gdmpi.algorithms.eccentricity.side import Side, in_order_of_group
+from gdmpi.algorithms.exact.groups import Groups
+from gdmpi.arrays import Array, unreached
+from gdmpi.engine.sweeper import Sweep
+from gdmpi.graph.csr import BlockGraph
+
+# Stored distances stay within these, however many sweeps have run.
+_ENTRIES_PER_VERTEX = 16
+_SPARE_ENTRIES = 1 << 23
+_LEAST_ROWS, _MOST_ROWS = 8, 96
+# Every rank holds a table of this many targets, or groups of them. It grows with the sweeps that were needed.
+_LEAST_TARGETS, _MOST_TARGETS = 512, 8192
+_TARGETS_PER_SWEEP = 32
+_ROWS_FOR_HALVING = 6
+
+
+class OpenPairs:
+    """Those of one component. Methods are collective, and no outcome depends on the ranks."""
+
+    def __init__(self, graph: BlockGraph, known: Known, members: Array, group: Array, groups: int) -> None:
+        """`members` are owned slots. `group` (uint32, below `groups`) is by owned vertex."""
+        self._graph, self._known, self._groups = graph, known, groups
+        kind = known.lower.dtype
+        self.tie = tie_factor(kind, graph.vertices)
+        sources = in_order_of_group(members[(known.lower < known.upper)[members]], group, groups)
+        targets = members[known.is_target[members]]
+        self.sources = Side(graph.blocks, sources, group[sources], kind)
+        self.targets = Side(graph.blocks, targets, group[targets], kind)
+        self.stored: list[int] = []  # the sources of the sweeps in the tables
+        self.sweeps = 0
+
+    @property
+    def room(self) -> int:
+        """How many sweeps outlast a pruning."""
+        entries = _ENTRIES_PER_VERTEX * self._graph.vertices + _SPARE_ENTRIES
+        return min(max(entries // (self.sources.count + self.targets.count), _LEAST_ROWS), _MOST_ROWS)
+
+    def absorb(self, found: Sweep, store: bool) -> None:
+        """A sweep settles its source and closes it as a target. If stored, it closes other pairs too."""
+        self.sweeps += 1
+        self._known.absorb(found, self.tie)
+        blocks = self._graph.blocks
+        if blocks.first <= found.source < blocks.stop:
+            self._known.is_target[found.source - blocks.first] = False
+        if store:
+            self.store(found.source, found.distance, found.distance)
+
+    def store(self, pivot: int, to_pivot: Array, from_pivot: Array) -> None:
+        """The distances are by owned vertex. They differ only in a directed graph."""
+        if pivot not in self.stored:
+            self.stored.append(pivot)
+            self.sources.store(to_pivot)
+            self.targets.store(from_pivot)
+
+    def prune(self) -> None:
+        """Settle the sources, and drop the targets, that have no open pair."""
+        most_targets = min(max(_TARGETS_PER_SWEEP * self.sweeps, _LEAST_TARGETS), _MOST_TARGETS)
+        self.targets.keep(self._known.is_target[self.targets.slots], np.arange(len(self.stored)))
+        while self.sources.count and self.targets.count:
+            before = self.targets.count
+            self._prune_once(most_targets)
+            # Far fewer targets make finer groups, which close more.
+            if before <= most_targets or 4 * self.targets.count > before:
+                return
+        self._keep_sources(np.zeros(len(self.sources.slots), np.bool_), np.arange(len(self.stored)))
+
+    def worst_targets(self, vertices: list[int], places: Array) -> list[tuple[int, int]]:
+        """Each source that `Side.draw` gave, with the target of its worst pair."""
+        comm, targets = self._graph.comm, self.targets
+        excess = np.zeros((len(vertices), len(self.stored)), self._known.lower.dtype)
+        own = places[places >= 0]
+        excess[places >= 0] = (self.sources.table[:, own] - self._known.lower[self.sources.slots[own]]).T
+        excess, offers = comm.sum(excess), []
+        for row in excess if len(targets.slots) else ():
+            bounds = bound_targets(targets.table, row)
+            worst = bounds.argmax()
+            offers.append((-bounds[worst].item(), self._graph.blocks.first + int(targets.slots[worst])))
+        by_source = zip(*filter(None, comm.allgather(offers)), strict=True)
+        return [(source, min(offers)[1]) for source, offers in zip(vertices, by_source, strict=True)]
+
+    def _prune_once(self, most_targets: int) -> None:
+        comm, known, sources, targets = self._graph.comm, self._known, self.sources, self.targets
+        far, place = self._target_table(most_targets)
+        limit = known.lower.take(sources.slots)
+        is_open = limit < known.upper.take(sources.slots)
+        limit *= self.tie
+        is_reached = np.zeros(far.shape[1], np.bool_)
+        excess = np.full(len(far), -unreached(far.dtype))
+        find_open(sources.table, limit, sources.group, far, is_open, is_reached, excess)
+        shared = comm.max(np.concatenate((excess, is_reached)))
+        excess, is_reached = shared[: len(far)], shared[len(far) :] > 0
+
+        # Sweeps amid the open pairs close the most; of equal ones, the newer stay.
+        worth = np.lexsort((-np.arange(len(far)), excess + far.max(axis=1)))
+        rows = np.sort(worth[: self.room])
+        kept = is_reached[place] & (bound_targets(targets.table, excess) > 0)
+        known.is_target[targets.slots[~kept]] = False
+        targets.keep(kept, rows)
+        self._keep_sources(is_open, rows)
+        self.stored = [self.stored[row] for row in rows]
+
+    def _keep_sources(self, is_open: Array, rows: Array) -> None:
+        settled = self.sources.slots[~is_open]
+        self._known.upper[settled] = self._known.lower[settled]
+        self.sources.keep(is_open, rows)
+
+    def _target_table(self, most_targets: int) -> tuple[Array, Array]:
+        """Each sweep's greatest distance to each target or group of them, and the own targets' places."""
+        comm, targets = self._graph.comm, self.targets
+        if targets.count <= most_targets:
+            tables = comm.allgather(targets.table)
+            first = sum(table.shape[1] for table in tables[: comm.rank])
+            return np.concatenate(tables, axis=1), np.arange(first, first + len(targets.slots))
+        groups, rows = Groups(comm, targets.group, self._groups), list(targets.table)
+        while True:
+            occupied = groups.greatest(rows[:1])[0] >= 0
+            if 2 * np.count_nonzero(occupied) > most_targets or not groups.halve(rows[-_ROWS_FOR_HALVING:]):
+                break
+        targets.group, self._groups = groups.index, groups.count
+        return groups.greatest(rows).compress(occupied, axis=1), (np.cumsum(occupied) - 1).take(groups.index)

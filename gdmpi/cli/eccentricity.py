@@ -1,0 +1,89 @@
+"""gdmpi eccentricity"""
+
+import argparse
+import os
+from typing import TYPE_CHECKING
+
+from gdmpi.cli import flags
+from gdmpi.cli.help import STOPPING
+from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
+from gdmpi.cli.terminal import Rows, interval, with_unit
+from gdmpi.errors import OptionError
+from gdmpi.options import require_number, unlimited_effort
+from gdmpi.wording import about, counted
+
+if TYPE_CHECKING:
+    from gdmpi.algorithms.eccentricity.solution import Solution
+    from gdmpi.arrays import Array
+    from gdmpi.cli.job import Job
+
+_VERTICES_SHOWN = 5
+
+
+def register(commands: flags.Commands) -> None:
+    parser = flags.add_command(
+        commands,
+        "eccentricity",
+        "every vertex's eccentricity, with the center and the periphery",
+        run,
+        examples=["roads.csv --weighted -o eccentricities.csv"],
+    )
+    flags.add_graph(parser)
+    flags.add_output(parser, "save as HDF5, or as rows of vertex,eccentricity,lower,upper (.csv)")
+    stopping = parser.group(STOPPING)
+    stopping.add_argument("--sweeps", type=int, metavar="N", help="stop with the bounds after N searches")
+    flags.add_time_limit(parser)
+    stopping.add_argument(
+        "--checkpoint", metavar="FILE", help="save the search here, and resume it if the file exists"
+    )
+
+
+def run(job: "Job", arguments: argparse.Namespace) -> int:
+    from gdmpi.algorithms.eccentricity.solution import eccentricity
+    from gdmpi.io.write.names import clusters_separator
+    from gdmpi.io.write.output import check_output
+
+    effort = unlimited_effort(arguments.sweeps, arguments.checkpoint, arguments.seed)
+    require_number("time-limit", arguments.time_limit, 0)
+    if arguments.checkpoint is not None:
+        if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.checkpoint):
+            raise OptionError("the output would replace the checkpoint; give them different names")
+        check_output(job.comm, arguments.checkpoint, [arguments.graph])
+    graph = job.read_graph(arguments.output, clusters_separator)
+    watch = SearchWatch(job, "diameter", arguments.time_limit)
+    solution = eccentricity(graph, effort, arguments.seed, watch)
+    summary = solution.summary
+    job.note(solution.notes)
+    rows = [*_rows(solution), ("method", counted(summary.sweeps, "sweep"))]
+    if not summary.exact:
+        reason = watch.reason if summary.stopped_early else "stopped at the limit of sweeps"
+        left = counted(summary.unsettled, "vertex", "vertices")
+        rows.append(("status", f"{reason}; the bounds hold, and still differ for {left}"))
+    if arguments.output:
+        job.begin_writing()
+        solution.save(arguments.output)
+        rows.append(("saved", arguments.output))
+    job.report(vars(summary), rows, summary.components)
+    return STOPPED_EARLY if summary.stopped_early else 0
+
+
+def _rows(solution: "Solution") -> Rows:
+    summary, weighted = solution.summary, solution.graph.weighted
+    scope = ", in the largest component" if summary.components > 1 else ""
+    rows = [
+        ("diameter", interval(*summary.diameter_bounds, weighted)),
+        ("radius", interval(*summary.radius_bounds, weighted) + scope),
+    ]
+    if summary.mean is None:
+        return [*rows, ("mean", interval(*summary.mean_bounds, weighted))]
+    return [
+        *rows,
+        ("mean", with_unit(about(summary.mean), weighted)),
+        ("center", _some(solution, solution.is_central, summary.center_size or 0)),
+        ("periphery", _some(solution, solution.is_peripheral, summary.periphery_size or 0)),
+    ]
+
+
+def _some(solution: "Solution", chosen: "Array", count: int) -> str:
+    shown = ", ".join(map(str, solution.labels_where(chosen, _VERTICES_SHOWN)))
+    return shown if count <= _VERTICES_SHOWN else f"{shown} and {count - _VERTICES_SHOWN:,} more"

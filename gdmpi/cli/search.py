@@ -1,0 +1,56 @@
+"""gdmpi search"""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from gdmpi.cli import flags
+from gdmpi.cli.terminal import length, route
+from gdmpi.wording import counted
+
+if TYPE_CHECKING:
+    from gdmpi.cli.job import Job
+
+
+def register(commands: flags.Commands) -> None:
+    parser = flags.add_command(
+        commands,
+        "search",
+        "the distances from one vertex, and a shortest path to another",
+        run,
+        examples=["roads.csv Alton Dover --weighted", "graph.txt 17 -o distances.csv"],
+    )
+    flags.add_graph(parser)
+    parser.add_argument("start", metavar="SOURCE", help="the label of the vertex to start from")
+    parser.add_argument("target", nargs="?", metavar="TARGET", help="the label of a vertex to find a path to")
+    flags.add_output(parser, "save as HDF5, or as rows of vertex,distance (.csv)")
+
+
+def run(job: "Job", arguments: argparse.Namespace) -> None:
+    from gdmpi.algorithms.paths import search
+    from gdmpi.io.write.names import clusters_separator
+
+    graph = job.read_graph(arguments.output, clusters_separator)
+    found = search(graph, arguments.start, arguments.target)
+    keys: dict[str, Any] = {name: getattr(found, name) for name in ("eccentricity", "farthest", "reached")}
+    rows = [
+        (
+            "eccentricity",
+            f"{length(found.eccentricity, graph.weighted)}, from {found.start} to {found.farthest}",
+        ),
+        ("reached", f"{found.reached:,} of {counted(graph.vertices, 'vertex', 'vertices')}"),
+    ]
+    if arguments.target is not None:
+        keys |= {"distance": found.distance, "path": found.path}
+        ends = f"from {found.start} to {found.target}"
+        if found.distance is None or found.path is None:
+            rows.insert(0, ("distance", f"there is no path {ends}"))
+        else:
+            rows[:0] = [
+                ("distance", f"{length(found.distance, graph.weighted)}, {ends}"),
+                ("path", route(found.path)),
+            ]
+    if arguments.output:
+        job.begin_writing()
+        found.save(arguments.output)
+        rows.append(("saved", arguments.output))
+    job.report(keys, rows)
