@@ -65,7 +65,11 @@ class Components:
 
 
 def find_components(graph: BlockGraph) -> Components:
-    return components_of(decompose(replace(graph, weights=None), Clustering()))
+    if not graph.weighted:
+        return components_of(decompose(graph, Clustering()))
+    decomposition = decompose(replace(graph, weights=None), Clustering())
+    decomposition.guide(graph)
+    return components_of(decomposition)
 
 
 def components_of(decomposition: Decomposition) -> Components:

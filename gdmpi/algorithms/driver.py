@@ -38,6 +38,7 @@ def drive(
 ) -> bool:
     """Run passes until the search is over or the effort spent; return whether the watch stopped it."""
     engine = sweeper(graph)
+    engine.begin()
     most_work = engine.work + effort.most_work(graph.vertices + graph.edges)
 
     def is_finished() -> bool:

@@ -10,8 +10,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gdmpi.engine.search import highest, sweep
+from gdmpi.engine.search import highest
 from gdmpi.engine.sketches import REGISTERS, Sketches
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.hashing import stream
@@ -61,7 +62,7 @@ def distance_distribution(
 
 
 def _default_passes(graph: BlockGraph) -> int:
-    (probe,) = sweep(graph, highest(graph, np.arange(graph.owned), graph.degrees(), 1))
+    (probe,) = sweeper(graph).sweep(highest(graph, np.arange(graph.owned), graph.degrees(), 1))
     merges = (graph.vertices + 2 * graph.edges) * (int(probe.eccentricity) + 1)
     return min(max(_MERGES // merges, _LEAST_PASSES), _MOST_PASSES)
 

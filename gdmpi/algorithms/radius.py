@@ -1,81 +1,112 @@
-"""The radius of the largest component, and a centre.
+"""The radius of the largest component, and a center.
 
-A sweep from s shows that ecc(v) >= max(d(s, v), ecc(s) - d(s, v)). Sweeps go to the vertex whose bound
-is least, and to the vertex farthest from it, until no bound is below the best eccentricity found.
+A sweep from s shows that ecc(v) >= max(d(s, v), ecc(s) - d(s, v)). Sweeps go to the vertices whose bounds
+are least, and to those farthest from them, until no bound is below the best eccentricity found.
 """
 
-from functools import cache
+from collections.abc import Iterator
 
 import numpy as np
 
+from gdmpi.algorithms.checkpoint import Checkpoint, State
 from gdmpi.algorithms.components import find_components
+from gdmpi.algorithms.driver import drive
 from gdmpi.algorithms.rounding import rounded_down, with_slack
-from gdmpi.algorithms.watch import Standing, Watch, should_stop
-from gdmpi.arrays import Array, Distance, unreached
-from gdmpi.engine.relocation import relocate
-from gdmpi.engine.search import SHALLOW_DEPTH, highest, sweep
-from gdmpi.engine.shallow_sweeps import WIDE_LANES, wide_distances
+from gdmpi.algorithms.watch import Watch
+from gdmpi.arrays import Array, Distance, Scalar, unreached
+from gdmpi.engine.search import highest
+from gdmpi.engine.sweeper import Sweep, sweeper
 from gdmpi.graph.csr import BlockGraph
+from gdmpi.hashing import stream, uniforms
+from gdmpi.jit import kernel
+from gdmpi.options import Effort
 from gdmpi.results import Bounds, RadiusResult
 
-_SWEEPS_BEFORE_WIDE = 16
+_SAVED_NAMES = (("lower",), ("best", "center", "sources"))
+# A pass has two sources, or as many as this share of the sweeps so far.
+_BATCH_SHARE = 1 / 4
 
 
-class _Candidates:
-    """The owned vertices that may still beat the best centre so far, with their bounds."""
-
-    def __init__(self, graph: BlockGraph, slots: Array) -> None:
-        self.graph, self.slots = graph, slots
-        self.bound = np.zeros(len(slots), graph.distance_type)
-        self.best: Distance = unreached(graph.distance_type).item()
-        self.centre = -1
-        self.swept: set[int] = set()
-
-    def absorb(self, source: int, eccentricity: Distance, distance: Array) -> None:
-        self.swept.add(source)
-        if eccentricity < self.best:
-            self.best, self.centre = eccentricity, source
-        distance = distance.astype(self.bound.dtype, copy=False)
-        np.maximum(self.bound, np.maximum(distance, eccentricity - distance), out=self.bound)
-
-    def prune(self) -> Distance:
-        """Drop the beaten; return a lower bound on the radius, which is `best` once none are left."""
-        kept = self.bound < self.best - (with_slack(self.best) - self.best)
-        self.slots, self.bound = self.slots[kept], self.bound[kept]
-        least = self.graph.comm.min(self.bound.min(initial=self.best))
-        return least if least == self.best else rounded_down(least, self.graph.vertices)
-
-
-def radius(graph: BlockGraph, watch: Watch | None = None) -> RadiusResult:
+def radius(graph: BlockGraph, watch: Watch | None = None, effort: Effort | None = None) -> RadiusResult:
+    effort = effort or Effort(exact=True)
+    checkpoint = None
+    if effort.checkpoint is not None:
+        checkpoint = Checkpoint(graph, effort.checkpoint, 0, "gdmpi-radius-checkpoint")
+    saved = checkpoint.load(*_SAVED_NAMES) if checkpoint else None
     components = find_components(graph)
-    candidates = _Candidates(graph, components.members(components.largest()))
-    sources = highest(graph, candidates.slots, graph.degrees()[candidates.slots], 1)
-    shallow, central = components.decomposition.steps <= SHALLOW_DEPTH // 2, True
+    search = _RadiusSearch(graph, components.largest_members(), saved)
+    stopped = drive(graph, search, effort, watch, checkpoint)
+    bounds, (center,) = search.bounds, graph.labels_of([search.center]).tolist()
+    exact = bounds.lower == bounds.upper
+    return RadiusResult(bounds.lower, bounds.upper, exact, center, bounds.sweeps, components.count, stopped)
 
-    copy = cache(lambda: relocate(graph, components.decomposition.groups))
-    while True:
-        far = None
-        if len(sources) > 1:
-            eccentricities, table = wide_distances(graph, np.array(sources), candidates.slots)
-            for row in zip(sources, eccentricities.tolist(), table, strict=True):
-                candidates.absorb(*row)
-        else:
-            (found,) = sweep(graph, sources, shallow, None if shallow else copy())
-            candidates.absorb(found.source, found.eccentricity, found.distance[candidates.slots])
-            far = found.farthest
-        bounds = Bounds(len(candidates.swept), candidates.prune(), candidates.best)
-        exact = bounds.lower == bounds.upper
-        if exact or should_stop(graph.comm, watch, Standing(bounds, graph.comm.sum(len(candidates.slots)))):
-            (centre,) = graph.labels_of([candidates.centre]).tolist()
-            return RadiusResult(
-                bounds.lower, bounds.upper, exact, centre, bounds.sweeps, components.count, not exact
-            )
-        shallow = shallow if graph.weighted else candidates.best <= SHALLOW_DEPTH
-        if central and far is not None and far not in candidates.swept:
-            sources, central = [far], False
-        else:
-            wide = far is not None and shallow and not graph.weighted and bounds.sweeps >= _SWEEPS_BEFORE_WIDE
-            sources, central = (
-                highest(graph, candidates.slots, -candidates.bound, WIDE_LANES if wide else 1),
-                True,
-            )
+
+class _RadiusSearch:
+    """The candidates are the owned vertices that may still beat the best center so far."""
+
+    def __init__(self, graph: BlockGraph, members: Array, saved: State | None) -> None:
+        self._graph, self._engine, self._slots = graph, sweeper(graph), members
+        self._lower = np.zeros(len(members), graph.distance_type)
+        self._best: Distance = unreached(graph.distance_type).item()
+        self._swept: set[int] = set()
+        self.center = -1
+        if saved:
+            self._lower = saved.by_vertex["lower"][members]
+            self._best, self.center = saved.tables["best"].item(), saved.tables["center"].item()
+            self._swept = set(saved.tables["sources"].tolist())
+        self._prune()
+
+    def passes(self, most_sweeps: int) -> Iterator[None]:
+        graph = self._graph
+        sources = highest(graph, self._slots, graph.degrees()[self._slots], 1)
+        while True:
+            sweeps = self._engine.sweep(sources[: most_sweeps - len(self._swept)], self._slots)
+            for found in sweeps:
+                self._absorb(found)
+            self._prune()
+            yield
+            width = max(min(int(_BATCH_SHARE * len(self._swept)) // 2 * 2, self._engine.batch), 2)
+            if self._engine.cost(self._engine.batch) <= width:
+                width = self._engine.batch
+            by_promise = sorted(sweeps, key=lambda found: found.eccentricity)
+            far = [
+                vertex
+                for vertex in dict.fromkeys(found.farthest for found in by_promise)
+                if vertex not in self._swept
+            ]
+            far = far[: width // 2]
+            sources = list(dict.fromkeys([*far, *self._most_central(width - len(far))]))
+
+    def state(self) -> State:
+        lower = np.full(self._graph.owned, unreached(self._lower.dtype))
+        lower[self._slots] = self._lower
+        tables = (np.array([self._best]), np.array([self.center]), np.array(sorted(self._swept), np.int64))
+        return State({"lower": lower}, dict(zip(_SAVED_NAMES[1], tables, strict=True)))
+
+    def _most_central(self, count: int) -> list[int]:
+        scores = -self._lower
+        if count > 1 and scores.dtype.kind == "i":
+            # Equal ones are drawn at random, since neighbours would show the same.
+            scores = scores + uniforms(stream("radius"), self._slots + self._graph.blocks.first)
+        return highest(self._graph, self._slots, scores, count)
+
+    def _absorb(self, found: Sweep) -> None:
+        self._swept.add(found.source)
+        if found.eccentricity < self._best:
+            self._best, self.center = found.eccentricity, found.source
+        _raise_bounds(found.distance, self._lower.dtype.type(found.eccentricity), self._lower)
+
+    def _prune(self) -> None:
+        comm, vertices, best = self._graph.comm, self._graph.vertices, self._best
+        if self._swept:
+            kept = self._lower < best - (with_slack(best, vertices) - best)
+            self._slots, self._lower = self._slots[kept], self._lower[kept]
+        self.left: int = comm.sum(len(self._slots))
+        least = comm.min(self._lower.min(initial=best))
+        self.bounds = Bounds(len(self._swept), rounded_down(least, vertices) if self.left else best, best)
+
+
+@kernel
+def _raise_bounds(distance: Array, eccentricity: Scalar, lower: Array) -> None:
+    for i in range(len(lower)):
+        lower[i] = max(lower[i], distance[i], eccentricity - distance[i])

@@ -6,9 +6,11 @@ from gdmpi.arrays import Distance
 _SLACK = 2.0**-40
 
 
-def with_slack(distance: Distance) -> Distance:
-    """The greatest bound that still counts as equal to this distance."""
-    return distance + abs(distance) * _SLACK if isinstance(distance, float) else distance
+def with_slack(distance: Distance, vertices: int) -> Distance:
+    """The greatest bound that still counts as equal to this distance. The longer a path, the more it errs."""
+    if isinstance(distance, float):
+        return distance + abs(distance) * (_SLACK + vertices * 2.0**-53)
+    return distance
 
 
 def rounded_up(upper: Distance, vertices: int) -> Distance:

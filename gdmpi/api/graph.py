@@ -10,7 +10,6 @@ from gdmpi.api.arguments import require_same
 from gdmpi.api.frames import vertex_frame
 from gdmpi.api.nodes import Nodes
 from gdmpi.api.vertex_array import VertexArray, by_vertex
-from gdmpi.engine.sweeper import sweeper
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.listing import edge_rows
@@ -124,7 +123,7 @@ def unwrap(
     with graph._blocks.comm.agreeing():
         require_number("threads", threads, 1, whole=True)
     blocks = components.largest_component(graph._blocks) if largest_component else graph._blocks
-    sweeper(blocks).threads = threads
+    blocks.comm.wanted_threads = threads
     return blocks
 
 

@@ -61,6 +61,12 @@ def add_graph(parser: Parser, directed: bool = True) -> None:
     )
     graph.add_argument("--largest-component", action="store_true", help="keep only the largest component")
     parser.group(RUNNING).add_argument(
+        "--threads",
+        type=int,
+        metavar="N",
+        help="searches that a process runs at once (default: all its cores, or 1 under mpiexec and srun)",
+    )
+    parser.group(RUNNING).add_argument(
         "--seed", type=int, default=0, metavar="S", help="seed of the algorithms (default 0)"
     )
     reading.add_argument("--format", choices=FORMATS, metavar="F", help=", ".join(FORMATS))

@@ -22,6 +22,7 @@ from gdmpi.errors import OutputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.read.sources import load_graph
 from gdmpi.io.write.output import check_output
+from gdmpi.options import require_number
 from gdmpi.parallel.comm import Comm, Traffic
 from gdmpi.reading import GENERATED
 from gdmpi.wording import counted
@@ -59,6 +60,8 @@ class Job:
     ) -> BlockGraph:
         """Check that the output can be written, read the graph, and begin the compute phase."""
         arguments, options = self.arguments, flags.read_options(self.arguments)
+        require_number("threads", arguments.threads, 1, whole=True)
+        self.comm.wanted_threads = arguments.threads
         if output is not None:
             check_name(output)
             check_output(self.comm, output, [arguments.graph])

@@ -1,32 +1,14 @@
-"""The engine as the algorithms see it: growth and sweeps, by hops or by weight."""
-
-from typing import NamedTuple
+"""Growth as the algorithms see it, by hops or by weight, and picking vertices by their values."""
 
 import numpy as np
 
 from gdmpi.arrays import Array, Distance, Scalar, unreached
-from gdmpi.engine.deep_sweeps import deep_distances
-from gdmpi.engine.delta_stepping import weighted_distances
 from gdmpi.engine.growth import Cells, HopGrowth
-from gdmpi.engine.relocation import Relocated
-from gdmpi.engine.shallow_sweeps import shallow_distances
 from gdmpi.engine.weighted_growth import WeightedGrowth
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import kernel
 
 Growth = HopGrowth | WeightedGrowth
-
-# Up to this many levels, a search that can pull beats one that can run ahead.
-SHALLOW_DEPTH = 64
-
-
-class Sweep(NamedTuple):
-    """A whole search from one source. Vertices are global numbers."""
-
-    source: int
-    distance: Array  # of the owned vertices
-    eccentricity: Distance
-    farthest: int  # the lowest vertex at that distance
 
 
 def start_growth(graph: BlockGraph) -> Growth:
@@ -41,48 +23,19 @@ def nearest_centres(graph: BlockGraph, centres: Array) -> Cells:
     return growth.finish()
 
 
-def distances(
-    graph: BlockGraph,
-    lanes: list[Array],
-    shallow: bool = False,
-    copy: Relocated | None = None,
-    at_most: Distance | None = None,
-) -> list[Array]:
-    """For each lane's sources (distinct owned slots), the owned vertices' distances from the nearest.
-
-    The rest changes only the speed. `shallow` says that the searches should end within about SHALLOW_DEPTH
-    levels. They run on the graph's `copy`, if there is one. If all distances are known to be `at_most` some
-    value, they may come in a narrower type.
-    """
-    if copy is not None:
-        found = distances(copy.graph, [copy.slots_of(sources) for sources in lanes], at_most=at_most)
-        return [copy.restored(distance) for distance in found]
-    if graph.weighted:
-        return [weighted_distances(graph, sources) for sources in lanes]
-    if shallow:
-        return [shallow_distances(graph, sources) for sources in lanes]
-    return deep_distances(graph, lanes, at_most)
-
-
-def sweep(
-    graph: BlockGraph,
-    sources: list[int],
-    shallow: bool = False,
-    copy: Relocated | None = None,
-    at_most: Distance | None = None,
-) -> list[Sweep]:
-    """A search from each source, sharing their rounds. The other arguments are those of `distances`."""
-    lanes = [graph.blocks.local(np.array([source])) for source in sources]
-    found = distances(graph, lanes, shallow, copy, at_most)
-    ends = farthest(graph, found)
-    return [Sweep(source, distance, *end) for source, distance, end in zip(sources, found, ends, strict=True)]
-
-
 def farthest(graph: BlockGraph, found: list[Array]) -> list[tuple[Distance, int]]:
     """For each array over the owned vertices, the greatest finite value and the lowest vertex that has it."""
-    own = [_greatest(distance, unreached(distance.dtype)) for distance in found]
-    ranks = graph.comm.allgather([(value, graph.blocks.first + slot) for value, slot in own])
-    return [max(lane, key=lambda end: end[0]) for lane in zip(*ranks, strict=True)]
+    return overall_farthest(graph, [own_farthest(graph, distance) for distance in found])
+
+
+def own_farthest(graph: BlockGraph, distance: Array) -> tuple[Distance, int]:
+    """`farthest` on this rank alone. The value is -1 if none is finite."""
+    value, slot = _greatest(distance, unreached(distance.dtype))
+    return value, graph.blocks.first + slot
+
+
+def overall_farthest(graph: BlockGraph, own: list[tuple[Distance, int]]) -> list[tuple[Distance, int]]:
+    return [max(lane, key=lambda end: end[0]) for lane in zip(*graph.comm.allgather(own), strict=True)]
 
 
 def highest(graph: BlockGraph, slots: Array, scores: Array, count: int) -> list[int]:

@@ -4,6 +4,7 @@ Every method is collective. On one rank nothing is sent, so a missing MPI librar
 """
 
 import contextlib
+import copy
 import os
 import time
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ import numpy as np
 
 from gdmpi.arrays import Array, starts_of
 from gdmpi.errors import GdmpiError, OptionError, ResourceError
+from gdmpi.parallel.threads import default_threads
 
 T = TypeVar("T")
 
@@ -42,6 +44,8 @@ class Comm:
         self.rank: int = 0 if mpi is None else mpi.Get_rank()
         self.size: int = 1 if mpi is None else mpi.Get_size()
         self.traffic = Traffic()
+        self.wanted_threads: int | None = None
+        self._default_threads = default_threads() if self.size == 1 else 1
         # A launcher may not pass the environment on, and ranks that disagreed would wait for each other.
         own = {name: value for name, value in os.environ.items() if name.startswith("GDMPI_") and value}
         self.settings: dict[str, str] = mpi.bcast(own) if self.size > 1 else own
@@ -49,8 +53,19 @@ class Comm:
         if self.size > 1:
             from mpi4py import MPI
 
-            self._byte = MPI.BYTE
+            self._byte, self._in_place = MPI.BYTE, MPI.IN_PLACE
             self._operations = {"sum": MPI.SUM, "max": MPI.MAX, "min": MPI.MIN, "or": MPI.BOR}
+
+    @property
+    def threads(self) -> int:
+        """How many kernels this rank may run at once."""
+        return self.wanted_threads or self._default_threads
+
+    def alone(self) -> "Comm":
+        """This rank by itself, with the same settings. Not collective."""
+        lone = copy.copy(self)
+        lone.mpi, lone.rank, lone.size, lone.traffic = None, 0, 1, Traffic()
+        return lone
 
     def _spent(self, began: float, bytes_sent: int, rounds: int = 1) -> None:
         traffic = self.traffic
@@ -108,6 +123,15 @@ class Comm:
     def concatenate(self, items: Array) -> Array:
         """Every rank's items, on every rank. For arrays much smaller than the graph."""
         return np.concatenate(self.allgather(items))
+
+    def fill_in(self, whole: Array, starts: Array) -> None:
+        """Complete an array on all ranks, of which rank r has written the part from `starts[r]` on."""
+        began, edges = time.perf_counter(), (starts * whole.itemsize).tolist()
+        content, limit = whole.view(np.uint8), min(self._item_limit * whole.itemsize, _MESSAGE_BYTES)
+        for start in range(0, edges[-1] if self.size > 1 else 0, limit):
+            cuts = np.clip(edges, start, start + limit) - start
+            self.mpi.Allgatherv(self._in_place, (content[start:], np.diff(cuts), cuts[:-1], self._byte))
+        self._spent(began, (edges[self.rank + 1] - edges[self.rank]) * (self.size - 1))
 
     def gather(self, items: Array) -> Array:
         """Every rank's items on rank 0, and none on the others."""

@@ -1,19 +1,25 @@
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from scipy.sparse import coo_array, csgraph
 
 from gdmpi.algorithms.decompose.methods import decompose
-from gdmpi.algorithms.diameter import diameter
-from gdmpi.algorithms.radius import radius
 from gdmpi.arrays import unreached
+from gdmpi.engine import regions
 from gdmpi.engine.growth import NO_CENTRE
-from gdmpi.engine.search import distances, nearest_centres, sweep
-from gdmpi.engine.shallow_sweeps import wide_distances
+from gdmpi.engine.planning import Planner, Way
+from gdmpi.engine.search import nearest_centres
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.generators import generate
-from gdmpi.options import Clustering, Effort
+from gdmpi.options import Clustering
 from gdmpi.parallel.launch import connect
+from tests.digraphs import directed_sample
 from tests.graphs import WEIGHT_KINDS, Sample, sample
 from tests.support import on_ranks
+
+NO_COPIES = {"GDMPI_COPY_BYTES": 0}
 
 
 def as_floats(distance):
@@ -34,89 +40,148 @@ def lowest_claim_wins(case, centres):
     return centre
 
 
+def check_sweeps(graph, rows, sources, only=None, backward=False):
+    """`rows` has the true distances from each source."""
+    own = slice(graph.blocks.first, graph.blocks.stop)
+    for found, source, row in zip(sweeper(graph).sweep(sources, only, backward), sources, rows, strict=True):
+        finite = np.where(np.isfinite(row), row, -1)
+        assert np.array_equal(as_floats(found.distance), row[own] if only is None else row[own][only])
+        assert (found.source, found.eccentricity, found.farthest) == (source, finite.max(), finite.argmax())
+
+
 def check_searches(count):
     for seed in range(count):
-        case = sample(seed, 200, (None, *WEIGHT_KINDS, None, None)[seed % 7])
-        graph, truth = case.build(), case.distances
-        own, slots = slice(graph.blocks.first, graph.blocks.stop), graph.slot_vertices()
-        many = np.random.default_rng(seed).permutation(case.n)[:64]
-        few = many[:5]
-        finite = np.where(np.isfinite(truth), truth, -1)
-        for found in (*sweep(graph, few.tolist()), *sweep(graph, few.tolist(), shallow=True)):
-            assert (as_floats(found.distance) == truth[found.source, own]).all()
-            assert (found.eccentricity, found.farthest) == (
-                finite[found.source].max(),
-                finite[found.source].argmax(),
-            )
-        cells = nearest_centres(graph, graph.blocks.local(few))
-        assert (as_floats(cells.depth) == truth[few].min(axis=0)[slots]).all()
-        covered = cells.centre != NO_CENTRE
-        assert (truth[cells.centre[covered], slots[covered]] == cells.depth[covered]).all()
-        if case.weights is None:
-            assert (cells.centre == lowest_claim_wins(case, few)[slots]).all()
-            eccentricities, table = wide_distances(graph, many, np.arange(0, graph.owned, 2))
-            assert (as_floats(table) == truth[many, own][:, ::2]).all()
-            assert (eccentricities == finite[many].max(axis=1)).all()
+        weights = (None, *WEIGHT_KINDS, None, None)[seed % 7]
+        case = (directed_sample if seed % 3 == 2 else sample)(seed, 200, weights)
+        graph, truth, rng = case.build(), case.distances, np.random.default_rng(seed)
+        many = rng.permutation(len(truth))[: 20 if weights else 150]
+        few, backward = many[:5], (rng.random(len(many)) < 0.4) & graph.directed
+        rows = np.where(backward[:, None], truth.T[many], truth[many])
+        check_sweeps(graph, rows[:5], few.tolist(), backward=backward[:5].tolist())
+        check_sweeps(graph, rows, many.tolist(), np.arange(0, graph.owned, 2), backward.tolist())
+        own, nearest = slice(graph.blocks.first, graph.blocks.stop), truth[few].min(axis=0)
+        assert np.array_equal(as_floats(sweeper(graph).nearest(graph.blocks.local(few))), nearest[own])
+        if weights is None:
+            lowered = None
+            for source in few:
+                lowered = sweeper(graph).lower(lowered, graph.blocks.local(np.array([source])))
+            assert np.array_equal(as_floats(lowered[: graph.owned]), nearest[own])
+        if not graph.directed:
+            check_cells(case, graph, few)
 
 
-@pytest.mark.parametrize(("ranks", "pull"), [(1, "auto"), (2, "always"), (3, "never"), (4, "auto")])
-def test_searches_agree_with_scipy(ranks, pull):
-    on_ranks(ranks, check_searches, 200 if ranks == 1 else 56 // ranks, env={"GDMPI_PULL": pull})
+def check_cells(case, graph, centres):
+    cells, slots = nearest_centres(graph, graph.blocks.local(centres)), graph.slot_vertices()
+    assert (as_floats(cells.depth) == case.distances[centres].min(axis=0)[slots]).all()
+    covered = cells.centre != NO_CENTRE
+    assert (case.distances[cells.centre[covered], slots[covered]] == cells.depth[covered]).all()
+    if case.weights is None:
+        assert (cells.centre == lowest_claim_wins(case, centres)[slots]).all()
+
+
+@pytest.mark.parametrize(
+    ("ranks", "pull", "copies"),
+    [
+        (1, "auto", None),
+        (1, "always", None),
+        (2, "always", 0),
+        (2, "auto", 0),
+        (3, "never", 0),
+        (3, "auto", None),
+    ],
+)
+def test_searches_agree_with_scipy(ranks, pull, copies):
+    settings = {"GDMPI_PULL": pull, "GDMPI_COPY_BYTES": copies}
+    on_ranks(ranks, check_searches, 105 if ranks == 1 else 42 // ranks, env=settings)
+
+
+def grid_edges(grid):
+    sides = ((grid[:, 1:], grid[:, :-1]), (grid[1:], grid[:-1]))
+    return np.vstack([np.column_stack((a.ravel(), b.ravel())) for a, b in sides])
+
+
+def true_rows(count, ends, weights, sources):
+    matrix = coo_array((np.ones(len(ends)) if weights is None else weights, ends.T), shape=(count, count))
+    return csgraph.dijkstra(matrix.tocsr(), directed=False, indices=sources)
 
 
 def check_running_ahead():
-    """A long tail widens the window, and then a grid with shuffled rows makes many claims arrive late."""
+    """A long tail raises the quota, and then a grid with shuffled rows makes many claims arrive late."""
     rng = np.random.default_rng(1)
     grid = np.arange(90_000).reshape(300, 300)[rng.permutation(300)]
     tail = np.concatenate((grid[:1, 0], np.arange(90_000, 93_000)))
-    sides = ((grid[:, 1:], grid[:, :-1]), (grid[1:], grid[:-1]), (tail[1:], tail[:-1]))
-    ends = np.vstack([np.column_stack((a.ravel(), b.ravel())) for a, b in sides])
+    ends, sources = np.vstack([grid_edges(grid), grid_edges(tail[None])]), [92_999, 45_000, 7]
     for weights in (None, rng.integers(1, 100, len(ends))):
-        graph = Sample(93_000, ends, weights).build()
-        matrix = coo_array(
-            (np.ones(len(ends)) if weights is None else weights, ends.T), shape=(93_000, 93_000)
+        check_sweeps(
+            Sample(93_000, ends, weights).build(), true_rows(93_000, ends, weights, sources), sources
         )
-        for found in (*sweep(graph, [92_999, 45_000]), *sweep(graph, [92_999], at_most=3600)):
-            truth = csgraph.dijkstra(matrix.tocsr(), directed=False, indices=found.source)
-            assert (found.distance == truth[graph.blocks.first : graph.blocks.stop]).all()
-
-
-def check_relocation():
-    rng = np.random.default_rng(2)
-    grid = rng.permutation(40_000).reshape(100, 400)
-    sides = ((grid[:, 1:], grid[:, :-1]), (grid[1:], grid[:-1]))
-    ends = np.vstack([np.column_stack((a.ravel(), b.ravel())) for a, b in sides])
-    graph = Sample(40_003, ends).build()
-    copy = decompose(graph, Clustering(clusters=200)).relocated
-    assert copy is not None
-    row, column = np.divmod(np.argsort(grid.ravel()), 400)
-    for found in sweep(graph, [5, 39_000], copy=copy, at_most=498):
-        truth = np.append(abs(row - row[found.source]) + abs(column - column[found.source]), [np.inf] * 3)
-        assert (as_floats(found.distance) == truth[graph.blocks.first : graph.blocks.stop]).all()
-    assert (diameter(graph, Clustering(), Effort()).upper, radius(graph).upper) == (498, 250)
-    weighted = Sample(40_003, ends, rng.random(len(ends))).build()
-    copy = decompose(weighted, Clustering(clusters=200)).relocated
-    sources = [np.arange(0, weighted.owned, 500)]
-    assert copy is not None
-    assert np.array_equal(distances(weighted, sources, copy=copy), distances(weighted, sources))
-
-
-@pytest.mark.parametrize("ranks", [2, 3])
-def test_a_graph_with_scattered_labels_is_swept_by_cluster(ranks):
-    on_ranks(ranks, check_relocation)
 
 
 def test_late_claims_correct_the_distances_behind_them():
-    on_ranks(3, check_running_ahead)
+    on_ranks(3, check_running_ahead, env=NO_COPIES)
+
+
+def check_copies(threads):
+    """Every way, on a grid with scattered labels beside some isolated vertices."""
+    rng, sources = np.random.default_rng(2), [5, 39_000, 40_001, 777, 778]
+    ends = grid_edges(rng.permutation(40_000).reshape(100, 400))
+    regions._NEARBY = 100
+    for weights in (None, rng.random(len(ends))):
+        graph, rows = Sample(40_003, ends, weights).build(), true_rows(40_003, ends, weights, sources)
+        graph.comm.wanted_threads = threads
+        decompose(graph, Clustering(clusters=200))
+        assert sweeper(graph)._planner.renumbers
+        for way in [Way.WHOLE, Way.REGIONS] if graph.comm.size > 1 else [Way.WHOLE]:
+            Planner.choose = lambda *arguments, way=way: way
+            check_sweeps(graph, rows, sources)
+            check_sweeps(graph, rows[:2], sources[:2], only=np.arange(0, graph.owned, 7))
+            found = sweeper(graph).nearest(graph.blocks.local(np.array(sources)))
+            assert np.array_equal(as_floats(found), rows.min(axis=0)[graph.blocks.first : graph.blocks.stop])
+
+
+@pytest.mark.parametrize(("ranks", "threads"), [(1, 3), (2, 2), (3, 1)])
+def test_copies_by_cluster_give_the_same_distances(ranks, threads):
+    on_ranks(ranks, check_copies, threads, env={"GDMPI_EXCHANGE_LIMIT": 30_000})
+
+
+def rounds_and_copies():
+    ends = grid_edges(np.random.default_rng(3).permutation(60_000).reshape(20, 3000))
+    graph = Sample(60_000, ends).build()
+    decompose(graph, Clustering())
+    before = graph.comm.traffic.rounds
+    sweeper(graph).sweep([0, 1])
+    return graph.comm.traffic.rounds - before, [way.name for way in sweeper(graph)._planner._made]
+
+
+def test_copies_stay_within_the_budget_and_save_rounds():
+    (whole, ways), (regional, middling), (blocks, none) = (
+        on_ranks(3, rounds_and_copies, env={"GDMPI_COPY_BYTES": budget}) for budget in (None, 1_000_000, 0)
+    )
+    assert (ways, middling, none) == (["BLOCKS", "WHOLE"], ["BLOCKS", "REGIONS"], ["BLOCKS"])
+    assert whole < 30 < regional < 400 < blocks
 
 
 def check_long_paths():
-    for length, kind in [(31_700, np.int16), (32_768, np.int32), (40_000, np.int32)]:
+    for length in (32_765, 32_766, 32_767, 70_000):
         graph = generate(connect(), f"path:{length + 1}")
-        (found,) = sweep(graph, [0], at_most=length)
-        assert (found.distance.dtype, found.eccentricity) == (kind, length)
-        assert (found.distance == np.arange(graph.blocks.first, graph.blocks.stop)).all()
+        before = graph.comm.traffic.rounds
+        check_sweeps(graph, [np.arange(length + 1), abs(np.arange(length + 1) - 20_000)], [0, 20_000])
+        assert graph.comm.traffic.rounds - before < 200
 
 
-def test_distances_are_narrow_only_where_they_fit():
-    on_ranks(2, check_long_paths)
+@pytest.mark.parametrize("copies", [None, 0])
+def test_distances_are_narrow_only_where_they_fit(copies):
+    on_ranks(2, check_long_paths, env={"GDMPI_COPY_BYTES": copies})
+
+
+def test_the_engine_lives_as_long_as_its_graph_and_no_longer():
+    graph = generate(connect(), "mesh:30")
+    gc.disable()
+    try:
+        engine = weakref.ref(sweeper(graph))
+        sweeper(graph).sweep([0])
+        assert sweeper(graph) is engine()
+        del graph
+        assert engine() is None
+    finally:
+        gc.enable()

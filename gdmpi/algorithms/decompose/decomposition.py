@@ -7,7 +7,8 @@ import numpy as np
 from gdmpi.algorithms.quotient.edges import quotient_edges
 from gdmpi.arrays import Array, Distance
 from gdmpi.engine.growth import Cells
-from gdmpi.engine.relocation import Relocated, relocate
+from gdmpi.engine.regions import Clusters
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.grouping import Grouping
@@ -39,10 +40,9 @@ class Decomposition:
         """The cluster of each owned vertex."""
         return self.numbers.astype(np.int32)[self.groups.index[: self.graph.owned]]
 
-    @cached_property
-    def relocated(self) -> Relocated | None:
-        """The graph dealt out by cluster, where that should speed deep sweeps up. Collective."""
-        return relocate(self.graph, self.groups)
+    def guide(self, graph: BlockGraph) -> None:
+        """Let the clusters guide the sweeps of a graph with the same rows. Collective."""
+        sweeper(graph).learn(Clusters(self.groups, self.numbers, self.edges.pairs), self.steps)
 
     def by_vertex(self, values: Array) -> Array:
         """Hand each owned vertex the value of its cluster, given those of the owned clusters. Collective."""

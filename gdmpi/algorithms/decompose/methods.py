@@ -22,6 +22,7 @@ def decompose(graph: BlockGraph, options: Clustering) -> Decomposition:
     """By default about √n clusters, in one try. A number of `clusters` is tuned to, in a few."""
     options.require_possible(graph.weighted)
     found = (_decompose_by_mpx if options.method == "mpx" else _decompose_by_phases)(graph, options)
+    found.guide(graph)
     wanted, count = options.clusters, found.clusters.total
     if wanted is not None and abs(count - wanted) > _WORTH_A_NOTE * wanted:
         cause = "no try came nearer"

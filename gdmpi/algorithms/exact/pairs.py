@@ -1,16 +1,21 @@
 """Bounding every pair of groups by the least far(s, A) + far(s, B) over the sweeps s. The ranks share it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from gdmpi.arrays import Array, Distance, Scalar, signed
+from gdmpi.arrays import Array, Distance, Scalar, signed, starts_of
 from gdmpi.jit import borrowing, kernel
 from gdmpi.parallel.comm import Comm
+from gdmpi.parallel.threads import side_by_side
 
 # The rows of a pair table. For each group: the bound of its worst pair, that partner, its number of
 # partners, and from REACH on, its partners' greatest far(s) for each sweep. All are -1 without a partner.
 BOUND, PARTNER, PARTNERS, REACH = range(4)
 
 _VECTOR_GAIN = 24
+# With fewer groups, a table is done before a thread wakes.
+_THREADED_GROUPS = 512
 
 
 def pair_table(comm: Comm, far: Array, order: Array, threshold: Distance, singles: bool) -> Array:
@@ -20,7 +25,8 @@ def pair_table(comm: Comm, far: Array, order: Array, threshold: Distance, single
     """
     groups = np.argsort(-far[order[0]], kind="stable")[: np.count_nonzero(far[0] >= 0)]
     found = np.full((REACH + len(order) * (not singles), len(groups)), -1, far.dtype)
-    _bound_pairs(far[order].take(groups, axis=1), far.dtype.type(threshold), comm.rank, comm.size, found)
+    ordered, limit = far[order].take(groups, axis=1), far.dtype.type(threshold)
+    _share(comm, len(groups), lambda first, stride: _bound_pairs(ordered, limit, first, stride, found))
     found = comm.max(found)
     found[PARTNER] = groups[found[PARTNER].astype(np.int64)]
     if not singles:
@@ -30,12 +36,89 @@ def pair_table(comm: Comm, far: Array, order: Array, threshold: Distance, single
     return pairs
 
 
+def partner_runs(far: Array, threshold: Distance) -> tuple[Array, Array]:
+    """Each group's partners as runs (first, stop) of groups: where each group's runs start, and the runs."""
+    partners = np.ones((far.shape[1], far.shape[1] + 2), np.bool_)
+    partners[:, 0] = partners[:, -1] = False
+    _mark_partners(far, far.dtype.type(threshold), partners)
+    groups, edges = np.nonzero(partners[:, 1:] != partners[:, :-1])
+    return starts_of(np.bincount(groups[::2], minlength=far.shape[1])), edges.reshape(-1, 2)
+
+
+def bound_in_runs(
+    comm: Comm, distances: Array, members: Array, runs: tuple[Array, Array], threshold: Distance
+) -> Array:
+    """The table of single vertices, where each can pair only within its group's runs of columns. Collective.
+
+    The columns of group g start at `members[g]`. Every rank passes the same arguments.
+    """
+    found, limit = np.full((REACH, distances.shape[1]), -1, distances.dtype), distances.dtype.type(threshold)
+    _share(
+        comm,
+        distances.shape[1],
+        lambda first, stride: _bound_in_runs(distances, members, *runs, limit, first, stride, found),
+    )
+    return comm.max(found)
+
+
+def _share(comm: Comm, groups: int, fill: Callable[[int, int], None]) -> None:
+    """Call `fill(first, stride)` on each rank's threads, so that together they take every group."""
+    threads = comm.threads if groups >= _THREADED_GROUPS else 1
+    side_by_side(lambda thread: fill(comm.rank + thread * comm.size, comm.size * threads), range(threads))
+
+
+@kernel
+def _mark_partners(far: Array, threshold: Scalar, partners: Array) -> None:
+    for group in range(far.shape[1]):
+        marks = partners[group, 1:]
+        for sweep in range(len(far)):
+            row, needed = far[sweep], far.dtype.type(threshold - far[sweep, group])
+            for other in range(len(row)):
+                marks[other] &= (row[other] > needed) & (row[other] >= 0) & (row[group] >= 0)
+
+
+@kernel
+def _bound_in_runs(
+    distances: Array,
+    members: Array,
+    run_starts: Array,
+    runs: Array,
+    threshold: Scalar,
+    first: int,
+    stride: int,
+    found: Array,
+) -> None:
+    count = distances.shape[1]
+    room, survivors = np.empty(count, distances.dtype), np.empty(count + 1, np.uint32)
+    for group in range(first, len(members) - 1, stride):
+        for vertex in range(members[group], members[group + 1]):
+            partners = 0
+            for run in range(run_starts[group], run_starts[group + 1]):
+                begin, bounds = runs[run, 0], room[: runs[run, 1] - runs[run, 0]]
+                row, own = distances[0, begin:], distances[0, vertex]
+                for other in range(len(bounds)):
+                    bounds[other] = own + row[other]
+                if begin <= vertex < runs[run, 1]:
+                    bounds[vertex - begin] = -1
+                if not _tighten(distances, vertex, begin, threshold, bounds, survivors):
+                    continue
+                for other in range(len(bounds)):
+                    if bounds[other] > threshold:
+                        partners += 1
+                        if bounds[other] > found[BOUND, vertex]:
+                            found[BOUND, vertex], found[PARTNER, vertex] = bounds[other], begin + other
+            found[PARTNERS, vertex] = partners
+
+
 @borrowing
-def _tighten(far: Array, group: int, threshold: Scalar, bounds: Array, survivors: Array) -> None:
-    """Lower a group's bounds by each sweep: all at once while many exceed the threshold, then one by one."""
+def _tighten(far: Array, group: int, begin: int, threshold: Scalar, bounds: Array, survivors: Array) -> int:
+    """Lower a group's bounds with the columns from `begin` on; return 0 if none exceeds the threshold.
+
+    A sweep lowers them all at once while many exceed it, and then one by one.
+    """
     number, sweep, count = far.dtype.type, 1, len(bounds)
     while sweep < len(far) and _VECTOR_GAIN * count > len(bounds):
-        row, own, alive = far[sweep], far[sweep, group], np.int32(0)
+        row, own, alive = far[sweep, begin:], far[sweep, group], np.int32(0)
         for other in range(len(bounds)):
             bounds[other] = min(bounds[other], number(own + row[other]))
             alive = np.int32(alive + (bounds[other] > threshold))
@@ -50,8 +133,9 @@ def _tighten(far: Array, group: int, threshold: Scalar, bounds: Array, survivors
             listed, count = count, 0
             for i in range(listed):
                 other = survivors[count] = survivors[i]
-                bounds[other] = min(bounds[other], far[later, group] + far[later, other])
+                bounds[other] = min(bounds[other], far[later, group] + far[later, begin + other])
                 count += bounds[other] > threshold
+    return count
 
 
 @kernel
@@ -69,7 +153,8 @@ def _bound_pairs(far: Array, threshold: Scalar, first: int, stride: int, found: 
             bounds[other] = far[0, group] + far[0, other]
         if len(found) == REACH:
             bounds[group] = -1
-        _tighten(far, group, threshold, bounds[:limit], survivors)
+        if not _tighten(far, group, 0, threshold, bounds[:limit], survivors):
+            continue
         worst = number(-1)
         for other in range(limit):
             worst = max(worst, bounds[other])

@@ -16,8 +16,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.algorithms.exact.groups import MOST_GROUPS, Groups
-from gdmpi.algorithms.exact.pairs import BOUND, PARTNER, PARTNERS, REACH, pair_table
-from gdmpi.arrays import Array, Distance, Scalar, unreached
+from gdmpi.algorithms.exact.pairs import (
+    BOUND,
+    PARTNER,
+    PARTNERS,
+    REACH,
+    bound_in_runs,
+    pair_table,
+    partner_runs,
+)
+from gdmpi.arrays import Array, Distance, Scalar, starts_of, unreached
 from gdmpi.engine.search import highest
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import kernel
@@ -34,6 +42,9 @@ _MOST_PATIENCE = 128
 _TELLING_SWEEPS = 16
 # Most graphs are done by then, and would only pay for finer groups.
 _SWEEPS_BEFORE_HALVING = 8
+# Where groups have few partners, the pairs of vertices within those are examined, each time that the work
+# has doubled. They may number this many for each visit so far, and every rank holds this many distances.
+_RUN_PAIRS_PER_VISIT, _MOST_RUN_ENTRIES = 32, 1 << 25
 
 
 class _Column(NamedTuple):
@@ -57,6 +68,7 @@ class LiveVertices:
         self._cluster, self._group_of_cluster, self._first_groups = cluster, group.astype(np.uint32), groups
         self._groups: Groups | None = None  # made late, when most vertices have been dropped
         self._columns: list[_Column] = []
+        self._work_for_runs = _SWEEPS_BEFORE_HALVING // 2
         narrow = not graph.weighted and graph.vertices < 2**30
         self._kind = np.dtype(np.int32) if narrow else np.result_type(graph.distance_type, np.int64)
 
@@ -109,7 +121,7 @@ class LiveVertices:
             ]
 
     def prune(self, threshold: Distance, sweeps: int) -> None:
-        """Drop what can be dropped, then update `upper`, `worst_pair` and `urgency`."""
+        """Drop what can be dropped, then update `upper`, `worst_pair` and `urgency`. `sweeps` is the work so far."""
         self.prune_singly(threshold)
         # The more sweeps have been needed, the more a pruning may cost, up to what a time limit can bear.
         patience = min(max(sweeps // 8, 1), _MOST_PATIENCE)
@@ -120,7 +132,10 @@ class LiveVertices:
             if self.count <= min(affordable, _MOST_SINGLES):
                 self._prune_vertex_pairs(threshold)
                 return
+            before = self.count
             if not self._prune_group_pairs(threshold, most_groups):
+                if most_groups and sweeps >= self._work_for_runs and 16 * self.count > 15 * before:
+                    self._prune_within_partners(threshold, sweeps)
                 return
 
     def _prune_group_pairs(self, threshold: Distance, most_groups: int) -> bool:
@@ -156,16 +171,47 @@ class LiveVertices:
         return highest(self.graph, self.slots[members], bounds.min(axis=0), 1)
 
     def _prune_vertex_pairs(self, threshold: Distance) -> None:
-        comm = self.graph.comm
-        parts = comm.allgather(
-            (self.slots + self.graph.blocks.first, np.array([d for d, _ in self._columns]))
+        vertices, distances = self._gathered(self._columns)
+        self._keep_paired(vertices, self._pair_table(distances, threshold, singles=True), threshold)
+
+    def _prune_within_partners(self, threshold: Distance, sweeps: int) -> None:
+        """Pairs of vertices, if the groups leave few enough. On a ring no group is ever narrow enough."""
+        graph, groups = self.graph, self._groups
+        columns = sorted(self._columns[::-1], key=lambda column: column.reach)[:_TELLING_SWEEPS]
+        if groups is None or self.count * len(columns) > _MOST_RUN_ENTRIES:
+            return
+        members = starts_of(graph.comm.sum(np.bincount(groups.index, minlength=groups.count)))
+        far = np.maximum(groups.greatest([distance for distance, _ in columns]), -1)
+        run_starts, runs = partner_runs(far, threshold)
+        runs = members[runs]
+        pairs = np.diff(members) @ np.diff(starts_of(runs[:, 1] - runs[:, 0])[run_starts])
+        if pairs > _RUN_PAIRS_PER_VISIT * sweeps * (graph.vertices + 2 * graph.edges):
+            self._work_for_runs = sweeps * 3 // 2
+            return
+        self._work_for_runs = 2 * sweeps
+        vertices, distances = self._gathered(columns)
+        order = np.argsort(graph.comm.concatenate(groups.index), kind="stable")
+        found = bound_in_runs(
+            graph.comm, distances.take(order, axis=1), members, (run_starts, runs), threshold
         )
-        vertices = np.concatenate([part[0] for part in parts])
-        pairs = self._pair_table(np.concatenate([part[1] for part in parts], axis=1), threshold, singles=True)
+        found[PARTNER] = order[found[PARTNER].astype(np.int64)]
+        found[:, order] = found.copy()
+        self.upper = min(self.upper, found[BOUND].max().item())
+        self._keep_paired(vertices, found, threshold)
+
+    def _gathered(self, columns: list[_Column]) -> tuple[Array, Array]:
+        """All live vertices on every rank, with a row of distances for each sweep."""
+        own = np.array([distance for distance, _ in columns], self._kind)
+        vertices, distances = zip(
+            *self.graph.comm.allgather((self.slots + self.graph.blocks.first, own)), strict=True
+        )
+        return np.concatenate(vertices), np.concatenate(distances, axis=1)
+
+    def _keep_paired(self, vertices: Array, pairs: Array, threshold: Distance) -> None:
         worst = int(pairs[BOUND].argmax())
         self.worst_pair = vertices[[worst, int(pairs[PARTNER, worst])]].tolist()
         own = pairs[:, self.graph.blocks.holds(vertices)]
-        self.urgency = own[PARTNERS].astype(np.uint16)
+        self.urgency = np.clip(own[PARTNERS], 0, 2**16 - 1).astype(np.uint16)
         self._keep(own[BOUND] > threshold)
 
     def _pair_table(self, far: Array, threshold: Distance, singles: bool) -> Array:

@@ -10,6 +10,7 @@ from gdmpi.arrays import Distance
 class Record:
     """The same on every rank. Vertices are global numbers."""
 
+    vertices: int  # of the graph
     lower: Distance = -1
     endpoints: tuple[int, int] | None = None
     sweeps: int = 0
@@ -18,7 +19,7 @@ class Record:
     @property
     def threshold(self) -> Distance:
         """A pair whose bound is at most this cannot beat the record."""
-        return with_slack(self.lower)
+        return with_slack(self.lower, self.vertices)
 
     def offer(self, distance: Distance, source: int, target: int) -> None:
         if distance > self.lower:

@@ -12,7 +12,6 @@ from gdmpi.algorithms.exact.small import SmallComponents
 from gdmpi.algorithms.quotient.bounds import QuotientSolution
 from gdmpi.algorithms.rounding import rounded_up
 from gdmpi.arrays import Array
-from gdmpi.engine.sweeper import sweeper
 from gdmpi.results import Bounds
 
 SAVED_NAMES = (("candidates",), ("endpoints", "sources", "history/sweeps", "history/bounds"))
@@ -30,7 +29,7 @@ class DiameterSearch:
         self._graph = components.decomposition.graph
         self._parts: list[LargeComponent | SmallComponents] = []
         self._candidates: Array | None = None  # by owned vertex: may it end a path longer than the record?
-        self.record, self.history = Record(), [first]
+        self.record, self.history = Record(self._graph.vertices), [first]
         if saved:
             self._resume(saved)
 
@@ -40,15 +39,20 @@ class DiameterSearch:
 
     @property
     def left(self) -> int:
-        return 0 if self.bounds.lower == self.bounds.upper else self._graph.vertices
+        if self.bounds.lower == self.bounds.upper:
+            return 0
+        if not self._parts:
+            return self._graph.vertices
+        return max(sum(part.count for part in self._parts if part.upper > self.record.threshold), 1)
 
     def passes(self, most_sweeps: int) -> Iterator[None]:
-        record = self.record
         self._parts = self._split()
+        running: dict[LargeComponent | SmallComponents, Iterator[None]] = {}
         while True:
-            before = record.sweeps
-            max(self._parts, key=lambda part: part.upper).advance(record, most_sweeps - record.sweeps)
-            sweeper(self._graph).work += min(record.sweeps - before, 6)
+            part = max(self._parts, key=lambda part: part.upper)
+            next(running.setdefault(part, part.passes(self.record, most_sweeps)))
+            if isinstance(part, SmallComponents):
+                self._parts += part.release_the_hardest()
             self._extend_history()
             yield
 
@@ -72,7 +76,8 @@ class DiameterSearch:
     def _resume(self, saved: State) -> None:
         (start, end), sources, sweeps, bounds = (table.tolist() for table in saved.tables.values())
         self.history = [Bounds(count, *pair) for count, pair in zip(sweeps, bounds, strict=True)]
-        self.record = Record(self.history[-1].lower, (start, end), self.history[-1].sweeps, set(sources))
+        last = self.history[-1]
+        self.record = Record(self._graph.vertices, last.lower, (start, end), last.sweeps, set(sources))
         self._candidates = saved.by_vertex["candidates"].astype(np.bool_)
         # No path from a swept vertex beats the record, whether or not pruning had seen that yet.
         self._candidates[self._graph.blocks.local(saved.tables["sources"])] = False
@@ -98,12 +103,16 @@ class DiameterSearch:
         ends = self._quotient.ends or ()
         clusters = components.decomposition.clusters
         hinted = clusters.share(components.leader, np.array(ends[:1], np.int64)).tolist()
-        own = list(zip(components.leader[leaders].tolist(), uppers[leaders].tolist(), strict=True))
+        own = list(
+            zip(*(values[leaders].tolist() for values in (components.leader, uppers, size)), strict=True)
+        )
         return [
             *(
-                LargeComponent(components, leader, upper, ends if leader in hinted else (), self._candidates)
+                LargeComponent(
+                    components, leader, upper, count, ends if leader in hinted else (), self._candidates
+                )
                 for part in comm.allgather(own)
-                for leader, upper in part
+                for leader, upper, count in part
             ),
             SmallComponents(components, np.where(large, -1, uppers), self._candidates),
         ]

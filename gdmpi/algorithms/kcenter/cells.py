@@ -9,7 +9,8 @@ import numpy as np
 from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.algorithms.rounding import rounded_down
 from gdmpi.arrays import Array, Distance, unreached
-from gdmpi.engine.search import SHALLOW_DEPTH, distances, nearest_centres
+from gdmpi.engine.search import nearest_centres
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import kernel
 
@@ -45,11 +46,9 @@ def middles(cells: Decomposition) -> Array:
     """New centres: in each cell, the vertex half way between two that are far apart within it."""
     graph = cells.graph
     inside = graph.within(cells.cluster)
-    # Searches that can pull win where there are few levels, and hubs.
-    shallow = cells.radius <= SHALLOW_DEPTH // 8
 
     def sweep(sources: Array) -> Array:
-        return distances(inside, [graph.blocks.local(sources)], shallow)[0]
+        return sweeper(inside).nearest(graph.blocks.local(sources)).astype(graph.distance_type, copy=False)
 
     from_one = sweep(deepest(cells)[0])
     from_other = sweep(_best(cells, from_one, cells.depth)[0])

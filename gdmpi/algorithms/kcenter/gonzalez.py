@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from gdmpi.arrays import Array, unreached
-from gdmpi.engine.deep_sweeps import lower_distances
+from gdmpi.arrays import Array
 from gdmpi.engine.search import farthest
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.csr import BlockGraph
 
 
 def gonzalez(graph: BlockGraph, first: Array, k: int) -> Array:
     """Add to the `first` centres, one in each component, until there are k. A search each; collective."""
-    distance = np.full((1, graph.slots), unreached(np.int32))
+    distance = None
     added, latest = [], first
     for _ in range(k - len(first)):
-        lower_distances(graph, [graph.blocks.local(latest)], distance)
-        ((_, vertex),) = farthest(graph, [distance[0, : graph.owned]])
+        distance = sweeper(graph).lower(distance, graph.blocks.local(latest))
+        ((_, vertex),) = farthest(graph, [distance[: graph.owned]])
         added.append(vertex)
         latest = np.array([vertex])
     return np.union1d(first, np.array(added, first.dtype))

@@ -8,7 +8,7 @@ import numpy as np
 
 from gdmpi.algorithms.components import Components
 from gdmpi.arrays import Array
-from gdmpi.engine.search import SHALLOW_DEPTH, distances
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.grouping import Grouping
 from gdmpi.hashing import stream, uniforms
 
@@ -32,7 +32,6 @@ def landmark_distances(components: Components, seed: int) -> Array:
     graph = decomposition.graph
     groups = Grouping(graph.blocks, decomposition.by_vertex(components.lowest_vertex).astype(np.uint32))
     vertices, degrees = np.arange(graph.blocks.first, graph.blocks.stop), graph.degrees()
-    shallow = decomposition.steps <= SHALLOW_DEPTH // 2
     unused, nearest = np.ones(graph.owned, np.bool_), np.zeros(graph.owned)
     columns: list[Array] = []
     while len(columns) < MOST_LANDMARKS:
@@ -44,7 +43,7 @@ def landmark_distances(components: Components, seed: int) -> Array:
         else:
             scores = degrees if kind == "hub" else nearest
         sources = np.flatnonzero(groups.best(np.where(unused, scores, -1.0), vertices))
-        (distance,) = distances(graph, [sources], shallow, None if shallow else decomposition.relocated)
+        distance = sweeper(graph).nearest(sources)
         unused[sources] = False
         nearest = np.minimum(nearest, distance) if columns else distance.astype(np.float64)
         columns.append(narrowest(distance, graph.comm.max(distance.max(initial=0))))

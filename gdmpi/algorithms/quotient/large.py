@@ -12,7 +12,7 @@ from gdmpi.algorithms.quotient.solution import QuotientSolution
 from gdmpi.algorithms.quotient.spanner import Spanner, fitting_spanner
 from gdmpi.algorithms.quotient.squaring import all_distances, squaring_bytes
 from gdmpi.arrays import Array
-from gdmpi.engine.search import distances
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.errors import ResourceError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import Edges, build_graph
@@ -119,10 +119,10 @@ def _by_search(decomposition: Decomposition) -> QuotientSolution:
     edges = Edges(pairs.astype(np.uint32), weights)
     quotient = build_graph(comm, "the quotient", clusters.total, [edges], 0, weights.dtype.type)
     sources = np.flatnonzero(quotient.blocks.adopt(leader == np.arange(clusters.first, clusters.stop)))
-    distance = clusters.adopt(distances(quotient, [sources])[0])
+    distance = clusters.adopt(sweeper(quotient).nearest(sources))
     hops = None
     if not decomposition.graph.weighted:
-        most = comm.max(distances(replace(quotient, weights=None), [sources])[0].max(initial=0))
+        most = comm.max(sweeper(replace(quotient, weights=None)).nearest(sources).max(initial=0))
         hops = (most, 2 * most)
     components = Grouping(clusters, leader.astype(np.uint32))
     upper = 2 * components.max(distance + decomposition.radii)[components.index]

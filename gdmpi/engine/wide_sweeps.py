@@ -1,14 +1,11 @@
-"""Hop distances on graphs of small diameter: level by level, pushing or pulling, a bit for each search.
+"""Up to 64 searches by hops at once, level by level, with a bit for each (after Then and others).
 
-One search uses a byte a vertex. Up to 64 searches use a word, and share their reading of the rows
-(multi-source BFS, after Then and others).
+Where there are few levels, most vertices are reached by many searches together, which share its row.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 
-from gdmpi.arrays import Array, Scalar, scratch, signed, unreached
+from gdmpi.arrays import Array, Scalar, scratch, signed
 from gdmpi.bits import lowest_one
 from gdmpi.engine.frontier import (
     BATCH,
@@ -27,68 +24,57 @@ from gdmpi.engine.frontier import (
     pull_setting,
     repeat,
 )
+from gdmpi.engine.levels import NARROW_UNREACHED
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import borrowing, kernel
 
 WIDE_LANES = 64
-# Wide sweeps store distances in bytes.
-WIDE_DEPTH = 254
+# Past this many levels the searches share too little, and a round for each level costs too much.
+_MOST_LEVELS = 254
 
 
-def shallow_distances(graph: BlockGraph, sources: Array) -> Array:
-    """The owned vertices' distances from the nearest source. `sources` are owned slots."""
-    distance = np.full(graph.owned, unreached(np.int32))
-    for level, (frontier, _) in enumerate(_levels(graph, sources, np.ones(len(sources), np.uint8), lanes=1)):
-        _record(frontier, level, distance)
-    return distance
+def wide_sweeps(
+    graph: BlockGraph, lanes: list[Array], watched: Array | None, table: Array
+) -> list[tuple[int, int]] | None:
+    """Fill a row of `table` for each lane's sources (owned slots), with the distances of the watched slots.
 
-
-def wide_distances(graph: BlockGraph, sources: Array, watched: Array) -> tuple[Array, Array]:
-    """Search from up to 64 distinct vertices (global numbers), whose eccentricities fit WIDE_DEPTH.
-
-    Returns the eccentricities, and a row for each source with the distances of the `watched` slots.
+    Returns this rank's greatest distance in each, with the lowest vertex there, or None if the graph is
+    too deep. Collective.
     """
-    bits = np.uint64(1) << np.flatnonzero(graph.blocks.holds(sources)).astype(np.uint64)
-    column = np.full(graph.owned, -1, np.int32)
-    column[watched] = np.arange(len(watched))
-    table = np.full((len(sources), len(watched)), WIDE_DEPTH + 1, np.uint8)
-    deepest = np.zeros(len(sources), np.int64)
-    for level, (frontier, fresh) in enumerate(
-        _levels(graph, graph.blocks.local(sources), bits, len(sources))
-    ):
-        _record_wide(frontier, fresh, level, column, table, deepest)
-    return graph.comm.max(deepest), table
-
-
-def _levels(graph: BlockGraph, sources: Array, bits: Array, lanes: int) -> Iterator[tuple[Array, Array]]:
-    """Yield each level's owned vertices, with the searches (a word a slot) that reach them there."""
     comm, rows, forced = graph.comm, (graph.offsets, graph.neighbors), pull_setting(graph)
-    everyone = bits.dtype.type(2**lanes - 1)
-    seen, fresh = np.zeros(graph.slots, bits.dtype), np.zeros(graph.slots, bits.dtype)
+    back_rows, everyone = graph.facing(backward=True).rows[:2], np.uint64(2 ** len(lanes) - 1)
+    seen, fresh = np.zeros(graph.slots, np.uint64), np.zeros(graph.slots, np.uint64)
     frontier, reached = scratch(graph.slots + 1, np.uint32), scratch(graph.slots + 1, np.uint32)
-    outbox = scratch((len(graph.ghosts), 2), np.result_type(np.uint32, bits.dtype))
-    header = np.empty((comm.size, 2), np.int64)
-    fresh[sources], reached[: len(sources)], count = bits, sources, len(sources)
-    open_edges = 2 * graph.edges
-    while True:
-        yield reached[:count], fresh
+    outbox, header = scratch((len(graph.ghosts), 2), np.uint64), np.empty((comm.size, 2), np.int64)
+    column = np.full(graph.owned, -1, np.int32)
+    column[slice(None) if watched is None else watched] = np.arange(table.shape[1], dtype=np.int32)
+    table[...] = NARROW_UNREACHED
+    ends = np.full((len(lanes), 2), -1, np.int64)
+
+    bits = np.repeat(np.uint64(1) << np.arange(len(lanes), dtype=np.uint64), list(map(len, lanes)))
+    count = _receive(
+        np.column_stack((np.concatenate(lanes).astype(np.uint64), bits)), seen, fresh, reached, 0
+    )
+    open_edges = graph.edges * (1 if graph.directed else 2)
+    for level in range(_MOST_LEVELS):
         frontier, reached, size = reached, frontier, count
+        _record(frontier[:size], fresh, level, column, table, ends)
         tally = _commit(graph.offsets, frontier[:size], seen, fresh, everyone)
         vertices, edges, closed_edges = comm.sum(np.array((size, *tally))).tolist()
         if vertices == 0:
-            return
+            return [(depth, graph.blocks.first + slot) for depth, slot in ends.tolist()]
         open_edges -= closed_edges
         # A push writes where a pull only reads, which counts for more with wide words.
-        pays = pull_pays(vertices, edges, open_edges // (1 if lanes == 1 else 3), graph.vertices)
-        if pays if forced is None else forced:
+        if pull_pays(vertices, edges, open_edges // 3, graph.vertices) if forced is None else forced:
             graph.halo.refresh(seen)
-            count = _pull(*rows, seen, fresh, everyone, reached)
+            count = _pull(*back_rows, seen, fresh, everyone, reached)
         else:
             count = _push(*rows, frontier[:size], seen, fresh, reached)
             count = _pack(*addresses(graph), seen, fresh, reached, count, frontier, outbox, header)
             incoming, sent = comm.announce(header)
             inbox = comm.deliver(outbox, header[:, FOR_YOU].tolist(), incoming, sum(sent))
             count = _receive(inbox, seen, fresh, reached, count)
+    return None
 
 
 @kernel
@@ -202,22 +188,22 @@ def _pull(
 
 
 @kernel
-def _record(frontier: Array, level: int, distance: Array) -> None:
+def _record(frontier: Array, fresh: Array, level: int, column: Array, table: Array, ends: Array) -> None:
+    """`ends` keeps each search's last level, and its lowest slot there."""
+    present, highest_end = ZERO, 0
     for vertex in frontier:
-        distance[vertex] = level
-
-
-@kernel
-def _record_wide(
-    frontier: Array, fresh: Array, level: int, column: Array, table: Array, deepest: Array
-) -> None:
-    present = ZERO
-    for vertex in frontier:
+        # Most vertices lie above every search's lowest so far, and then matter only to the other searches.
+        searches = fresh[vertex] if vertex < highest_end else fresh[vertex] & ~present
+        while searches:
+            lane = lowest_one(searches)
+            if ends[lane, 0] < level or vertex < ends[lane, 1]:
+                ends[lane, 0], ends[lane, 1] = level, vertex
+                highest_end = 0
+                for other in range(len(ends)):
+                    highest_end = max(highest_end, ends[other, 1] if ends[other, 0] == level else 0)
+            searches &= searches - ONE
         searches = fresh[vertex]
         present |= searches
         while searches and column[vertex] >= 0:
             table[lowest_one(searches), column[vertex]] = level
             searches &= searches - ONE
-    while present:
-        deepest[lowest_one(present)] = level
-        present &= present - ONE

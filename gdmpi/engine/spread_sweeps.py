@@ -1,0 +1,255 @@
+"""Searches by hops in a graph that is spread over the ranks. Several of them (lanes) share their rounds.
+
+A lane's floor is its lowest unexpanded level on any rank, and distances up to it are final. In a round
+each rank expands the floor, and then runs ahead, lowest level first, for a quota of work that is the same
+on all ranks. A claim that arrives late corrects the distances behind it. Running ahead costs a rank only
+time in which it would wait, so the quota shrinks only where most of the work is done twice.
+
+A frontier that holds much of the graph passes any quota. Such a search goes level by level, and pulls.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gdmpi.arrays import Array, Scalar, scratch, signed
+from gdmpi.engine.frontier import BATCH_ENTRIES, FOR_ALL, FOR_YOU, ZERO, address, addresses, open_outbox
+from gdmpi.engine.levels import WIDE_UNREACHED, Adjacency, edges_of, no_path, pull, push, should_pull
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.jit import borrowing, inline, kernel
+
+_NONE = WIDE_UNREACHED
+# The greatest quota would finish a pass in this many rounds. The least is about what a round costs.
+_LEAST_ROUNDS, _LEAST_QUOTA = 200, 2000
+# Bounds the table that sorts the claims.
+_FARTHEST_AHEAD = 1 << 14
+
+# The columns of a claim.
+_SLOT, _LEVEL, _LANE = range(3)
+# The header's columns; those from _EARLIEST on repeat for each lane.
+_WORK, _REDONE, _EARLIEST, _SIZE, _EDGES, _EXPANDED = range(2, 8)
+_PER_LANE = 4
+# The columns of the plan. _PARKED vertices, at _PARKED_LEVEL, wait in the lane's list between rounds.
+_FLOOR, _STEP, _OPEN_EDGES, _PARKED, _PARKED_LEVEL, _PLAN_COLUMNS = range(6)
+# How to expand the floor. A rank may hold a large frontier back once, so that all can decide to pull.
+_PUSH, _MAY_HOLD, _PULL = range(3)
+
+
+class _Lanes(NamedTuple):
+    distances: Array  # a row of slots for each lane
+    lists: Array  # one for each lane, and the two queues of whichever is running
+    near: Array  # for each lane that pulls, a bitmap of the slots up to its floor
+    plan: Array
+    claims: Array  # on ghosts, in this round
+    header: Array
+
+
+def spread_sweeps(graph: BlockGraph, rows: Adjacency, lanes: list[Array], distances: Array) -> None:
+    """Lower each row of `distances` (by slot) to those from a lane's sources (owned slots). Collective.
+
+    Only what comes nearer is visited. A search ends at the greatest distance that the type can hold.
+    """
+    comm, width = graph.comm, len(lanes)
+    inbox = np.zeros((sum(map(len, lanes)), 3), np.int32)
+    inbox[:, _SLOT] = np.concatenate(lanes)
+    inbox[:, _LANE] = np.repeat(np.arange(width), list(map(len, lanes)))
+    plan = np.zeros((width, _PLAN_COLUMNS), np.int64)
+    plan[:, _OPEN_EDGES], plan[:, _PARKED_LEVEL] = graph.edges * (1 if graph.directed else 2), _NONE
+    state = _Lanes(
+        distances,
+        scratch((width + 2, graph.slots + 1), np.uint32),
+        scratch((width, graph.slots // 8 + 1), np.uint8),
+        plan,
+        scratch((3, width * len(graph.ghosts) + 1), np.int32),
+        np.empty((comm.size, _EARLIEST + _PER_LANE * width), np.int64),
+    )
+    outbox, outgoing = scratch((width * len(graph.ghosts), 3), np.int32), state.header[:, FOR_YOU]
+    mail = (*addresses(graph), state.claims, outbox, state.header)
+    most_quota = max(width * graph.vertices // (comm.size * _LEAST_ROUNDS), 4 * _LEAST_QUOTA)
+    # Plain tuples, because numba takes several times as long to accept named ones.
+    arguments, waiting, quota = (tuple(rows), tuple(state)), inbox[:0], _LEAST_QUOTA
+    while True:
+        waiting, claimed = _advance(*arguments, waiting, inbox, quota)
+        _pack(*mail, claimed)
+        received = comm.transpose(state.header)
+        sent, active, pulls, trend = _plan_round(received, plan, rows.pulling, graph.vertices)
+        if not active:
+            return
+        inbox = comm.deliver(outbox, outgoing.tolist(), received[:, FOR_YOU].tolist(), sent)
+        quota = min(max(quota + trend * quota // 4, _LEAST_QUOTA), most_quota)
+        if pulls:
+            waiting, inbox = _accept(distances, waiting, inbox), inbox[:0]
+            for lane in np.flatnonzero(plan[:, _STEP] == _PULL):
+                graph.halo.refresh(distances[lane])
+                near = np.packbits(distances[lane] <= int(plan[lane, _FLOOR]), bitorder="little")
+                state.near[lane, : len(near)] = near
+
+
+@kernel
+def _plan_round(received: Array, plan: Array, pulling: int, vertices: int) -> tuple[int, int, int, int]:
+    """Return the claims sent, the lanes that go on, those that pull, and whether to raise the quota."""
+    sent = work = redone = active = pulls = 0
+    for rank in range(len(received)):
+        sent += received[rank, FOR_ALL]
+        work += received[rank, _WORK]
+        redone += received[rank, _REDONE]
+    for lane in range(len(plan)):
+        at, floor, size, edges = _PER_LANE * lane, _NONE, 0, 0
+        for rank in range(len(received)):
+            floor = min(floor, received[rank, at + _EARLIEST])
+            plan[lane, _OPEN_EDGES] -= received[rank, at + _EXPANDED]
+        for rank in range(len(received)):
+            if received[rank, at + _EARLIEST] == floor:
+                size += received[rank, at + _SIZE]
+                edges += received[rank, at + _EDGES]
+        step = _MAY_HOLD if floor != plan[lane, _FLOOR] else _PUSH
+        if should_pull(pulling, size, edges, plan[lane, _OPEN_EDGES] - edges, vertices):
+            step = _PULL
+        plan[lane, _FLOOR], plan[lane, _STEP] = floor, step
+        active += floor != _NONE
+        pulls += step == _PULL
+    return sent, active, pulls, -1 if 2 * redone > work else signed(3 * redone <= work)
+
+
+@kernel
+def _accept(distances: Array, waiting: Array, inbox: Array) -> Array:
+    """Enter the claims that arrived; return the earlier ones together with those that won."""
+    rows, count = np.empty((len(waiting) + len(inbox), 3), np.int32), len(waiting)
+    for row in range(count):
+        _write(rows, row, waiting[row, _SLOT], waiting[row, _LEVEL], waiting[row, _LANE])
+    for row in range(len(inbox)):
+        slot, level, lane = inbox[row, _SLOT], inbox[row, _LEVEL], inbox[row, _LANE]
+        old = distances[np.uint32(lane), np.uint32(slot)]
+        distances[np.uint32(lane), np.uint32(slot)] = min(old, level)
+        _write(rows, count, slot, level, lane)
+        count += level < old
+    return rows[:count]
+
+
+@borrowing
+def _write(rows: Array, row: int, slot: Scalar, level: Scalar, lane: Scalar) -> None:
+    at = np.uint64(row)
+    rows[at, _SLOT], rows[at, _LEVEL], rows[at, _LANE] = slot, level, lane
+
+
+@inline
+def _by_lane_and_level(rows: Array, plan: Array) -> Array:
+    """The rows in order, by counting. None lies below its lane's floor."""
+    span = 1
+    for row in range(len(rows)):
+        span = max(span, rows[row, _LEVEL] - plan[rows[row, _LANE], _FLOOR] + 1)
+    keys, cursors = np.empty(len(rows), np.uint32), np.zeros(len(plan) * span + 1, np.int64)
+    for row in range(len(rows)):
+        keys[row] = rows[row, _LANE] * span + rows[row, _LEVEL] - plan[rows[row, _LANE], _FLOOR]
+        cursors[keys[row] + 1] += 1
+    for key in range(len(plan) * span):
+        cursors[key + 1] += cursors[key]
+    ordered = np.empty((len(rows), 3), np.int32)
+    for row in range(len(rows)):
+        _write(ordered, cursors[keys[row]], rows[row, _SLOT], rows[row, _LEVEL], rows[row, _LANE])
+        cursors[keys[row]] += 1
+    return ordered
+
+
+@kernel
+def _advance(adjacency: tuple, lanes: tuple, waiting: Array, inbox: Array, quota: int) -> tuple[Array, int]:  # type: ignore[type-arg]
+    """One round's work. Returns the rows that must wait for the next, and the number of claims on ghosts."""
+    rows = Adjacency(*adjacency)
+    distances, lists, near, plan, claims, header = lanes
+    owned, width, batch = len(rows.offsets) - 1, len(plan), np.empty(BATCH_ENTRIES, np.uint32)
+    due = _by_lane_and_level(_accept(distances, waiting, inbox), plan)
+    room = len(due)
+    for lane in range(width):
+        room += plan[lane, _PARKED]
+    left = np.empty((room + 1, 3), np.int32)
+    taken = kept = claimed = work = redone = 0
+    for lane in range(width):
+        distance, queue, following = distances[lane], lists[width], lists[width + 1]
+        floor, step, parked_level = plan[lane, _FLOOR], plan[lane, _STEP], plan[lane, _PARKED_LEVEL]
+        allowed = work + (quota - work) // (width - lane)
+        size, level, edges, expanded, earliest = ZERO, floor, 0, 0, _NONE
+        while level != _NONE:
+            if level == parked_level:
+                for i in range(plan[lane, _PARKED]):
+                    queue[size] = lists[lane, i]
+                    size += np.uint64(distance[lists[lane, i]] == level)
+                parked_level = _NONE
+            while taken < len(due) and due[taken, _LANE] == lane and due[taken, _LEVEL] == level:
+                queue[size] = due[taken, _SLOT]
+                size += np.uint64(distance[queue[size]] == level)
+                taken += 1
+            if level == no_path(distance) - 1:
+                size = ZERO
+            edges = edges_of(rows, queue, size)
+            if step == _PULL and level == floor:
+                size = pull(rows, batch, distance, level + 1, near[lane], following)
+                work += signed(size)
+            elif size == ZERO:
+                has_row = taken < len(due) and due[taken, _LANE] == lane
+                level = min(parked_level, signed(due[taken, _LEVEL]) if has_row else _NONE)
+                continue
+            elif (level > floor and (work + edges > allowed or level >= floor + _FARTHEST_AHEAD)) or (
+                step == _MAY_HOLD
+                and should_pull(
+                    rows.pulling, signed(size), edges, plan[lane, _OPEN_EDGES] // len(header) - edges, owned
+                )
+            ):
+                break
+            else:
+                size, fresh = push(rows, batch, distance, level + 1, queue, size, following)
+                work += signed(size)
+                redone += signed(size - fresh)
+                if owned < len(distance):
+                    before = claimed
+                    size, claimed = _set_ghosts_aside(
+                        following, size, owned, level + 1, lane, claims, claimed
+                    )
+                    earliest = min(earliest, level + 1 if claimed > before else _NONE)
+            queue, following, level, expanded = following, queue, level + 1, expanded + edges
+        for i in range(plan[lane, _PARKED] if parked_level != _NONE else 0):
+            _write(left, kept, lists[lane, i], parked_level, lane)
+            kept += distance[lists[lane, i]] == parked_level
+        while taken < len(due) and due[taken, _LANE] == lane:
+            _write(left, kept, due[taken, _SLOT], due[taken, _LEVEL], lane)
+            kept += distance[due[taken, _SLOT]] == due[taken, _LEVEL]
+            taken += 1
+        for i in range(size):
+            lists[lane, i] = queue[i]
+        plan[lane, _PARKED], plan[lane, _PARKED_LEVEL] = size, level
+        for rank in range(len(header)):
+            figures = header[rank, _PER_LANE * lane :]
+            figures[_EARLIEST], figures[_EXPANDED] = min(earliest, level), expanded
+            figures[_SIZE], figures[_EDGES] = (signed(size), edges) if level <= earliest else (0, 0)
+            header[rank, _WORK], header[rank, _REDONE] = work, redone
+    return left[:kept], claimed
+
+
+@borrowing
+def _set_ghosts_aside(
+    queue: Array, size: Scalar, owned: int, level: int, lane: int, claims: Array, claimed: int
+) -> tuple[Scalar, int]:
+    kept, count = ZERO, np.uint64(claimed)
+    for i in range(size):
+        slot = queue[i]
+        queue[kept], claims[_SLOT, count] = slot, slot - owned
+        kept += np.uint64(slot < owned)
+        count += np.uint64(slot >= owned)
+    for i in range(np.uint64(claimed), count):
+        claims[_LEVEL, i], claims[_LANE, i] = level, lane
+    return kept, signed(count)
+
+
+@kernel
+def _pack(
+    starts: Array,
+    ghosts: Array,
+    ghost_starts: Array,
+    claims: Array,
+    outbox: Array,
+    header: Array,
+    claimed: int,
+) -> None:
+    cursors = open_outbox(claims[_SLOT], claimed, ghost_starts, header)
+    for i in range(claimed):
+        row, slot = address(claims[_SLOT, i], ghosts, ghost_starts, starts, cursors)
+        _write(outbox, row, slot, claims[_LEVEL, i], claims[_LANE, i])
