@@ -58,7 +58,11 @@ class _RadiusSearch:
 
     def passes(self, most_sweeps: int) -> Iterator[None]:
         graph = self._graph
-        sources = highest(graph, self._slots, graph.degrees()[self._slots], 1)
+        sources = (
+            self._most_central(1)
+            if self._swept
+            else highest(graph, self._slots, graph.degrees()[self._slots], 1)
+        )
         while True:
             sweeps = self._engine.sweep(sources[: most_sweeps - len(self._swept)], self._slots)
             for found in sweeps:

@@ -4,7 +4,7 @@ All give the same distances. Everything is collective.
 """
 
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -159,9 +159,7 @@ def _to_owners(graph: BlockGraph, table: Array, cuts: list[int], rows: list[int]
     widths = np.diff(cuts).tolist()
     leaving = table.ravel()
     if len(table) > 1:
-        leaving = np.concatenate(
-            [row[start:stop] for start, stop in zip(cuts, cuts[1:], strict=False) for row in table]
-        )
+        leaving = np.concatenate([row[start:stop] for start, stop in pairwise(cuts) for row in table])
     outgoing, incoming = (
         [len(table) * width for width in widths],
         [count * widths[comm.rank] for count in rows],

@@ -31,7 +31,7 @@ class Clusters(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """Owned vertex v has the key `key[group[v]]`, below `keys`. Rank r gets those from `rank_starts[r]` on."""
+    """Owned vertex v has `key[group[v]]`, below `keys`. Rank r gets the keys from `rank_starts[r]` on."""
 
     group: Array
     key: Array
@@ -40,7 +40,7 @@ class Layout(NamedTuple):
 
 
 class Cuts(NamedTuple):
-    """The shares of the edges, by a sample, whose ends are far apart in memory, or in two blocks or clusters."""
+    """The shares of sampled edges whose ends are far apart in memory, or in two blocks or clusters."""
 
     memory: float
     blocks: float

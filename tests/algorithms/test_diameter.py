@@ -1,16 +1,18 @@
 from dataclasses import asdict
 from functools import partial
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
+import gdmpi
 from gdmpi.algorithms.diameter import diameter
 from gdmpi.algorithms.exact import large, pruning
 from gdmpi.algorithms.exact.groups import Groups
 from gdmpi.algorithms.quotient import widest
 from gdmpi.graph.generators import generate
-from gdmpi.options import Clustering, Effort
+from gdmpi.options import MOST_DEFAULT_WORK, Clustering, Effort
 from gdmpi.parallel.launch import connect
 from tests.graphs import WEIGHT_KINDS, Sample, sample
 from tests.support import on_ranks
@@ -145,6 +147,88 @@ def test_a_tolerance_lifts_the_limit_and_stops_early():
     assert loose.sweeps < tight.sweeps
 
 
+def rings(sizes, weights=None):
+    starts = np.cumsum([0, *sizes])
+    ends = np.vstack(
+        [
+            np.column_stack((np.arange(n), np.roll(np.arange(n), 1))) + at
+            for n, at in zip(sizes, starts, strict=False)
+        ]
+    )
+    return Sample(int(starts[-1]), ends, weights)
+
+
+def ring_diameter(weights):
+    """Each vertex's farthest is one of the two beside the point opposite it."""
+    places = np.cumsum(np.concatenate(([0], weights, weights)))
+    length, own = places[len(weights)], places[: len(weights)]
+    after = np.searchsorted(places, own + length / 2)
+    return np.maximum(places[after - 1] - own, length - (places[after] - own)).max()
+
+
+@pytest.mark.parametrize("sizes", [[2000] * 13, [2001] * 13, [301] * 200, [17_001] + [4] * 50_000])
+def test_rings_take_few_sweeps_however_many_there_are(sizes):
+    result = diameter(rings(sizes).build(), Clustering(), Effort(sweeps=50))
+    assert result.lower == result.upper == sizes[0] // 2
+
+
+@pytest.mark.parametrize("sizes", [[30_000], [2000] * 13, [200] * 300, [17_000] + [4] * 50_000])
+@pytest.mark.parametrize("whole", [False, True])
+def test_rings_with_random_weights_take_few_sweeps(sizes, whole):
+    weights = np.random.default_rng(len(sizes)).random(sum(sizes))
+    weights = (weights * 1e6).astype(np.int64) if whole else weights
+    truth = max(
+        ring_diameter(part) for part in np.split(weights, np.cumsum(sizes)[:-1]) if len(part) == sizes[0]
+    )
+    result = diameter(rings(sizes, weights).build(), Clustering(), Effort(sweeps=50))
+    assert result.lower == result.upper == pytest.approx(truth, rel=1e-10)
+
+
+@pytest.mark.parametrize("weight", [0.1, 0.3, 0.7])
+def test_ties_between_long_sums_of_floats_count_as_ties(weight):
+    result = diameter(rings([400_000], np.full(400_000, weight)).build(), Clustering(), Effort(sweeps=8))
+    assert result.lower == result.upper == pytest.approx(200_000 * weight, rel=1e-10)
+
+
+@pytest.mark.parametrize("weights", [None, "integer", "float"])
+def test_crowds_of_hard_components_are_right(weights):
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        parts = [nx.gnm_random_graph(24, 30, seed + i) if i % 3 else nx.cycle_graph(25) for i in range(20)]
+        parts += [nx.grid_2d_graph(5, 7, periodic=True)] * (seed % 3)
+        network = nx.disjoint_union_all(
+            parts[:: 1 + seed % 2]
+            if seed % 5
+            else [nx.random_regular_graph(3, 40, seed + i) for i in range(14)]
+        )
+        draws = rng.random(network.number_of_edges())
+        lengths = {None: None, "integer": (draws * 3).astype(np.int64) + 5, "float": draws + 2}[weights]
+        case = Sample(len(network), np.array(network.edges), lengths)
+        result = diameter(case.build(), Clustering(seed=seed), Effort(exact=True))
+        check(case, result)
+        assert result.exact
+
+
+def rounds_of_one_search(leaves):
+    path = np.column_stack((np.arange(199_999), np.arange(1, 200_000)))
+    star = np.column_stack((np.full(leaves, 5), np.arange(leaves) + 200_000))
+    graph = Sample(200_000 + leaves, np.vstack([path, star])).build()
+    before = graph.comm.traffic.rounds
+    assert diameter(graph, Clustering("bfs"), Effort()).upper >= 199_999
+    return graph.comm.traffic.rounds - before
+
+
+def test_a_hub_does_not_make_a_long_search_go_level_by_level():
+    assert on_ranks(2, rounds_of_one_search, 70, env={"GDMPI_COPY_BYTES": 0}) < 200
+
+
+def test_the_default_budget_counts_work_and_not_sources():
+    result = diameter(generate(connect(), "expander:1500"), Clustering(), Effort())
+    assert result.exact
+    assert result.sweeps > MOST_DEFAULT_WORK
+    assert not diameter(generate(connect(), "torus:101"), Clustering(), Effort()).exact
+
+
 def test_small_components_share_their_sweeps():
     starts = np.arange(0, 30_000, 6)[:, None, None]
     paths = Sample(30_000, (starts + np.column_stack((range(5), range(1, 6)))).reshape(-1, 2))
@@ -189,6 +273,16 @@ def one_rank_results():
 
 
 # More ranks than cores are slow, so they take a part of the cases.
-@pytest.mark.parametrize(("ranks", "stride"), [(2, 1), (3, 2), (4, 3), (8, 7)])
-def test_results_do_not_depend_on_the_ranks(ranks, stride, one_rank_results):
-    assert on_ranks(ranks, results_of_every_kind, stride) == one_rank_results[::stride]
+@pytest.mark.parametrize(
+    ("ranks", "stride", "copies"), [(2, 1, None), (2, 2, 0), (3, 2, None), (4, 3, 0), (8, 7, None)]
+)
+def test_results_do_not_depend_on_the_ranks(ranks, stride, copies, one_rank_results):
+    found = on_ranks(ranks, results_of_every_kind, stride, env={"GDMPI_COPY_BYTES": copies})
+    assert found == one_rank_results[::stride]
+
+
+@pytest.mark.parametrize("name", ["torus:61", "expander:3000", "rgg:40000"])
+def test_results_do_not_depend_on_the_threads_or_on_earlier_calls(name):
+    graph = gdmpi.read(name)
+    for function in (partial(gdmpi.diameter, exact=True), gdmpi.radius):
+        assert function(graph, threads=1) == function(graph, threads=3)

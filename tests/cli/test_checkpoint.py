@@ -115,6 +115,28 @@ def test_a_long_search_saves_as_it_goes(tmp_path, monkeypatch):
     assert any(note.startswith("resumed") for note in result.notes)
 
 
+def test_a_checkpoint_of_float_weights_is_not_for_whole_ones(tmp_path):
+    path, saved = [(0, 1), (1, 2), (2, 3), (3, 4)], tmp_path / "search.h5"
+    rounded, whole = (
+        gdmpi.from_edges(path, np.array([2**53, 1, 1, 1], kind), weighted=True) for kind in (float, int)
+    )
+    gdmpi.diameter(rounded, checkpoint=saved)
+    with pytest.raises(gdmpi.InputError, match="read as floats"):
+        gdmpi.diameter(whole, checkpoint=saved)
+    assert gdmpi.diameter(whole).upper == 2**53 + 3
+
+
+def test_the_radius_goes_on_from_a_checkpoint(tmp_path):
+    graph, saved = gdmpi.read("cycle:41"), tmp_path / "radius.h5"
+    stages = [gdmpi.radius(graph, time_limit=0, checkpoint=saved) for _ in range(4)]
+    assert [stage.sweeps for stage in stages] == [1, 2, 3, 4]
+    result = gdmpi_json("radius", "cycle:41", "--checkpoint", saved, ranks=2)
+    assert (result["lower"], result["upper"]) == (20, 20)
+    assert result["sweeps"] <= 41
+    with pytest.raises(gdmpi.InputError, match="checkpoint"):
+        gdmpi.diameter(graph, checkpoint=saved)
+
+
 @pytest.mark.parametrize("damage", ["another graph", "candidates", "history/bounds", "cut", "text"])
 def test_a_wrong_or_damaged_checkpoint_is_refused_and_kept(tmp_path, damage):
     graph, saved = gdmpi.read("torus:31"), tmp_path / "search.h5"

@@ -56,6 +56,8 @@ def check_searches(count):
         graph, truth, rng = case.build(), case.distances, np.random.default_rng(seed)
         many = rng.permutation(len(truth))[: 20 if weights else 150]
         few, backward = many[:5], (rng.random(len(many)) < 0.4) & graph.directed
+        # From the other end, floats would add up in another order.
+        backward &= graph.distance_type.kind != "f"
         rows = np.where(backward[:, None], truth.T[many], truth[many])
         check_sweeps(graph, rows[:5], few.tolist(), backward=backward[:5].tolist())
         check_sweeps(graph, rows, many.tolist(), np.arange(0, graph.owned, 2), backward.tolist())

@@ -121,7 +121,7 @@ class LiveVertices:
             ]
 
     def prune(self, threshold: Distance, sweeps: int) -> None:
-        """Drop what can be dropped, then update `upper`, `worst_pair` and `urgency`. `sweeps` is the work so far."""
+        """Drop what can be dropped after that much work, then update `upper`, `worst_pair` and `urgency`."""
         self.prune_singly(threshold)
         # The more sweeps have been needed, the more a pruning may cost, up to what a time limit can bear.
         patience = min(max(sweeps // 8, 1), _MOST_PATIENCE)
