@@ -4,6 +4,7 @@ A sweep from s shows that ecc(v) >= max(d(s, v), ecc(s) - d(s, v)). Sweeps go to
 are least, and to those farthest from them, until no bound is below the best eccentricity found.
 """
 
+import os
 from collections.abc import Iterator
 
 import numpy as np
@@ -27,15 +28,14 @@ _SAVED_NAMES = (("lower",), ("best", "center", "sources"))
 _BATCH_SHARE = 1 / 4
 
 
-def radius(graph: BlockGraph, watch: Watch | None = None, effort: Effort | None = None) -> RadiusResult:
-    effort = effort or Effort(exact=True)
-    checkpoint = None
-    if effort.checkpoint is not None:
-        checkpoint = Checkpoint(graph, effort.checkpoint, 0, "gdmpi-radius-checkpoint")
+def radius(
+    graph: BlockGraph, watch: Watch | None = None, saving_to: str | os.PathLike[str] | None = None
+) -> RadiusResult:
+    checkpoint = None if saving_to is None else Checkpoint(graph, saving_to, 0, "gdmpi-radius-checkpoint")
     saved = checkpoint.load(*_SAVED_NAMES) if checkpoint else None
     components = find_components(graph)
     search = _RadiusSearch(graph, components.largest_members(), saved)
-    stopped = drive(graph, search, effort, watch, checkpoint)
+    stopped = drive(graph, search, Effort(exact=True), watch, checkpoint)
     bounds, (center,) = search.bounds, graph.labels_of([search.center]).tolist()
     exact = bounds.lower == bounds.upper
     return RadiusResult(bounds.lower, bounds.upper, exact, center, bounds.sweeps, components.count, stopped)

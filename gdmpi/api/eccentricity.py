@@ -74,6 +74,7 @@ def radius(
     threads: int | None = None,
     comm: Any = None,
     time_limit: float | None = None,
+    checkpoint: Path | None = None,
     largest_component: bool = False,
     progress: Progress | None = None,
 ) -> RadiusResult:
@@ -86,7 +87,7 @@ def radius(
     """
     began = time.monotonic()
     graph = as_graph(graph, weight, weighted, directed, comm)
-    blocks = unwrap(graph, "radius", largest_component, threads)
+    blocks = unwrap(graph, "radius", largest_component, threads, checkpoint=checkpoint)
     with watching(blocks, "radius", began, time_limit, progress) as watch:
-        result = find_radius(blocks, watch)
+        result = find_radius(blocks, watch, checkpoint)
     return tied(replace(result, center=graph._nodes.node(result.center)), graph)

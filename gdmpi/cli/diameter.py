@@ -39,9 +39,7 @@ def register(commands: flags.Commands) -> None:
     effort.add_argument("--exact", action="store_true", help="search until the bounds meet")
     stopping.add_argument("--tolerance", type=float, metavar="T", help="search until upper <= (1 + T) lower")
     flags.add_time_limit(parser)
-    stopping.add_argument(
-        "--checkpoint", metavar="FILE", help="save the search here, and resume it if the file exists"
-    )
+    flags.add_checkpoint(parser)
     flags.add_clustering(parser, DIAMETER_METHODS)
     parser.group(CLUSTERS).add_argument(
         "--quotient",

@@ -104,6 +104,12 @@ def add_time_limit(parser: Parser) -> None:
     )
 
 
+def add_checkpoint(parser: Parser) -> None:
+    parser.group(STOPPING).add_argument(
+        "--checkpoint", metavar="FILE", help="save the search here, and resume it if the file exists"
+    )
+
+
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
     if not arguments.takes_directed:
         require_undirected(arguments.parser.prog.partition(" ")[2], arguments.directed)

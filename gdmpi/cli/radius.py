@@ -24,16 +24,17 @@ def register(commands: flags.Commands) -> None:
     )
     flags.add_graph(parser)
     flags.add_time_limit(parser)
+    flags.add_checkpoint(parser)
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> int:
     from gdmpi.algorithms.radius import radius
 
     require_number("time-limit", arguments.time_limit, 0)
-    graph = job.read_graph()
+    graph = job.read_graph(arguments.checkpoint)
     watch = SearchWatch(job, "radius", arguments.time_limit)
-    result = radius(graph, watch)
-    scope = ", in the largest component" * (result.components > 1)
+    result = radius(graph, watch, arguments.checkpoint)
+    scope = ", in the largest component" if result.components > 1 else ""
     rows = [
         ("radius", interval(result.lower, result.upper, graph.weighted) + scope),
         ("center", str(result.center)),

@@ -8,19 +8,23 @@ from tests.graphs import WEIGHT_KINDS, sample
 from tests.support import on_ranks
 
 
+def eccentricities_in_the_largest(case):
+    reachable = np.isfinite(case.distances)
+    members = np.flatnonzero(reachable[reachable.sum(axis=1).argmax()])
+    return dict(zip(members, case.distances[np.ix_(members, members)].max(axis=1), strict=True))
+
+
 def radii(count, weights=None, largest=120):
     results = []
     for seed in range(count):
         case, seen = sample(seed, largest, weights), []
         result = radius(case.build(), seen.append)
-        reachable = np.isfinite(case.distances)
-        members = np.flatnonzero(reachable[reachable.sum(axis=1).argmax()])
-        eccentricity = dict(zip(members, case.distances[np.ix_(members, members)].max(axis=1), strict=True))
+        eccentricity = eccentricities_in_the_largest(case)
         truth = min(eccentricity.values())
         assert result.exact
         assert result.lower == result.upper == pytest.approx(truth, rel=1e-11, abs=0)
         assert eccentricity[result.center] == pytest.approx(truth, rel=1e-11, abs=0)
-        assert all(bounds.lower <= truth <= bounds.upper * (1 + 1e-12) for bounds in seen)
+        assert all(bounds.lower <= truth <= bounds.upper * (1 + 1e-12) for bounds, _ in seen)
         results.append(asdict(result))
     return results
 
@@ -35,10 +39,18 @@ def test_the_weighted_radius_agrees_with_dijkstra(weights):
 
 
 def test_a_stopped_search_has_valid_bounds():
-    result = radius(sample(9, 300).build(), lambda bounds: True)
-    assert result.stopped_early
-    assert result.sweeps == 1
-    assert result.lower < sample(9, 300).diameter == result.upper
+    stopped = 0
+    for seed in range(60):
+        case = sample(seed, 300)
+        result, eccentricity = (
+            radius(case.build(), lambda standing: True),
+            eccentricities_in_the_largest(case),
+        )
+        assert result.sweeps == 1
+        assert result.lower <= min(eccentricity.values()) <= result.upper == eccentricity[result.center]
+        assert result.stopped_early == (result.lower < result.upper)
+        stopped += result.stopped_early
+    assert stopped > 20
 
 
 def test_the_radius_does_not_depend_on_the_ranks():
