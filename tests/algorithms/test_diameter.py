@@ -226,7 +226,7 @@ def test_the_default_budget_counts_work_and_not_sources():
     result = diameter(generate(connect(), "expander:1500"), Clustering(), Effort())
     assert result.exact
     assert result.sweeps > MOST_DEFAULT_WORK
-    assert not diameter(generate(connect(), "torus:101"), Clustering(), Effort()).exact
+    assert not diameter(generate(connect(), "torus:201"), Clustering(), Effort()).exact
 
 
 def test_small_components_share_their_sweeps():
