@@ -12,7 +12,7 @@ import scipy.sparse
 
 from gdmpi.errors import FormatVersionError, InputError
 from gdmpi.io.hdf5 import open_hdf5
-from gdmpi.io.read import stored_arrays
+from gdmpi.io.read import stores
 from gdmpi.io.read.in_memory import graph_from_edges
 from gdmpi.io.write.graphs import write_graph
 from gdmpi.parallel.comm import Comm
@@ -70,7 +70,7 @@ def read_arrays(folder):
     comm, path = connect(), f"{folder}/graph.npz"
     for seed in range(6):
         rng = random.Random(seed)
-        stored_arrays.PIECE_EDGES = rng.choice([3, 1000])
+        stores.PIECE_EDGES = rng.choice([3, 1000])
         vertices = rng.randint(4, 30)
         pairs = rng.sample([(u, v) for u in range(vertices) for v in range(vertices)], rng.randint(4, 16))
         edges = [(*pair, rng.randrange(5)) for pair in pairs]

@@ -52,10 +52,10 @@ class Hdf5File:
         self._heaps = HeapChecker(path, handle)
         self._heaps.check_attributes()
         self.attributes: dict[str, Any] = {}
-        named = _plain(handle.attrs.get("format"))
+        named = plain(handle.attrs.get("format"))
         self.format: Any = named if isinstance(named, str) and named.startswith("gdmpi-") else None
         if self.format:
-            self.attributes = {name: _plain(value) for name, value in handle.attrs.items()}
+            self.attributes = {name: plain(value) for name, value in handle.attrs.items()}
 
     def __contains__(self, name: str) -> bool:
         with _read_errors(self.path):
@@ -191,7 +191,7 @@ def _open_everywhere(comm: Comm, path: str, formats: Sequence[str] | None) -> It
         yield file
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     return value.decode(errors="replace") if isinstance(value, bytes) else value
 

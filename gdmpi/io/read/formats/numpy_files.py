@@ -2,9 +2,11 @@
 
 import contextlib
 import math
+import struct
 import tokenize
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
@@ -16,13 +18,10 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.compression import STREAM_ERRORS
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
-from gdmpi.io.read.stored_arrays import (
-    Store,
-    is_edge_table,
-    is_sparse_matrix,
-    read_edge_table,
-    read_sparse_matrix,
-)
+from gdmpi.io.read.stored_arrays import Beside, is_edge_table, read_edge_array
+from gdmpi.io.read.stored_matrices import MATRIX_ARRAYS, is_sparse_matrix, read_sparse_matrix
+from gdmpi.io.read.stores import Store
+from gdmpi.io.read.zip_members import PackedBytes, PlainBytes, require_checksum, stored_bytes
 from gdmpi.parallel.comm import Comm
 
 _DAMAGE = (
@@ -31,6 +30,7 @@ _DAMAGE = (
     TypeError,
     SyntaxError,
     RuntimeError,
+    struct.error,
     zipfile.BadZipFile,
     tokenize.TokenError,
 )
@@ -39,10 +39,9 @@ _DAMAGE = (
 class _StoredArray:
     """An .npy stream, sliced along its first axis or as `[:, columns]` without reading the rest."""
 
-    def __init__(self, name: str, open_stream: Callable[[], IO[bytes]], size: int) -> None:
-        self._open_stream = open_stream
-        self._streams: dict[int, IO[bytes]] = {}
-        stream = self._stream(0)
+    def __init__(self, name: str, stream: IO[bytes], content: PlainBytes | PackedBytes, size: int) -> None:
+        """`stream` is the same `content`, from which the header is read now."""
+        self.content = content
         old = np.lib.format.read_magic(stream) == (1, 0)
         read_header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
         self.shape, self._by_columns, self.dtype = read_header(stream)
@@ -71,17 +70,11 @@ class _StoredArray:
             block = np.stack(lanes, axis=1)
         return block.T if axis else block
 
-    def _stream(self, lane: int) -> IO[bytes]:
-        # A compressed member seeks forwards cheaply, so the first few columns each keep a stream.
-        lane = min(lane, 3)
-        if lane not in self._streams:
-            self._streams[lane] = self._open_stream()
-        return self._streams[lane]
-
     def _items(self, lane: int, first: int, count: int) -> Array:
-        stream = self._stream(lane)
-        stream.seek(self._start + first * self.dtype.itemsize)
-        return np.frombuffer(stream.read(count * self.dtype.itemsize), self.dtype, count)
+        size = self.dtype.itemsize
+        return np.frombuffer(
+            self.content.read(self._start + first * size, count * size, lane), self.dtype, count
+        )
 
 
 def read_npy(probe: Probe) -> BlockGraph:
@@ -89,23 +82,37 @@ def read_npy(probe: Probe) -> BlockGraph:
     part, store = input.parts[0], Store(comm, input.name, {}, partial(_reading, comm, input.name))
     with contextlib.ExitStack() as stack:
         with store.reading():
-            table = _StoredArray(input.name, lambda: stack.enter_context(part.opened()), part.size)
-        return read_edge_table(store, table, options)
+            file = stack.enter_context(part.opened())
+            array = _StoredArray(input.name, file, PlainBytes(file), part.size)
+        return read_edge_array(store, array, options)
 
 
 def read_npz(probe: Probe) -> BlockGraph:
     comm, input, options = probe.comm, probe.input, probe.options
     arrays: dict[str, _StoredArray] = {}
-    store = Store(comm, input.name, arrays, partial(_reading, comm, input.name))
+    store, path = Store(comm, input.name, arrays, partial(_reading, comm, input.name)), input.parts[0].path
     with contextlib.ExitStack() as stack:
-        with store.reading():
-            archive = stack.enter_context(zipfile.ZipFile(input.parts[0].path))
-            for member in archive.infolist():
-                if member.filename.endswith(".npy"):
-                    stored = _StoredArray(input.name, partial(archive.open, member), member.file_size)
-                    arrays[member.filename.removesuffix(".npy")] = stored
+        with store.reading(), zipfile.ZipFile(path) as archive:
+            file = stack.enter_context(open(path, "rb"))
+            members = {
+                m.filename.removesuffix(".npy"): m for m in archive.infolist() if m.filename.endswith(".npy")
+            }
+            for name, member in members.items():
+                with archive.open(member) as stream:
+                    packed = member.compress_type != zipfile.ZIP_STORED
+                    content = PackedBytes(path, member, stack) if packed else stored_bytes(file, member)
+                    arrays[name] = _StoredArray(input.name, stream, content, member.file_size)
             shape = arrays["shape"][:3] if "shape" in arrays else None
             kind = arrays["format"][:1].astype(str).tolist() if "format" in arrays else []
+
+        def store_of(names: Iterable[str]) -> Store:
+            """A compressed member is checked as it is inflated, and a stored one here."""
+            used = {name: arrays[name].content for name in names if name in arrays}
+            for name, content in used.items():
+                if isinstance(content, PlainBytes):
+                    require_checksum(store, content, members[name])
+            return store._replace(sequential=any(isinstance(one, PackedBytes) for one in used.values()))
+
         if not arrays:
             raise InputError(
                 f"{input.name}: this is a zip archive or a workbook; unpack it, or save the edges as CSV"
@@ -115,7 +122,7 @@ def read_npz(probe: Probe) -> BlockGraph:
                 f"{input.name}: the matrix is in {kind[0].upper()} form; save matrix.tocsr() instead"
             )
         if options.dataset is None and is_sparse_matrix(arrays):
-            return read_sparse_matrix(store, shape, options)
+            return read_sparse_matrix(store_of(MATRIX_ARRAYS), shape, options, by_columns=kind == ["csc"])
         tables = [name for name, array in arrays.items() if is_edge_table(array)]
         chosen = options.dataset or (tables[0] if len(tables) == 1 else None)
         if chosen is None or chosen not in arrays:
@@ -123,7 +130,12 @@ def read_npz(probe: Probe) -> BlockGraph:
                 f"{input.name}: choose the array of edges with --dataset; "
                 f"the file has {', '.join(map(shown, list(arrays)[:20]))}"
             )
-        return read_edge_table(store, arrays[chosen], options, arrays.get("weights", arrays.get("weight")))
+        weights = [name for name in ("weights", "weight") if name in arrays][:1]
+        beside = Beside(weights[0], arrays[weights[0]]) if weights else None
+        used = [chosen, *weights] if options.weighted else [chosen]
+        graph = read_edge_array(store_of(used), arrays[chosen], options, beside)
+    graph.reading = replace(graph.reading, dataset=chosen)
+    return graph
 
 
 @contextlib.contextmanager
