@@ -1,4 +1,4 @@
-"""The time and memory that it takes to get a graph: generated, and from an edge list with and without gzip."""
+"""The time and memory of getting a graph: generated, and from an edge list with and without gzip."""
 
 import argparse
 import json
@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from bench.launch import gdmpi_json, launcher, output_of
+from bench.tables import markdown, size
 
 _CHECKOUT = Path(__file__).resolve().parents[2]
 # Only the public interface, so that it runs on any version. The first graph loads the kernels.
@@ -43,19 +44,19 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     checkouts = [_CHECKOUT, arguments.against.resolve()] if arguments.against else [_CHECKOUT]
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)  # Python would prefer a package in the working folder.
         cases = [("rmat:12", arguments.build), ("small.txt", "edges.txt"), ("small.txt.gz", "edges.txt.gz")]
         for small, large in cases[1:]:
             for graph, name in (("rmat:12", small), (arguments.text, large)):
                 gdmpi_json("convert", graph, name, env={"PYTHONPATH": str(_CHECKOUT)})
-        print("| Input | Checkout | Seconds | Peaks, GiB | Bytes an edge |\n| --- | --- | --- | --- | --- |")
         for small, source in cases:
             for checkout in checkouts:
                 seconds, peaks, edges = measure(checkout, small, source, arguments.ranks, arguments.repeats)
                 title = source.replace("edges", arguments.text)
-                row = f"| {title} | {checkout.name} | {seconds:.2f} | {peaks / 2**30:.2f} | {peaks / edges:.1f} |"
-                print(row, flush=True)
+                rows.append((title, checkout.name, seconds, size(peaks), peaks / edges))
+    print(markdown(("input", "checkout", "seconds", "peaks in all", "bytes an edge"), rows, 2))
 
 
 if __name__ == "__main__":

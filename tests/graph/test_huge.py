@@ -23,7 +23,8 @@ on_request = pytest.mark.skipif(not os.environ.get("GDMPI_TEST_HUGE"), reason="s
 
 
 def launched(ranks, function, *arguments):
-    program = f"import json; from tests.graph.test_huge import *; print(json.dumps({function.__name__}(*{arguments!r})))"
+    call = f"{function.__name__}(*{arguments!r})"
+    program = f"from tests.graph.test_huge import *; print(json.dumps({call}))"
     done = python("-m", "mpi4py", "-c", program, ranks=ranks, timeout=1800)
     assert done.returncode == 0, done.stderr
     return json.JSONDecoder().raw_decode(done.stdout)[0]
