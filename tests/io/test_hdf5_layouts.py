@@ -162,7 +162,9 @@ def test_matlab_arrays_are_read_as_matlab_shows_them(tmp_path):
 
 
 def test_an_unmarked_table_on_its_side_is_not_read_as_three_edges(tmp_path):
-    graph = read(Comm(), write(tmp_path / "g.h5", edges=TABLE.T), columns="1,2,3", weighted=True)
+    path = write(tmp_path / "g.h5", edges=TABLE.T, wide=TABLE[:20].T)
+    assert "transposed" in read(Comm(), path, dataset="wide", columns="1,2").notes[0]
+    graph = read(Comm(), path, dataset="edges", columns="1,2,3", weighted=True)
     assert contents(graph) == WEIGHTED and "among its rows" in graph.notes[0]
 
 

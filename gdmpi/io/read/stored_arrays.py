@@ -17,8 +17,8 @@ from gdmpi.io.read.stores import FillRuns, Store, fill_value
 from gdmpi.io.read.tables.columns import choose_columns
 from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample
 
-# A table with at most so few rows and at least so many columns is stored on its side.
-_FEW_ROWS, _MANY_COLUMNS = 8, 32
+# An array of at most so few rows, and at least so many times as wide, is a table on its side.
+_FEW_ROWS, _MUCH_WIDER = 8, 16
 
 
 class Table(NamedTuple):
@@ -54,18 +54,7 @@ def read_edge_array(
         )
     if shape == (3, 3) and not chosen:
         _refuse_small_matrix(store, array)
-    notes = []
-    if names:
-        on_its_side = False
-    elif chosen:
-        if on_its_side := shape[0] <= _FEW_ROWS and shape[1] >= _MANY_COLUMNS:
-            notes.append(f"the array is {shape[0]} x {shape[1]:,}, so --columns chose among its rows")
-    else:
-        on_its_side = shape[0] == 2 and shape[1] > 3
-        if shape in ((2, 2), (2, 3)):
-            notes.append(
-                "each of the array's two rows was read as an edge; if its columns are, save it transposed"
-            )
+    on_its_side, notes = (False, []) if names else _orientation(shape[0], shape[1], chosen)
 
     def columns(rows: slice) -> list[Array]:
         block = array[:, rows].T if on_its_side else array[rows]
@@ -78,6 +67,17 @@ def read_edge_array(
     graph = read_table(store, Table(names, count, width, columns, fill_value(array)), options, beside)
     graph.notes[:0] = notes
     return graph
+
+
+def _orientation(rows: int, columns: int, chosen: bool) -> tuple[bool, list[str]]:
+    """Whether the edges are an array's columns, and notes where that is in doubt."""
+    if chosen and rows <= _FEW_ROWS and columns >= _MUCH_WIDER * rows > 0:
+        return True, [f"the array is {rows} x {columns:,}, so --columns chose among its rows"]
+    if not chosen and rows == 2 and columns > 3:
+        return True, []
+    if (2 <= rows <= _FEW_ROWS < columns) if chosen else rows == 2:
+        return False, ["each of the array's rows was read as an edge; if its columns are, save it transposed"]
+    return False, []
 
 
 def read_table(store: Store, table: Table, options: ReadOptions, beside: Beside | None = None) -> BlockGraph:
