@@ -22,6 +22,10 @@ def diameter(
 ) -> DiameterResult:
     require_choice("quotient", way, QUOTIENT_WAYS)
     effort.require_possible_with(clustering)
+    if graph.directed:
+        from gdmpi.algorithms.directed.diameter import directed_diameter
+
+        return directed_diameter(graph, clustering, effort, way, watch)
     if clustering.method == "bfs":
         given = (effort.sweeps, clustering.clusters, clustering.tau) != (None,) * 3 or way != "auto"
         idle = "the method bfs is one search and has no clusters, so the options for more had no effect"
