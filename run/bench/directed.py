@@ -75,11 +75,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="run/directed", description=__doc__)
     parser.add_argument("graphs", nargs="*", help="files or generators (default: long paths and the like)")
     parser.add_argument("--ranks", type=int, default=2, metavar="N", help="default: 2")
-    parser.add_argument("--repeats", type=int, default=5, metavar="N", help="runs behind a median (default 5)")
+    parser.add_argument(
+        "--repeats", type=int, default=5, metavar="N", help="runs behind a median (default 5)"
+    )
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         sources = arguments.graphs or hard_shapes(Path(folder))
-        rows = [measure(source, Path(folder), arguments.ranks, max(arguments.repeats, 1)) for source in sources]
+        rows = [
+            measure(source, Path(folder), arguments.ranks, max(arguments.repeats, 1)) for source in sources
+        ]
     print(markdown(list(rows[0]), [list(row.values()) for row in rows]))
     if arguments.graphs:
         mean = statistics.geometric_mean(row["searches"] for row in rows)  # type: ignore[misc]

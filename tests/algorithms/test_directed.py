@@ -5,8 +5,10 @@ import pytest
 
 from gdmpi.algorithms.checkpoint import Checkpoint
 from gdmpi.algorithms.diameter import diameter
+from gdmpi.algorithms.directed import unjoined
 from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.directed.search import DirectedSearch
+from gdmpi.algorithms.directed.wide_climbing import climb_wide
 from gdmpi.algorithms.driver import drive
 from gdmpi.algorithms.quotient.budget import DEFAULT_BYTES
 from gdmpi.algorithms.radius import radius
@@ -43,7 +45,9 @@ def check_diameter(seed, case, graph):
     result = diameter(graph, Clustering(seed=seed), EXACT)
     assert result.exact and equal(result.lower, case.diameter), seed
     assert equal(case.distances[result.endpoints], result.lower), seed
-    assert all(at_most(b.lower, case.diameter) and at_most(case.diameter, b.upper) for b in result.history), seed
+    assert all(at_most(b.lower, case.diameter) and at_most(case.diameter, b.upper) for b in result.history), (
+        seed
+    )
     assert (result.paper, result.components) == (None, len(set(case.component)))
     return repr(result)
 
@@ -139,13 +143,43 @@ def long_shapes(n):
 def test_paths_rings_chains_and_trees_take_few_sweeps(weighted):
     n, rng = 6000, np.random.default_rng(0)
     for ends, hops in long_shapes(n):
-        graph = DirectedSample(n, rng.permutation(n)[ends], 1 + rng.random(len(ends)) if weighted else None).build()
+        graph = DirectedSample(
+            n, rng.permutation(n)[ends], 1 + rng.random(len(ends)) if weighted else None
+        ).build()
         result = diameter(graph, Clustering(), EXACT)
-        assert result.sweeps <= 12 and (hops <= result.lower <= 2 * hops if weighted else result.lower == hops)
+        assert result.sweeps <= 12 and (
+            hops <= result.lower <= 2 * hops if weighted else result.lower == hops
+        )
         assert radius(graph).sweeps <= 8
         search = DirectedSearch(StrongComponents(graph), True, 0, None)
         drive(graph, search, Effort(sweeps=30))
         assert search.left == 0
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_ring_with_detours_takes_few_sweeps(weighted):
+    n, rng = 700, np.random.default_rng(1)
+    steps = np.column_stack((np.arange(n - 1), np.arange(1, n)))
+    ends = np.vstack((steps[:599], [[599, 0], [50, 600], [n - 1, 150]], steps[600:]))
+    case = DirectedSample(n, ends, 1 + rng.random(len(ends)) if weighted else None)
+    result = diameter(case.build(), Clustering(), Effort(sweeps=40))
+    assert result.exact and equal(result.lower, case.diameter)
+
+
+def test_wide_searches_agree_with_scipy_on_graphs_like_citations(monkeypatch):
+    calls = []
+    monkeypatch.setattr(unjoined, "climb_wide", lambda *given: calls.append(climb_wide(*given)))
+    for seed in range(4):
+        n, rng = 900, np.random.default_rng(seed)
+        tails = np.repeat(np.arange(1, n), 3)
+        ends = np.column_stack((tails, (tails * rng.random(len(tails)) ** 0.2).astype(int)))
+        mutual = ends[ends[:, 0] - ends[:, 1] < 4][:, ::-1]
+        core = rng.integers(300, 330, (600 * (seed % 2), 2))
+        case = DirectedSample(n, np.vstack((ends, mutual, core)))
+        check_diameter(seed, case, case.build())
+        calls.clear()
+        check_eccentricities(seed, case, case.build())
+        assert calls
 
 
 def test_a_one_way_grid_takes_few_sweeps():

@@ -26,6 +26,12 @@ class Layout(NamedTuple):
     starts: Array
     component: Array
 
+    @classmethod
+    def of(cls, forward: Way, backward: Way, order: Array, starts: Array) -> "Layout":
+        component = np.empty_like(order)
+        component[order] = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+        return cls(forward, backward, order, starts, component)
+
 
 class Climb(NamedTuple):
     """The first five are by vertex."""
@@ -49,26 +55,35 @@ def climb(layout: Layout, state: Climb, room: Room, most_work: int) -> None:
         # The vertex of greatest bound is the likeliest to set a record, which spares the searches below.
         top = _choose(state, order, 0)
         if top >= 0:
-            _search_from(layout, state, room, top)
+            search_from(layout, state, room, top)
     for component in range(len(starts) - 1):
-        first, stop = starts[component], starts[component + 1]
-        while first < stop and not _is_open(state, order[first]):
-            first += 1
-        if first == stop:
+        if not renew(layout, state, room, component):
             continue
-        if stop - starts[component] == 1:
-            _bound_vertex(layout, state, signed(order[first]))
-        else:
-            _bound_component(layout, state, room, component)
         while state.tally[WORK] < most_work:
-            source = _choose(state, order[first:stop], state.tally[SEARCHES] % 3)
+            source = _choose(
+                state, order[starts[component] : starts[component + 1]], state.tally[SEARCHES] % 3
+            )
             if source < 0:
                 break
-            _search_from(layout, state, room, source)
+            search_from(layout, state, room, source)
 
 
 @borrowing
-def _is_open(state: Climb, vertex: int) -> bool:
+def renew(layout: Layout, state: Climb, room: Room, component: int) -> bool:
+    """If a component has an open vertex, bound it afresh and say so."""
+    first, stop = layout.starts[component], layout.starts[component + 1]
+    for place in range(first, stop):
+        if is_open(state, layout.order[place]):
+            if stop - first == 1:
+                _bound_vertex(layout, state, signed(layout.order[first]))
+            else:
+                _bound_component(layout, state, room, component)
+            return True
+    return False
+
+
+@borrowing
+def is_open(state: Climb, vertex: int) -> bool:
     return state.upper[vertex] > (state.lower[vertex] if state.every else state.record[0]) * state.tie
 
 
@@ -77,7 +92,7 @@ def _choose(state: Climb, vertices: Array, turn: int) -> int:
     """An open vertex, or -1: that of greatest bound, that of least, or a random one."""
     chosen, best = -1, 0.0
     for vertex in vertices:
-        if _is_open(state, vertex):
+        if is_open(state, vertex):
             score = float(state.upper[vertex]) if turn == 0 else -float(state.upper[vertex])
             if turn == 2:
                 score = float(draw(state.tally[SEARCHES], vertex))
@@ -184,7 +199,7 @@ def _learn_from_pivot(state: Climb, room: Room, inner: Scalar, outer: Scalar) ->
 
 
 @kernel
-def _search_from(layout: Layout, state: Climb, room: Room, source: int) -> None:
+def search_from(layout: Layout, state: Climb, room: Room, source: int) -> None:
     forward, backward, tally, number = layout.forward, layout.backward, state.tally, state.upper.dtype.type
     component = signed(layout.component[source])
     tally[WORK] += search(forward, layout.component, room, source, signed(backward.cores[source]), ANYWHERE)

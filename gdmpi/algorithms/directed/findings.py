@@ -65,7 +65,9 @@ class Findings:
                 self.offer(sweep.eccentricity, sweep.source, sweep.farthest)
                 known.upper[own] = sweep.eccentricity
                 known.lower[own] = np.maximum(known.lower[own], sweep.eccentricity)
-        return dict(zip(forward, found, strict=False)), dict(zip(backward, found[len(forward) :], strict=True))
+        return dict(zip(forward, found, strict=False)), dict(
+            zip(backward, found[len(forward) :], strict=True)
+        )
 
     def widened(self, distance: Array) -> Array:
         """With no path as a length beyond every real one, but short enough to add to another."""

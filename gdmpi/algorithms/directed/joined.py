@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gdmpi.algorithms.directed.findings import Findings, reached
+from gdmpi.algorithms.directed.runs import needless_ends
 from gdmpi.algorithms.eccentricity.known import Known
 from gdmpi.algorithms.eccentricity.pair_kernels import bound_targets
 from gdmpi.algorithms.eccentricity.pairs import OpenPairs
@@ -36,6 +37,9 @@ class JoinedPairs:
         self._findings, self._graph, self._inside, self._seed = findings, graph, inside, seed
         self.upper = np.where(reached(behind), shared.upper, 0).astype(findings.kind, copy=False)
         self.is_target = reached(ahead) & shared.is_target
+        if not findings.every:
+            sources, targets = needless_ends(graph, inside)
+            self.upper[sources], self.is_target[targets] = 0, False
         known = Known(shared.lower, self.upper, self.is_target)
         self._pairs = OpenPairs(graph, known, np.arange(graph.owned), np.zeros(graph.owned, np.uint32), 1)
         self._first_pair = (behind.farthest, ahead.farthest)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdmpi.algorithms.directed.climbing import SOURCE, TALLIES, TARGET, WORK, Climb, Layout, climb
+from gdmpi.algorithms.directed.climbing import SEARCHES, SOURCE, TALLIES, TARGET, WORK, Climb, Layout, climb
 from gdmpi.algorithms.directed.findings import Findings
 from gdmpi.algorithms.directed.short_searches import Room, Way, turned_rows
 from gdmpi.algorithms.directed.tarjan import ordered_components
+from gdmpi.algorithms.directed.wide_climbing import LANES, LARGEST_COMPONENT, Lanes, by_height, climb_wide
 from gdmpi.algorithms.quotient.budget import quotient_budget
 from gdmpi.arrays import Array
 from gdmpi.graph.blocks import Blocks
@@ -21,7 +22,7 @@ from gdmpi.graph.subgraph import gathered_rows
 from gdmpi.jit import kernel
 
 # The rows both ways; and the components, the bounds and the room for searches.
-_BYTES_PER_ARC, _BYTES_PER_WEIGHT, _BYTES_PER_VERTEX = 8, 16, 104
+_BYTES_PER_ARC, _BYTES_PER_WEIGHT, _BYTES_PER_VERTEX = 8, 16, 160
 # A pass renews every open bound, so it searches for at least this many sweeps' worth, and later for more.
 _LEAST_SWEEPS, _MOST_SWEEPS = 4, 32
 
@@ -74,6 +75,8 @@ class GatheredPairs:
             tie=findings.tie,
             every=findings.every,
         )
+        self._lanes: Lanes | None = None  # for wide searches, once they pay
+        self._numbers = np.arange(size, dtype=np.int32)  # of the layout's vertices, among the members
         self.upper = np.zeros(graph.owned, kind)
         climb(self._layout, self._state, self._room, 0)
         np.minimum(self._state.upper, self._gather(findings.known.upper), out=self._state.upper)
@@ -87,11 +90,11 @@ class GatheredPairs:
             if findings.every:
                 np.maximum(state.lower, self._gather(findings.known.lower), out=state.lower)
             state.record[0], before = findings.record, int(state.tally[WORK])
-            climb(self._layout, state, self._room, before + wanted * sweep_work)
-            work, record, ends = self._comm.broadcast(
-                (int(state.tally[WORK]) - before, state.record.item(), state.tally[[SOURCE, TARGET]])
-            )
+            self._climb(before + wanted * sweep_work)
+            work, record = self._comm.broadcast((int(state.tally[WORK]) - before, state.record.item()))
             if record > findings.record:
+                own = self._numbers[state.tally[[SOURCE, TARGET]]] if self._comm.rank == 0 else None
+                ends = self._comm.broadcast(own)
                 source, target = self._blocks.share(self._members + graph.blocks.first, ends).tolist()
                 findings.offer(record, source, target)
             sweeps = min(max(-(-work // sweep_work), 1), wanted)
@@ -100,14 +103,38 @@ class GatheredPairs:
             self._hand_back()
             yield
 
+    def _climb(self, most_work: int) -> None:
+        if self._lanes is None and self._is_worth_widening():
+            self._layout, self._numbers = by_height(self._layout)
+            for values in (self._state.lower, self._state.upper, self._state.inner, self._state.was_target):
+                values[:] = values[self._numbers]
+            self._lanes = Lanes.make(self._layout)
+        if self._lanes is None:
+            climb(self._layout, self._state, self._room, most_work)
+        else:
+            climb_wide(self._layout, self._state, self._room, self._lanes, most_work)
+
+    def _is_worth_widening(self) -> bool:
+        """A wide search looks at every component, so the searches so far must have cost nearly as much."""
+        searches, work = self._state.tally[[SEARCHES, WORK]].tolist()
+        starts = self._layout.starts
+        if self._findings.graph.weighted or searches < LANES or work * LANES < searches * len(starts):
+            return False
+        return bool(np.diff(starts).max() <= LARGEST_COMPONENT)
+
     def _gather(self, values: Array) -> Array:
-        return self._comm.gather(values[self._members])
+        return self._comm.gather(values[self._members])[self._numbers]
+
+    def _scatter(self, values: Array) -> Array:
+        by_member = np.empty_like(values)
+        by_member[self._numbers] = values
+        return self._blocks.adopt(by_member)
 
     def _hand_back(self) -> None:
-        self.upper[self._members] = self._blocks.adopt(self._state.upper)
+        self.upper[self._members] = self._scatter(self._state.upper)
         if self._findings.every:
             lower = self._findings.known.lower
-            lower[self._members] = np.maximum(lower[self._members], self._blocks.adopt(self._state.lower))
+            lower[self._members] = np.maximum(lower[self._members], self._scatter(self._state.lower))
 
 
 def _lay_out(unjoined: Unjoined, kind: np.dtype) -> Layout:
@@ -116,14 +143,13 @@ def _lay_out(unjoined: Unjoined, kind: np.dtype) -> Layout:
     weights = np.empty(0, kind) if weights is None else weights
     forward = Way(offsets, neighbors, weights, comm.gather(unjoined.is_reached[members]))
     backward = Way(*turned_rows(offsets, neighbors, weights), comm.gather(unjoined.reaches[members]))
-    order, starts = ordered_components(offsets, neighbors)
-    component = np.empty_like(order)
-    component[order] = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
-    return Layout(forward, backward, order, starts, component)
+    return Layout.of(forward, backward, *ordered_components(offsets, neighbors))
 
 
 @kernel
-def _unjoined_arcs(offsets: Array, neighbors: Array, reaches: Array, is_reached: Array, has_arc: Array) -> Array:
+def _unjoined_arcs(
+    offsets: Array, neighbors: Array, reaches: Array, is_reached: Array, has_arc: Array
+) -> Array:
     kept = np.zeros(offsets[-1], np.bool_)
     for vertex in range(len(offsets) - 1):
         # All that a core's own vertex leads to is reached from the core.

@@ -1,0 +1,166 @@
+"""`climbing` by hops, many searches at once, for graphs that are almost acyclic and whose searches reach far.
+
+A vertex has a byte for each search. One visit to each component, from the top down, makes all of them final.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gdmpi.algorithms.directed.climbing import SEARCHES, WORK, Climb, Layout, is_open, renew, search_from
+from gdmpi.algorithms.directed.short_searches import Room, Way
+from gdmpi.arrays import Array, signed, starts_of
+from gdmpi.engine.sketches import REGISTERS, raise_row
+from gdmpi.jit import borrowing, kernel
+
+LANES = REGISTERS
+# A byte counts down from this at the source, and zero stands for no path. With its top bit spare, a word's
+# eight bytes can be added to at once.
+_START = 127
+_LOW_BITS, _TOP_BITS = np.uint64(0x7F7F7F7F7F7F7F7F), np.uint64(0x8080808080808080)
+_WORDS = LANES // 8
+# The spare rows: the bytes to hand on, those of them not barred, and 1 + each search's greatest distance.
+_ONWARD, _ALLOWED, _FARTHEST = range(3)
+# A component is visited until nothing changes in it, which may take as many visits as it has vertices.
+LARGEST_COMPONENT = 64
+
+
+def by_height(layout: Layout) -> tuple[Layout, Array]:
+    """The graph renumbered so that a visit reads it in order, and each new vertex's old number.
+
+    Components go by their longest way down, so that few of those searched together depend on each other.
+    """
+    ranking = np.argsort(_heights(layout), kind="stable")
+    sizes = np.diff(layout.starts)[ranking]
+    starts = starts_of(sizes).astype(np.int32)
+    order = layout.order[np.repeat(layout.starts[ranking] - starts[:-1], sizes) + np.arange(starts[-1])]
+    new_order, number = np.arange(len(order), dtype=np.int32), np.empty(len(order), np.uint32)
+    number[order] = new_order
+    forward, backward = (_renumbered(way, order, number) for way in (layout.forward, layout.backward))
+    return Layout.of(forward, backward, new_order, starts), order
+
+
+def _renumbered(way: Way, order: Array, number: Array) -> Way:
+    degrees = np.diff(way.offsets)[order]
+    offsets = starts_of(degrees)
+    entries = np.repeat(way.offsets[order] - offsets[:-1], degrees) + np.arange(offsets[-1])
+    return Way(offsets, number[way.neighbors[entries]], way.weights, way.cores[order])
+
+
+@kernel
+def _heights(layout: Layout) -> Array:
+    way, height = layout.forward, np.zeros(len(layout.starts) - 1, np.int32)
+    for vertex in layout.order:
+        own = layout.component[vertex]
+        for entry in range(way.offsets[vertex], way.offsets[vertex + 1]):
+            below = layout.component[way.neighbors[entry]]
+            if below != own:
+                height[own] = max(height[own], height[below] + 1)
+    return height
+
+
+class Lanes(NamedTuple):
+    """Room for the searches. Each array of `words` is the one before it, eight bytes at a time."""
+
+    table: Array  # by vertex and lane; zeros between searches
+    table_words: Array
+    spare: Array
+    spare_words: Array
+    sources: Array  # by lane
+    barred: Array  # by lane: the cores that its source reaches
+    is_touched: Array  # by component
+
+    @classmethod
+    def make(cls, layout: Layout) -> "Lanes":
+        table, spare = (np.zeros((rows, LANES), np.uint8) for rows in (len(layout.order), 3))
+        by_lane = (np.zeros(LANES, np.int64), np.zeros(LANES, np.uint8))
+        is_touched = np.zeros(len(layout.starts) - 1, np.bool_)
+        return cls(table, table.view(np.uint64), spare, spare.view(np.uint64), *by_lane, is_touched)
+
+
+@kernel
+def climb_wide(layout: Layout, state: Climb, room: Room, lanes: Lanes, most_work: int) -> None:
+    """As `climb`."""
+    _climb_wide(layout, state, room, lanes, most_work)
+
+
+@borrowing
+def _climb_wide(layout: Layout, state: Climb, room: Room, lanes: Lanes, most_work: int) -> None:
+    count, components = 0, len(layout.starts) - 1
+    for component in range(components):
+        if not renew(layout, state, room, component):
+            continue
+        for place in range(layout.starts[component], layout.starts[component + 1]):
+            vertex = signed(layout.order[place])
+            if state.tally[WORK] >= most_work or not is_open(state, vertex):
+                continue
+            if state.upper[vertex] >= _START:
+                search_from(layout, state, room, vertex)
+                continue
+            lanes.sources[count] = vertex
+            count += 1
+            if count == LANES:
+                _search_from_all(layout, state, room, lanes, count)
+                count = 0
+    if count:
+        _search_from_all(layout, state, room, lanes, count)
+
+
+@kernel
+def _search_from_all(layout: Layout, state: Climb, room: Room, lanes: Lanes, count: int) -> None:
+    for lane in range(count):
+        source = lanes.sources[lane]
+        lanes.table[source, lane], lanes.barred[lane] = _START, layout.backward.cores[source]
+        lanes.is_touched[layout.component[source]], lanes.spare[_FARTHEST, lane] = True, 0
+    state.tally[WORK] += _descend(layout, lanes, signed(layout.component[lanes.sources[count - 1]]))
+    state.tally[SEARCHES] += count
+    for lane in range(count):
+        source, eccentricity = lanes.sources[lane], signed(lanes.spare[_FARTHEST, lane]) - 1
+        if eccentricity > state.record[0]:
+            search_from(layout, state, room, source)  # A record needs its far end.
+        state.upper[source] = eccentricity
+        if state.every:
+            state.lower[source] = max(state.lower[source], eccentricity)
+
+
+@borrowing
+def _descend(layout: Layout, lanes: Lanes, top: int) -> int:
+    """Visit the touched components from the top one down. Return the work done."""
+    offsets, work = layout.forward.offsets, 0
+    for component in range(top, -1, -1):
+        if not lanes.is_touched[component]:
+            continue
+        first, stop, is_changed = layout.starts[component], layout.starts[component + 1], True
+        while is_changed:
+            is_changed = False
+            for place in range(first, stop):
+                vertex = signed(layout.order[place])
+                is_changed |= _hand_on(layout, lanes, vertex)
+                work += 1 + offsets[vertex + 1] - offsets[vertex]
+        lanes.is_touched[component] = False
+        for place in range(first, stop):
+            words = lanes.table_words[layout.order[place]]
+            for word in range(_WORDS):
+                lanes.spare_words[_ONWARD, word], words[word] = (_TOP_BITS - words[word]) & _LOW_BITS, 0
+            raise_row(lanes.spare, _FARTHEST, lanes.spare, _ONWARD)
+    return work
+
+
+@borrowing
+def _hand_on(layout: Layout, lanes: Lanes, vertex: int) -> bool:
+    """Pass a vertex's bytes along its arcs. Return whether that changed any in its own component."""
+    way, is_changed = layout.forward, False
+    for word in range(_WORDS):
+        own = lanes.table_words[vertex, word]
+        lanes.spare_words[_ONWARD, word] = own - (((own + _LOW_BITS) & _TOP_BITS) >> np.uint64(7))
+    for entry in range(way.offsets[vertex], way.offsets[vertex + 1]):
+        head = way.neighbors[np.uint64(entry)]
+        component, row = layout.component[head], _ONWARD
+        if way.cores[head] != way.cores[vertex]:
+            for lane in range(LANES):
+                is_barred = lanes.barred[lane] & way.cores[head]
+                lanes.spare[_ALLOWED, lane] = 0 if is_barred else lanes.spare[_ONWARD, lane]
+            row = _ALLOWED
+        lanes.is_touched[component] = True
+        is_changed |= raise_row(lanes.table, head, lanes.spare, row) & (component == layout.component[vertex])
+    return is_changed
