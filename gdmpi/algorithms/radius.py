@@ -32,6 +32,10 @@ def radius(
     graph: BlockGraph, watch: Watch | None = None, saving_to: str | os.PathLike[str] | None = None
 ) -> RadiusResult:
     checkpoint = None if saving_to is None else Checkpoint(graph, saving_to, 0, "gdmpi-radius-checkpoint")
+    if graph.directed:
+        from gdmpi.algorithms.directed.radius import directed_radius
+
+        return directed_radius(graph, watch, checkpoint)
     saved = checkpoint.load(*_SAVED_NAMES) if checkpoint else None
     components = find_components(graph)
     search = _RadiusSearch(graph, components.largest_members(), saved)

@@ -8,7 +8,7 @@ from gdmpi.cli import flags
 from gdmpi.cli.help import CLUSTERS, OUTPUT, STOPPING
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, interval, length, route
-from gdmpi.options import DIAMETER_METHODS, QUOTIENT_WAYS, Effort, require_number
+from gdmpi.options import DIAMETER_METHODS, QUOTIENT_WAYS, Effort, require_number, require_undirected
 from gdmpi.results import DiameterResult
 from gdmpi.wording import counted, number
 
@@ -55,13 +55,14 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
     clustering = flags.clustering(arguments)
     effort = Effort(arguments.sweeps, arguments.exact, arguments.tolerance, arguments.checkpoint)
     effort.require_possible_with(clustering)
+    require_undirected("the method bfs", arguments.directed and arguments.method == "bfs")
     require_number("time-limit", arguments.time_limit, 0)
     graph = job.read_graph(arguments.checkpoint)
     watch = SearchWatch(job, "diameter", arguments.time_limit)
     result = diameter(graph, clustering, effort, arguments.quotient, watch)
     keys = asdict(result)
     job.note(keys.pop("notes"))
-    rows = [*_rows(result, graph.weighted)]
+    rows = [*_rows(result, graph.weighted, graph.directed)]
     if arguments.path:
         from gdmpi.algorithms.paths import search
 
@@ -78,12 +79,16 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
     return STOPPED_EARLY if result.stopped_early else 0
 
 
-def _rows(result: DiameterResult, weighted: bool) -> Rows:
-    scope = ", the greatest over all components" * (result.components > 1)
+def _rows(result: DiameterResult, weighted: bool, directed: bool) -> Rows:
+    scope = ""
+    if result.components > 1:
+        scope = ", the greatest finite distance" if directed else ", the greatest over all components"
     rows = [("diameter", interval(result.lower, result.upper, weighted) + scope)]
     if result.endpoints is not None:
         apart = "" if result.exact else f", at {length(result.lower, weighted)}"
-        rows.append(("endpoints", f"{result.endpoints[0]} and {result.endpoints[1]}{apart}"))
+        one, other = result.endpoints
+        ends = f"from {one} to {other}" if directed else f"{one} and {other}"
+        rows.append(("endpoints", ends + apart))
     work = counted(result.sweeps, "sweep")
     if result.decomposition is not None:
         clusters = counted(result.decomposition.clusters, "cluster")

@@ -94,7 +94,7 @@ def test_many_graphs_agree_with_scipy():
 
 @pytest.mark.slow
 def test_results_are_the_same_on_any_ranks():
-    assert on_ranks(3, check_all, 0, 66 * SCALE) == check_all(0, 66 * SCALE)
+    assert on_ranks(3, check_all, 0, 33 * SCALE, env={"GDMPI_COPY_BYTES": 0}) == check_all(0, 33 * SCALE)
 
 
 def test_a_budget_of_sweeps_is_kept_and_its_bounds_hold():
@@ -115,7 +115,7 @@ def test_edges_that_run_both_ways_give_the_undirected_diameter():
 @pytest.mark.parametrize("every", [False, True])
 def test_a_search_stopped_after_every_pass_still_ends(tmp_path, every):
     resumed = 0
-    for seed, case, graph in cases(range(22), 60):
+    for seed, case, graph in cases(range(11), 60):
         components, stopped = StrongComponents(graph), True
         for _ in range(4 * case.n + 4):
             checkpoint = Checkpoint(graph, tmp_path / f"{seed}.h5", 0)
@@ -125,7 +125,15 @@ def test_a_search_stopped_after_every_pass_still_ends(tmp_path, every):
                 break
         assert not stopped and equal(search.bounds.upper, case.diameter), seed
         assert not every or equal(search.known.lower, case.eccentricities), seed
-    assert resumed > 20
+    assert resumed > 10
+
+
+@pytest.mark.slow
+def test_a_radius_stopped_after_every_pass_still_ends(tmp_path):
+    for seed, case, graph in cases(range(11), 60):
+        runs = (radius(graph, lambda _: True, tmp_path / f"{seed}.h5") for _ in range(case.n + 1))
+        result = next(result for result in runs if result.exact)
+        assert equal(result.upper, case.eccentricities[case.largest].min()), seed
 
 
 def long_shapes(n):

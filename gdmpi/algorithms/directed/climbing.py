@@ -186,7 +186,7 @@ def _distances_before(layout: Layout, room: Room, members: Array, before: Array)
 
 @borrowing
 def _learn_from_pivot(state: Climb, room: Room, inner: Scalar, outer: Scalar) -> None:
-    """The room holds distances to a pivot, whose own are at most `inner` within and `outer` outside (or -1)."""
+    """The room holds distances to a pivot, whose own are at most `inner`, and outside `outer` (or -1)."""
     number = state.upper.dtype.type
     for vertex in room.reached[: room.size[0]]:
         distance = room.distance[vertex]

@@ -13,9 +13,7 @@ from gdmpi.results import DiameterResult
 def directed_diameter(
     graph: BlockGraph, clustering: Clustering, effort: Effort, way: str = "auto", watch: Watch | None = None
 ) -> DiameterResult:
-    require_undirected(
-        "the method bfs", clustering.method == "bfs", "choose no method, or say directed=False"
-    )
+    require_undirected("the method bfs", clustering.method == "bfs", "say directed=False")
     seed, notes = clustering.seed, []
     if clustering != Clustering(seed=seed) or way != "auto":
         notes.append("a directed graph is searched without clusters, so the options for them had no effect")

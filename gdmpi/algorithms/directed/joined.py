@@ -32,7 +32,7 @@ class JoinedPairs:
     """`upper` bounds each owned vertex's distances to the open targets. Methods are collective."""
 
     def __init__(self, findings: Findings, inside: Array, ahead: Sweep, behind: Sweep, seed: int) -> None:
-        """`ahead` and `behind` are the two sweeps of a vertex of the core, which has the vertices `inside`."""
+        """`ahead` and `behind` are the two sweeps of a vertex of the core, which `inside` marks."""
         graph, shared = findings.graph, findings.known
         self._findings, self._graph, self._inside, self._seed = findings, graph, inside, seed
         self.upper = np.where(reached(behind), shared.upper, 0).astype(findings.kind, copy=False)
@@ -73,7 +73,7 @@ class JoinedPairs:
         """Open pairs. The diameter takes the sources of greatest bound in turn with random ones."""
         pairs, blocks = self._pairs, self._graph.blocks
         if self._findings.every or len(pairs.stored) % 2:
-            return pairs.draw(self._key(), count)
+            return pairs.worst_targets(*pairs.sources.draw(self._key(), count))
         slots = pairs.sources.slots
         vertices = np.array(highest(self._graph, slots, self.upper[slots], count))
         places = np.full(len(vertices), -1)
@@ -161,7 +161,7 @@ class JoinedPairs:
 def _half_way(
     offsets: Array, inside: Array, ahead: Array, behind: Array, length: Scalar
 ) -> tuple[int, Distance, int, int]:
-    """Of the paths of this length, the least (is outside, reach, -degree), as those three and a slot or -1."""
+    """On paths of this length, the least (is outside, reach, -degree): those three, and a slot or -1."""
     outside, reach, degree, slot = 2, ahead.dtype.type(0), 0, -1
     for i in range(len(inside)):
         if ahead[i] + behind[i] <= length:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gdmpi.algorithms.checkpoint import State
+from gdmpi.algorithms.checkpoint import Checkpoint, State
 from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.directed.cores import forks, hubs
 from gdmpi.algorithms.directed.findings import distance_kind, longest_possible
@@ -23,14 +23,16 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.options import Effort
 from gdmpi.results import Bounds, RadiusResult
 
+_TABLES = ("best", "center", "sweeps")
 # Passes grow with the sweeps so far, by two sources for this many.
 _SWEEPS_PER_TWO_SOURCES = 16
 
 
-def directed_radius(graph: BlockGraph, watch: Watch | None = None) -> RadiusResult:
+def directed_radius(graph: BlockGraph, watch: Watch | None, checkpoint: Checkpoint | None) -> RadiusResult:
+    saved = checkpoint.load(["lower"], _TABLES) if checkpoint else None
     components = StrongComponents(graph)
-    search = _RadiusSearch(graph, components.largest_members())
-    stopped = drive(graph, search, Effort(exact=True), watch)
+    search = _RadiusSearch(graph, components.largest_members(), saved)
+    stopped = drive(graph, search, Effort(exact=True), watch, checkpoint)
     bounds = search.bounds
     (center,) = graph.labels_of([search.center]).tolist()
     return RadiusResult(
@@ -39,9 +41,9 @@ def directed_radius(graph: BlockGraph, watch: Watch | None = None) -> RadiusResu
 
 
 class _RadiusSearch:
-    """A `Search`. `_slots` are the owned vertices that may still beat the center, and `_lower` their bounds."""
+    """A `Search`. The owned `_slots` may still beat the center, and `_lower` has their bounds."""
 
-    def __init__(self, graph: BlockGraph, members: Array) -> None:
+    def __init__(self, graph: BlockGraph, members: Array, saved: State | None) -> None:
         self._graph, self._engine, self._slots = graph, sweeper(graph), members
         self._lower = np.zeros(len(members), distance_kind(graph))
         self._tie = tie_factor(self._lower.dtype, graph.vertices)
@@ -49,23 +51,32 @@ class _RadiusSearch:
         self._sweeps, self.center = 0, -1
         self.left: int = graph.comm.sum(len(members))
         self.bounds = Bounds(0, type(self._best)(0), self._best)
+        if saved:
+            self._lower = saved.by_vertex["lower"][members]
+            self._best, self.center, sweeps = (table.item() for table in saved.tables.values())
+            self._prune(sweeps)
 
     def passes(self, most_sweeps: int) -> Iterator[None]:
         graph, was_target = self._graph, set[int]()
-        sources = hubs(graph, self._slots, 2)
-        self._bound_ring(sources[0])
         while self.left:
+            count = min(2 + 2 * (self._sweeps // _SWEEPS_PER_TWO_SOURCES), self._engine.batch)
+            if self._sweeps:
+                sources = highest(graph, self._slots, -self._lower, count)
+            else:
+                sources = hubs(graph, self._slots, count)
+                self._bound_ring(sources[0])
             targets = sorted(self._sweep_from(sources) - was_target)
             yield
             if targets:
                 was_target.update(targets)
                 self._sweep_towards(targets)
                 yield
-            count = min(2 + 2 * (self._sweeps // _SWEEPS_PER_TWO_SOURCES), self._engine.batch)
-            sources = highest(graph, self._slots, -self._lower, count)
 
     def state(self) -> State:
-        return State({}, {})
+        lower = np.full(self._graph.owned, self._best, self._lower.dtype)
+        lower[self._slots] = self._lower
+        tables = (np.array([value]) for value in (self._best, self.center, self._sweeps))
+        return State({"lower": lower}, dict(zip(_TABLES, tables, strict=True)))
 
     def _bound_ring(self, pivot: int) -> None:
         """On a ring each vertex has a farthest one of its own: the one before it, by way of any pivot."""

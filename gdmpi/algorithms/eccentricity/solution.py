@@ -7,6 +7,7 @@ import numpy as np
 from gdmpi.algorithms import tallies
 from gdmpi.algorithms.checkpoint import Checkpoint
 from gdmpi.algorithms.components import find_components
+from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.driver import drive
 from gdmpi.algorithms.eccentricity.known import tie_factor
 from gdmpi.algorithms.eccentricity.search import EccentricitySearch
@@ -55,7 +56,22 @@ class Summary:
 def eccentricity(graph: BlockGraph, effort: Effort, seed: int = 0, watch: Watch | None = None) -> "Solution":
     path = effort.checkpoint
     checkpoint = None if path is None else Checkpoint(graph, path, seed, "gdmpi-eccentricity-checkpoint")
-    return Solution(graph, _search(graph, effort, seed, watch, checkpoint), seed)
+    solve = _directed_search if graph.directed else _search
+    return Solution(graph, solve(graph, effort, seed, watch, checkpoint), seed)
+
+
+def _directed_search(
+    graph: BlockGraph, effort: Effort, seed: int, watch: Watch | None, checkpoint: Checkpoint | None
+) -> Outcome:
+    from gdmpi.algorithms.directed.search import DirectedSearch
+
+    components = StrongComponents(graph)
+    search = DirectedSearch(components, True, seed, checkpoint)
+    stopped = drive(graph, search, effort, watch, checkpoint)
+    (lower, upper, _), largest = search.known, components.largest_members()
+    return Outcome(
+        lower, upper, largest, components.count, search.bounds.sweeps, stopped, search.resumed_after
+    )
 
 
 def _search(
