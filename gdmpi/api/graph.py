@@ -153,16 +153,21 @@ def read(
     header: bool | None = None,
     delimiter: str | None = None,
     directed: bool = False,
+    member: str | None = None,
+    sheet: str | int | None = None,
+    bipartite: bool = False,
 ) -> Graph:
     """Read a file, a folder of part files or a generator such as "mesh:1000".
 
     The format is recognised from the content. The other options settle what is ambiguous.
+    `member` names the graph's file in an archive, and `sheet` its sheet in a workbook. With `bipartite`,
+    each of the two columns names its own kind of vertex.
 
     >>> read("mesh:40x25").edges
     1935
     """
     options = ReadOptions(
-        weighted, format, columns, weight_column, dataset, encoding, skip_lines, header, delimiter, directed
+        weighted, format, columns, weight_column, dataset, encoding, skip_lines, header, delimiter, directed, member, sheet, bipartite
     )
     ranks = _connect(comm, "read", source=source, **vars(options))
     _warn_if_unused(weighted, weight_column=requested(options)[2])

@@ -59,6 +59,9 @@ def add_graph(parser: Parser, directed: bool = True) -> None:
         action="store_true",
         help="follow each edge only from its first end to its second" if directed else argparse.SUPPRESS,
     )
+    graph.add_argument(
+        "--bipartite", action="store_true", help="each of the two columns names its own kind of vertex"
+    )
     graph.add_argument("--largest-component", action="store_true", help="keep only the largest component")
     parser.group(RUNNING).add_argument(
         "--threads",
@@ -77,6 +80,8 @@ def add_graph(parser: Parser, directed: bool = True) -> None:
     reading.add_argument(
         "--dataset", metavar="NAME", help="the dataset or group in your own HDF5 or .npz file"
     )
+    reading.add_argument("--member", metavar="NAME", help="the graph's file in an archive or a folder")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet in a workbook, by name or number from 1")
     reading.add_argument("--encoding", metavar="E", help="the text encoding, such as cp1252")
     reading.add_argument("--skip-lines", type=int, default=0, metavar="N", help="ignore the first N lines")
     reading.add_argument(

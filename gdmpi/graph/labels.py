@@ -54,13 +54,13 @@ def number_integers(comm: Comm, pieces: list[Array]) -> Numbering:
     return _renumber(pieces, *_sort_distinct(comm, table.integers()))
 
 
-def number_texts(comm: Comm, texts: Array, pieces: list[Array]) -> Numbering:
+def number_texts(comm: Comm, texts: Array, pieces: list[Array], merge_accents: bool = True) -> Numbering:
     """`pieces` hold positions in `texts`, this rank's str objects. Collective.
 
     Python orders str by code point, which is also the order of their UTF-8 bytes.
     """
     numbers, blocks, labels = _sort_distinct(comm, texts)
-    composed = _composed_twins(comm, texts, labels)
+    composed = _composed_twins(comm, texts, labels) if merge_accents else None
     if composed is None:
         return _renumber(pieces, numbers, blocks, labels)
     numbering = _renumber(pieces, *_sort_distinct(comm, composed))

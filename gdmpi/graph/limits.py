@@ -42,6 +42,11 @@ def job_memory(comm: Comm) -> int:
     )
 
 
+def most_vertices(comm: Comm) -> int:
+    """How many vertices could fit, with no edges. Collective."""
+    return min(MAX_VERTICES, job_memory(comm) // _BYTES_PER_VERTEX)
+
+
 def require_room(comm: Comm, source: str, vertices: int, edges: int) -> None:
     """Raise on every rank unless a graph of this size can be built. Collective."""
     if vertices > MAX_VERTICES:

@@ -18,9 +18,31 @@ FORMATS = (
     "npy",
     "npz",
     "parquet",
+    "graphml",
+    "gexf",
+    "gml",
+    "pajek",
+    "tntp",
+    "matrix",
+    "adjlist",
+    "multiline-adjlist",
+    "lgl",
+    "webgraph",
+    "bv",
 )
 # Options that a format refuses unless it says that it takes them.
-FOR_SOME_FORMATS = ("columns", "weight_column", "dataset", "encoding", "skip_lines", "header", "delimiter")
+FOR_SOME_FORMATS = (
+    "columns",
+    "weight_column",
+    "dataset",
+    "encoding",
+    "skip_lines",
+    "header",
+    "delimiter",
+    "member",
+    "sheet",
+    "bipartite",
+)
 
 
 @dataclass(frozen=True)
@@ -37,3 +59,6 @@ class ReadOptions:
     header: bool | None = None
     delimiter: str | None = None
     directed: bool = False
+    member: str | None = None
+    sheet: str | int | None = None
+    bipartite: bool = False

@@ -10,14 +10,16 @@ from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import compact
 from gdmpi.io.read.edges import EdgePieces, labelled_graph, shown
+from gdmpi.io.read.sides import separate_sides
 from gdmpi.parallel.comm import Comm
 
 
 class ArrayEdges:
     """Collects one rank's edges. `add` raises on that rank alone, so call it inside `agreeing`."""
 
-    def __init__(self, source: str, weighted: bool, unit: str = "row", directed: bool = False) -> None:
+    def __init__(self, source: str, weighted: bool, unit: str = "row", directed: bool = False, bipartite: bool = False) -> None:
         self._source, self._weighted, self._unit, self._directed = source, weighted, unit, directed
+        self._bipartite = bipartite
         self._pieces = EdgePieces()
 
     def add(self, tails: Array, heads: Array, weights: Array | None, first: int, file: str = "") -> None:
@@ -31,7 +33,7 @@ class ArrayEdges:
             sides = [_as_texts(side) for side in sides]
         ends = np.stack(sides, axis=1)
         if self._weighted and weights is not None:
-            weights = checked_weights(weights, sides[0] == sides[1], where)
+            weights = checked_weights(weights, (sides[0] == sides[1]) & (not self._bipartite), where)
         self._pieces.add(ends if ends.dtype.hasobject else compact(ends), weights if self._weighted else None)
 
     def add_vertices(self, labels: Array) -> None:
@@ -49,7 +51,10 @@ class ArrayEdges:
                     found = (positions.setdefault(text, len(positions)) for text in _as_texts(piece.ravel()))
                     arrays[index] = np.fromiter(found, np.uint32, piece.size).reshape(piece.shape)
             pieces.texts = np.array(list(positions), object)
-        return labelled_graph(comm, self._source, pieces, self._weighted, self._directed)
+        notes = separate_sides(comm, pieces) if self._bipartite else []
+        graph = labelled_graph(comm, self._source, pieces, self._weighted, self._directed)
+        graph.notes[:0] = notes
+        return graph
 
 
 def checked_labels(labels: Array, where: Callable[[int], str]) -> Array:

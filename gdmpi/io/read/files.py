@@ -9,23 +9,53 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import FOR_SOME_FORMATS, FORMATS, ReadOptions
 from gdmpi.io.read.edges import reject_options
 from gdmpi.io.read.format import Format, Probe
-from gdmpi.io.read.formats import declared, edge_lists, foreign, hdf5, metis, numpy_files, parquet
+from gdmpi.io.read.formats import (
+    adjacency_lists,
+    archives,
+    declared,
+    edge_lists,
+    foreign,
+    gexf,
+    gml,
+    graphml,
+    hdf5,
+    matrices,
+    metis,
+    numpy_files,
+    pajek,
+    parquet,
+    tntp,
+    webgraph,
+    workbooks,
+)
 from gdmpi.io.read.inputs import Input, open_input
 from gdmpi.io.read.text.scan import LineError
 from gdmpi.parallel.comm import Comm
 
 # The first to recognise an input reads it: binary formats, then text from the most to the least marked.
 TABLE = (
-    foreign.TAR,
+    archives.TAR,
+    workbooks.WORKBOOK,
+    archives.ZIP,
     parquet.PARQUET,
     numpy_files.NPY,
     numpy_files.NPZ,
     hdf5.HDF5,
+    webgraph.WEBGRAPH,
+    graphml.GRAPHML,
+    gexf.GEXF,
+    gml.GML,
+    pajek.PAJEK,
+    tntp.TNTP,
+    adjacency_lists.MULTILINE,
+    adjacency_lists.ADJACENCY_LIST,
+    adjacency_lists.LGL,
     edge_lists.ANNOUNCED,
     foreign.TEXT,
     declared.MATRIX_MARKET,
     declared.DIMACS,
     edge_lists.GRAPHALYTICS,
+    matrices.MATRIX,
     metis.METIS,
     edge_lists.TABLE,
 )
@@ -37,9 +67,13 @@ def read_graph(comm: Comm, source: str | os.PathLike[str], options: ReadOptions)
         raise OptionError(f"--format {options.format!r} is not known; choose from {', '.join(FORMATS)}")
     if options.skip_lines < 0:
         raise OptionError("--skip-lines cannot be negative")
-    with open_input(comm, os.fspath(source)) as input:
-        graph = read_input(comm, input, options)
-    graph.source = os.fspath(source)
+    name = os.fspath(source)
+    if archives.is_download(comm, name, options):
+        graph = archives.read_folder(Probe(comm, Input(name, [], True), options, TABLE, _read))
+    else:
+        with open_input(comm, name) as input:
+            graph = read_input(comm, input, options)
+    graph.source = name
     return graph
 
 
@@ -68,8 +102,8 @@ def _candidates(probe: Probe) -> Iterator[Format]:
     named = probe.options.format
     for format in TABLE:
         if format.binary and format.recognises(probe):
-            # An archive passes --format on to its member.
-            if named not in (None, *format.names) and "member" not in format.takes:
+            # An archive or a workbook passes --format on to what it holds.
+            if named not in (None, *format.names) and "sheet" not in format.takes:
                 raise InputError(
                     f"{probe.name}: --format {named} was given, but the file is {format.names[0]}"
                 )

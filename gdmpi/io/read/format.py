@@ -9,14 +9,14 @@ from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.inputs import Input, Opener, open_member
-from gdmpi.io.read.text.chunks import encoding_of
+from gdmpi.io.read.text.chunks import encoding_of, open_text
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import TextSource, open_source
 from gdmpi.io.read.text.tokens import Dialect
 from gdmpi.parallel.comm import Comm
 
 TEXT_OPTIONS = ("encoding", "skip_lines")
-COLUMN_OPTIONS = ("columns", "weight_column")
+COLUMN_OPTIONS = ("columns", "weight_column", "bipartite")
 TABLE_OPTIONS = (*COLUMN_OPTIONS, "header", "delimiter")
 
 _LEADING_COMMENTS = re.compile(rb"(\xef\xbb\xbf)?(\s*([#%]|//)[^\r\n]*)*\s*")
@@ -57,6 +57,16 @@ class Probe:
     def start(self) -> bytes:
         """The first kilobyte, decompressed."""
         return self.input.parts[0].start
+
+    @cached_property
+    def opening(self) -> bytes:
+        """The first 64 KiB as UTF-8, however long the lines are. Collective."""
+        opening = b""
+        with self.comm.agreeing():
+            if self.comm.rank == 0:
+                with open_text(self.input.parts[0], self.options.encoding) as stream:
+                    opening = stream.read(1 << 16).removeprefix(b"\xef\xbb\xbf")
+        return self.comm.broadcast(opening)
 
     @cached_property
     def text(self) -> TextSource:

@@ -19,7 +19,7 @@ from gdmpi.parallel.comm import Comm
 Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
 
 _START_BYTES = 1024
-_PART_NAME = re.compile(r"part[-_.\d]")
+PART_NAME = re.compile(r"part[-_.\d]")
 _ABOUT_NAME = re.compile(r"readme|licen[cs]e", re.IGNORECASE)
 _VERTICES_NAME = re.compile(r"(?<![a-z])(nodes?|vertices|vertex)(?![a-z])", re.IGNORECASE)
 
@@ -54,7 +54,7 @@ class Input:
     @property
     def notes(self) -> list[str]:
         names = [os.path.basename(part.name) for part in self.parts]
-        if len(names) == 1 or _PART_NAME.match(names[0]):
+        if len(names) == 1 or PART_NAME.match(names[0]):
             return []
         return [f"the folder's {len(names):,} files, {names[0]!r} to {names[-1]!r}, were read as one graph"]
 
@@ -79,7 +79,7 @@ def open_input(comm: Comm, source: str) -> Iterator[Input]:
             if comm.rank == 0:
                 copied = _is_stream(source)
                 if not copied and os.path.isdir(source):
-                    parts = [_describe(path, path) for path in _part_files(source)]
+                    parts = [_describe(path, path) for path in part_files(source)]
                 else:
                     parts = [stack.enter_context(open_part(source))]
                 parts = [part for part in parts if part.start]
@@ -168,8 +168,8 @@ def _describe(name: str, path: str) -> Part:
         return Part(name, path, size, compression, stream.read(_START_BYTES))
 
 
-def _part_files(folder: str) -> list[str]:
-    """Spark's `part-*` files, or all files if they are of one kind. Markers and checksums are left out."""
+def part_files(folder: str) -> list[str]:
+    """Spark's `part-*` files, or all files if they are of one kind, or none. Markers are left out."""
     if os.path.isdir(os.path.join(folder, delta.LOG)):
         return delta.current_parts(folder)
     if os.path.isdir(os.path.join(folder, ".hoodie")):
@@ -184,12 +184,10 @@ def _part_files(folder: str) -> list[str]:
             raise InputError(f"{folder}: its _temporary folder shows that it was not written to the end")
         folders[:] = sorted(name for name in folders if "=" in name and name[0] not in "._")
         paths += [os.path.join(parent, name) for name in sorted(names) if name[0] not in "._"]
-    if parts := [path for path in paths if _PART_NAME.match(os.path.basename(path))]:
+    if parts := [path for path in paths if PART_NAME.match(os.path.basename(path))]:
         return parts
     paths = [path for path in paths if not _ABOUT_NAME.match(os.path.basename(path))]
     names = [split_suffix(os.path.basename(path))[0] for path in paths]
     if len({(os.path.splitext(name)[1].lower(), not _VERTICES_NAME.search(name)) for name in names}) != 1:
-        raise InputError(
-            f"{folder}: this folder holds no part files (part-00000 and so on); name a graph file"
-        )
+        return []
     return paths

@@ -89,7 +89,8 @@ def read_table(store: Store, table: Table, options: ReadOptions, beside: Beside 
     wanted = ReadOptions(columns=options.columns) if beside else options
     choice = choose_columns(store.name, Sample.of(table.names, top, table.length), wanted)
     require_room(store.comm, store.name, 0, table.length)
-    edges, unwritten = ArrayEdges(store.name, options.weighted, directed=options.directed), FillRuns()
+    edges = ArrayEdges(store.name, options.weighted, directed=options.directed, bipartite=options.bipartite)
+    unwritten = FillRuns()
 
     def fetch(rows: slice) -> tuple[Array, Array, Array | None, Array]:
         columns = table.columns(rows)

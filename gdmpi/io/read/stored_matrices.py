@@ -33,7 +33,7 @@ def read_sparse_matrix(
     `shape` may be None.
     """
     comm, arrays = store.comm, store.arrays
-    reject_options(store.name, "a sparse matrix", options, "columns", "weight_column")
+    reject_options(store.name, "a sparse matrix", options, "columns", "weight_column", "bipartite")
     compressed, indices = "indptr" in arrays, _indices(store)
     count = arrays[indices[-1]].shape[-1]
     vertices = _order(store, shape, arrays["indptr"].shape[0] - 1 if compressed else None)

@@ -1,7 +1,7 @@
 """Formats that declare their size and then give one edge on each line: DIMACS, PACE and Matrix Market."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
-from gdmpi.io.read.format import Format
+from gdmpi.io.read.format import TEXT_OPTIONS, Format
+from gdmpi.io.read.sides import shifted_note
 from gdmpi.io.read.text.fields import read_vertices, read_weights
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.read.text.scan import scan
@@ -40,6 +41,7 @@ class _Layout:
     tagged: bool = False
     note: str = ""
     symmetric: bool = False
+    rows: int | None = None  # of a matrix between two kinds of vertex; its columns are numbered after them
 
 
 def sizes(texts: list[str]) -> list[int]:
@@ -119,9 +121,11 @@ def read_matrix_market(source: TextSource, rows: Rows) -> BlockGraph:
         raise source.error(
             place, "expected the size (rows, columns, entries); read a file without it with --format edgelist"
         )
-    if size[0] != size[1]:
+    if size[0] != size[1] and not source.options.bipartite:
         raise source.error(
-            place, f"the matrix is {size[0]} x {size[1]}, not square, so it is no adjacency matrix"
+            place,
+            f"the matrix is {size[0]} x {size[1]}, not square, so it is no adjacency matrix; "
+            "if its rows and columns are two kinds of vertex, use --bipartite",
         )
     if words and "complex" in words and source.options.weighted:
         raise InputError(f"{source.name}: complex values cannot be weights; leave out --weighted")
@@ -130,7 +134,12 @@ def read_matrix_market(source: TextSource, rows: Rows) -> BlockGraph:
         words or ()
     )
     symmetric = not {"symmetric", "skew-symmetric", "hermitian"}.isdisjoint(words or ())
-    return _read(source, _Layout(place, start, size[0], size[2], width, has_weights, False, note, symmetric))
+    layout = _Layout(place, start, size[0], size[2], width, has_weights, False, note, symmetric)
+    if source.options.bipartite:
+        if symmetric:
+            raise InputError(f"{source.name}: a symmetric matrix has one kind of vertex; leave out --bipartite")
+        layout = replace(layout, vertices=size[0] + size[1], rows=size[0], note=shifted_note(size[0]))
+    return _read(source, layout)
 
 
 def _is_numeric(rows: Rows) -> Array:
@@ -170,13 +179,17 @@ def _read(source: TextSource, layout: _Layout) -> BlockGraph:
         if (row := first_of(rows.widths - skipped < min(layout.width, 3))) is not None:
             expected = "two vertices" + " and a weight" * (layout.width > 2)
             raise rows.fault(row, f"expected {expected}, but found {shown(' '.join(rows.texts(row)))}")
-        ends = read_vertices(rows, rows.columns(skipped, skipped + 1), layout.vertices)
+        if layout.rows is None:
+            ends = read_vertices(rows, rows.columns(skipped, skipped + 1), layout.vertices)
+        else:
+            heads = read_vertices(rows, rows.column(1), layout.vertices - layout.rows) + layout.rows
+            ends = np.stack((read_vertices(rows, rows.column(0), layout.rows), heads), axis=1)
         loops = ends[:, 0] == ends[:, 1]
         return ends, read_weights(rows, rows.column(skipped + 2), loops) if weighted else None
 
     scanned, pieces = (
         scan(source, layout.start, Dialect(), parse),
-        EdgePieces(symmetric=layout.symmetric, arcs=not layout.symmetric),
+        EdgePieces(symmetric=layout.symmetric, arcs=not layout.symmetric and layout.rows is None),
     )
     while scanned.results:
         pieces.add(*scanned.results.pop(0))
@@ -220,5 +233,6 @@ MATRIX_MARKET = Format(
     "Matrix Market",
     lambda probe: is_matrix_market(probe.text, probe.rows),
     lambda probe: read_matrix_market(probe.text, probe.rows),
+    (*TEXT_OPTIONS, "bipartite"),
     parts=True,
 )

@@ -6,13 +6,10 @@ from gdmpi.errors import InputError
 from gdmpi.io.options import FOR_SOME_FORMATS
 from gdmpi.io.read.format import Format, Probe
 
-_TAR_SIGNATURES = (b"ustar\x0000", b"ustar  \x00")
 _OPENINGS = {
-    "XML or HTML (such as GraphML, GEXF or a web page)": rb"<(\?xml|!doctype|!--|html|graphml|gexf)",
+    "a web page, or XML other than GraphML and GEXF": rb"<(\?xml|!doctype|!--|html)",
     "JSON": rb'(\{\s*["}]|\[\s*[\[{]|\[\s*\d+\s*,\s*\d+\s*\])',
-    "GML": rb"(creator\s[^\n]*\s+)?(version\s[^\n]*\s+)?graph\s*\[",
     "Graphviz DOT": rb"(strict\s+)?(di)?graph\b[^\n{]*\s*\{\s*(?![\s'}])",
-    "Pajek": rb"\*(vertices|network)\s",
     "a Git LFS pointer, not the data (run `git lfs pull`)": rb"version https://git-lfs",
     "SteinLib": rb"(33d32945 |section (graph|comment)\s)",
     "a Ligra adjacency file": rb"(weighted)?adjacencygraph\s",
@@ -33,10 +30,6 @@ def _refuse_text(probe: Probe) -> NoReturn:
     )
 
 
-def _refuse_tar(probe: Probe) -> NoReturn:
-    raise InputError(f"{probe.name}: this is a tar archive; unpack it, and name the graph file inside")
-
-
 TEXT = Format(
     ("foreign",),
     "foreign",
@@ -44,12 +37,4 @@ TEXT = Format(
     _refuse_text,
     FOR_SOME_FORMATS,
     parts=True,
-)
-TAR = Format(
-    ("tar",),
-    "tar",
-    lambda probe: probe.start[257:265] in _TAR_SIGNATURES,
-    _refuse_tar,
-    FOR_SOME_FORMATS,
-    True,
 )

@@ -35,7 +35,7 @@ def read_hdf5(probe: Probe) -> BlockGraph:
         file.path = input.name
         if file.format is not None and options.dataset is None:
             file.require(["gdmpi-graph"])
-            reject_options(input.name, "a gdmpi graph", options, "columns", "weight_column")
+            reject_options(input.name, "a gdmpi graph", options, *COLUMN_OPTIONS)
             return read_own_graph(file, options.weighted, options.directed)
         with file.reading():
             item, notes = _choose(file, options.dataset)

@@ -15,6 +15,7 @@ from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
+from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
 from gdmpi.io.read.format import TABLE_OPTIONS, Format, Probe
 from gdmpi.io.read.formats.declared import sizes
@@ -206,7 +207,7 @@ def _read(source: TextSource, layout: _Layout, weighted: bool, strict: bool = Fa
 
 
 def _may_be_metis(probe: Probe) -> bool:
-    as_table = any(getattr(probe.options, name) is not None for name in TABLE_OPTIONS)
+    as_table = any(getattr(probe.options, name) != getattr(ReadOptions, name) for name in TABLE_OPTIONS)
     return not as_table and _layout(probe.rows) is not None
 
 

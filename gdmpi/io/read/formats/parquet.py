@@ -43,7 +43,7 @@ def read_parquet(probe: Probe) -> BlockGraph:
             (input.parts[index], group, sum(sizes[:group])) for group, size in enumerate(sizes) if size
         ]
     require_room(comm, input.name, 0, sum(sum(sizes) for _, _, sizes in described))
-    edges = ArrayEdges(input.name, options.weighted, directed=options.directed)
+    edges = ArrayEdges(input.name, options.weighted, directed=options.directed, bipartite=options.bipartite)
     with comm.agreeing():
         for part, group, row in groups[comm.rank :: comm.size]:
             with _opened(part) as file:

@@ -25,7 +25,13 @@ def read_cells(
         file.seek(0)
         return file
 
-    graph = probe.read_member(name, as_csv, replace(options, format=None, delimiter=",", encoding="utf-8"))
+    graph = probe.read_member(
+        name,
+        as_csv,
+        replace(
+            options, format="matrix" if options.format == "matrix" else None, delimiter=",", encoding="utf-8"
+        ),
+    )
     found = graph.reading
     graph.reading = Reading(
         ends=found.ends, weight=found.weight, header=found.header, evidence=found.evidence

@@ -111,7 +111,8 @@ def _ends(source: str, sample: Sample, weight: int | None) -> tuple[Pair, str]:
     if evidence != BY_NAMES and _is_matrix(sample):
         raise InputError(
             f"{source}: this looks like a matrix of zeros and ones, not a list of edges; "
-            "save one edge a row, or to read two of its columns as edges, use --columns 1,2"
+            "read it with --format matrix (and --bipartite if it is not square), "
+            "or to read two of its columns as edges, use --columns 1,2"
         )
     if evidence:
         return likely[0], evidence

@@ -46,6 +46,7 @@ class Layout:
     guarded_formulas: bool = False
     attribute: str = ""  # the weight's name, if the third column is like NetworkX's `{'weight': 3}`
     declared: Declared = field(default_factory=Declared)
+    two_sided: bool = False  # each of the ends names its own kind of vertex
     thousands: str = ""  # the mark that separates thousands in weights, once that is known
     numbered_labels: bool | None = None  # in the first rows: all, none, or (None) some
     reading: Reading = field(default_factory=Reading)

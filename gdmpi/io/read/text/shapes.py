@@ -40,7 +40,8 @@ def refuse_matrix(source: TextSource, rows: Rows) -> None:
         signs = [not matrix.diagonal().any(), np.array_equal(matrix, matrix.T), np.isin(matrix, (0, 1)).all()]
         if sum(map(bool, signs)) >= 2:
             raise InputError(
-                f"{source.name}: this looks like a dense adjacency matrix, not a list of edges; {_CURE}"
+                f"{source.name}: this looks like a dense adjacency matrix, not a list of edges; "
+                f"read it with --format matrix, or {_CURE}"
             )
 
 
@@ -53,10 +54,12 @@ def refuse_other_shapes(source: TextSource, data: Rows) -> None:
         return
     flags = data.integers(data.fields())[1]
     is_ragged = not (flags & NOT_INTEGER).any() and len(set(data.widths.tolist())) > 3
-    if is_ragged or source.input.suffix in (".sif", ".adjlist") or _all_end_in_colons(data):
+    if source.input.suffix == ".sif":
+        raise InputError(f"{source.name}: some lines of this SIF file list several edges; give each its own line")
+    if is_ragged or source.input.suffix == ".adjlist" or _all_end_in_colons(data):
         raise InputError(
-            f"{source.name}: the lines look like an adjacency list, where each edge needs its own line; "
-            f"for a METIS file use --format metis, and {_CURE}"
+            f"{source.name}: the lines look like an adjacency list, not a list of edges; "
+            f"read it with --format adjlist or --format metis, or {_CURE}"
         )
     if source.complete and len(data) == 2 and data.widths[0] > 8 and not flags.any():
         raise InputError(f"{source.name}: the file has two long rows, where each edge needs its own; {_CURE}")

@@ -14,6 +14,7 @@ from gdmpi.graph.labels import compact, label_range
 from gdmpi.graph.limits import require_room
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, labelled_graph
 from gdmpi.io.read.tables.sample import MANY_ROWS
+from gdmpi.io.read.sides import separate_sides
 from gdmpi.io.read.text.chunks import encoding_of, is_seekable
 from gdmpi.io.read.text.layout import Layout, below_tops, find_layout
 from gdmpi.io.read.text.odd_labels import has_utf8_labels, judge_first_row, judge_text_labels, plain_spaces
@@ -24,7 +25,7 @@ from gdmpi.io.read.text.source import TextSource, open_source
 from gdmpi.io.read.text.table_rows import MARKED_ROWS, REPEATED_HEADER, TextLabel, Undecodable, parse_rows
 from gdmpi.io.read.text.tokens import Dialect
 from gdmpi.io.read.text.totals import TOTALS
-from gdmpi.io.spelling import without_formula_guard
+from gdmpi.io.spelling import MISSING, without_formula_guard
 from gdmpi.reading import Reading
 from gdmpi.wording import counted
 
@@ -65,12 +66,19 @@ def _as_western(source: TextSource) -> TextSource:
 def _read(source: TextSource, vertex_list: TextSource | None) -> BlockGraph:
     comm = source.comm
     layout = find_layout(source, plain=vertex_list is not None)
+    layout.two_sided = layout.declared.bipartite or source.options.bipartite
     source = below_tops(source, layout)
     _require_room_by_size(source)
     table = _scan_below_size_line(source, layout) if layout.size_line else _scan(source, layout, vertex_list)
     table.pieces.symmetric, table.pieces.arcs = layout.declared.symmetric, layout.declared.arcs
-    if layout.declared.bipartite:
-        _separate_sides(source, table)
+    if layout.declared.bipartite and table.pieces.texts is not None:
+        raise InputError(f"{source.name}: a bipartite KONECT file numbers the vertices of each side from 1")
+    if layout.two_sided:
+        if (text := table.first_text) and text.fault.message.lower() in MISSING:
+            raise InputError(f"{text.where}: a vertex number is missing; remove or complete the line")
+        if table.pieces.lone:
+            raise InputError(f"{source.name}: the file has one list of vertices; leave out --bipartite")
+        table.notes += separate_sides(comm, table.pieces, layout.declared.bipartite)
     if table.edges < layout.declared.edges:
         table.notes.append(
             f"a comment declares {layout.declared.edges:,} edges, but there are {table.edges:,}: "
@@ -212,17 +220,6 @@ def _scan_below_size_line(source: TextSource, layout: Layout) -> _Table:
     if counts:
         whole.notes.append(f"line {line} was read as an edge; if it gives the size, use --skip-lines {line}")
     return whole
-
-
-def _separate_sides(source: TextSource, table: _Table) -> None:
-    ends = table.pieces.ends
-    low, high = label_range(source.comm, ends)
-    if table.pieces.texts is not None or low < 0 or high >= 2**62:
-        raise InputError(f"{source.name}: a bipartite KONECT file numbers the vertices of each side from 1")
-    shift = label_range(source.comm, [piece[:, 0] for piece in ends])[1] + (low == 0)
-    for index, piece in enumerate(ends):
-        ends[index] = compact(piece + np.array([0, shift]))
-    table.notes.append(f"the graph is bipartite, so {shift} was added to the labels in the second column")
 
 
 def _require_room_by_size(source: TextSource) -> None:

@@ -64,7 +64,7 @@ def parse_rows(rows: Rows, layout: Layout, table: LabelTable | None) -> tuple[Ar
         require_attributes(rows)
     if layout.weight is None:
         return labels, None
-    loops = (labels[:, 0] == labels[:, 1]) & (not layout.declared.bipartite)
+    loops = (labels[:, 0] == labels[:, 1]) & (not layout.two_sided)
     if layout.attribute:
         return labels, attribute_weights(rows, layout.attribute, loops)
     return labels, read_weights(rows, rows.column(layout.weight), loops, thousands=layout.thousands)

@@ -1,0 +1,170 @@
+"""Lists of each vertex's neighbours: on one line, or on a line each as NetworkX and LGL have them."""
+
+import csv
+import re
+from abc import abstractmethod
+from collections.abc import Iterator
+
+from gdmpi.arrays import Array
+from gdmpi.io.read.documents.assembly import document_format
+from gdmpi.io.read.documents.document import Batch, Document
+from gdmpi.io.read.documents.packed import pack
+from gdmpi.io.read.edges import no_weights, shown
+from gdmpi.io.read.format import Probe
+
+# NetworkX writes three lines of comments, and quotes nothing. After them, `#` is part of a label.
+_NETWORKX_TOP = re.compile(rb"#[^\r\n]*\r?\n# GMT [^\r\n]*\r?\n#")
+_NETWORKX_TOP_LINES = 3
+_COMMENT = re.compile(r"^(?:[#%]|// ).*|[ \t]#.*")
+_BLANKS = re.compile(r"[ \t]+")
+_ATTRIBUTE = re.compile(r"""['"]([^'"]{1,200})['"]: (?:np\.\w+\()?['"]?([^,})'"]*)""")
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": ""}
+
+
+class _Lists(Document):
+    declares_arcs = False
+    has_comments = True
+
+    def batches(self) -> Iterator[Batch]:
+        self.found.declares_vertices = False
+        self._delimiter = _DELIMITERS.get(self.options.delimiter or "", self.options.delimiter or "")
+        self._from_networkx = bool(_NETWORKX_TOP.match(self.part.start))
+        skipped = max(self.options.skip_lines, _NETWORKX_TOP_LINES if self._from_networkx else 0)
+        self._lines: list[int] = []  # of the edges
+        for first, chunk in self.whole_lines():
+            self._vertices: list[str] = []
+            self._ends: list[str] = []
+            self._weights: list[str] = []
+            self._lines.clear()
+            for line, raw in enumerate(chunk.splitlines(), first):
+                text = self.decoded(raw.strip(b" \t\x1a"))
+                if self.has_comments and not self._from_networkx:
+                    text = _COMMENT.sub("", text).rstrip(" \t")
+                if text and line > skipped:
+                    self.take(line, text)
+            if self._vertices or self._ends:
+                yield Batch(pack(self._vertices), b"", pack(self._ends), self._parsed_weights())
+        self.finish()
+
+    @abstractmethod
+    def take(self, line: int, text: str) -> None: ...
+
+    def add_edge(self, line: int, tail: str, head: str, weight: str) -> None:
+        self._ends += (tail, head)
+        self._weights.append(weight)
+        self._lines.append(line)
+
+    def finish(self) -> None:
+        """Called after the last line."""
+
+    def _parsed_weights(self) -> Array | None:
+        if not self.options.weighted:
+            return None
+        ends = self._ends
+        return self.weights(
+            pack(self._weights), lambda at: ends[2 * at] == ends[2 * at + 1], self._lines.__getitem__
+        )
+
+
+class AdjacencyList(_Lists):
+    """`a b c` or `a: b, c` gives the edges from a to b and from a to c."""
+
+    def take(self, line: int, text: str) -> None:
+        if self.options.weighted:
+            raise no_weights(self.part.name)
+        vertex, *neighbours = self._fields(line, text)
+        self._vertices.append(vertex)
+        ends = [vertex] * (2 * len(neighbours))
+        ends[1::2] = neighbours
+        self._ends += ends
+
+    def _fields(self, line: int, text: str) -> list[str]:
+        if self._from_networkx:
+            return text.split(self._delimiter or " ")
+        if not self._delimiter and (colon := re.match(r'([^ \t"]+?) ?:(?:[ \t]|$)', text)):
+            return [colon[1], *filter(None, re.split(r"[ \t,]+", text[colon.end() :]))]
+        if not self._delimiter and '"' not in text:
+            if re.search("[,;]", text) and not self._vertices and self.options.delimiter is None:
+                raise self.error(line, f"name the --delimiter of {shown(text)}: a character, or space")
+            return _BLANKS.split(text)
+        try:
+            row = text if self._delimiter else text.replace("\t", " ")
+            fields = next(csv.reader([row], delimiter=self._delimiter or " ", skipinitialspace=True))
+        except (csv.Error, TypeError, ValueError):
+            raise self.error(line, "the line cannot be cut into labels; check --delimiter") from None
+        if not fields[0].strip():
+            raise self.error(line, f"expected a vertex at the start of {shown(text)}")
+        return [field.strip(" \t") for field in fields if field.strip(" \t")]
+
+
+class MultilineList(_Lists):
+    """A line `a 2` gives a vertex and its number of neighbours. Each follows, as in `b {'weight': 3}`."""
+
+    _vertex, _awaited, _line = "", 0, 0
+
+    def take(self, line: int, text: str) -> None:
+        gap = self._delimiter or " "
+        if not self._awaited:
+            self._vertex, _, count = text.rpartition(gap)
+            if not self._vertex or not re.fullmatch("[0-9]{1,18}", count):
+                raise self.error(
+                    line, f"expected a vertex and its number of neighbours, but found {shown(text)}"
+                )
+            self._vertices.append(self._vertex)
+            self._awaited, self._line = int(count), line
+            return
+        neighbour, _, rest = text.partition(gap + "{")
+        if rest and not rest.endswith("}"):
+            raise self.error(line, "the braces are not closed, so the file may be truncated")
+        values = dict(_ATTRIBUTE.findall(rest))
+        for name in values:
+            self.saw_attribute(name)
+        self.add_edge(line, self._vertex, neighbour, values.get(self.found.weight, ""))
+        self._awaited -= 1
+
+    def finish(self) -> None:
+        if self._awaited:
+            raise self.error(self._line, "not all of this vertex's neighbours follow; the file is truncated")
+
+
+class Lgl(_Lists):
+    """A line `# a` gives a vertex. Each neighbour follows on its own line, perhaps with a weight."""
+
+    has_comments = False
+    _vertex = ""
+
+    def take(self, line: int, text: str) -> None:
+        self.found.undirected = True
+        first, *rest = _BLANKS.split(text)
+        if first == "#" and len(rest) == 1:
+            self._vertex = rest[0]
+            self._vertices.append(self._vertex)
+        elif self._vertex and len(rest) <= 1:
+            if rest:
+                self.saw_attribute("weight")
+            self.add_edge(line, self._vertex, first, "".join(rest))
+        else:
+            raise self.error(
+                line, f"expected `# vertex`, or a neighbour and its weight, but found {shown(text)}"
+            )
+
+
+def _is_from_networkx(probe: Probe) -> bool:
+    return bool(_NETWORKX_TOP.match(probe.opening))
+
+
+def _is_multiline(probe: Probe) -> bool:
+    """Only that kind of list has braces."""
+    return _is_from_networkx(probe) and bool(re.search(rb" \{('.*)?\}\r?\n", probe.opening))
+
+
+def _is_list(probe: Probe) -> bool:
+    return probe.input.suffix == ".adjlist" or _is_from_networkx(probe)
+
+
+_OPTIONS = ("delimiter", "skip_lines")
+MULTILINE = document_format(
+    "multiline-adjlist", "multiline adjacency list", _is_multiline, MultilineList, *_OPTIONS, "weight_column"
+)
+ADJACENCY_LIST = document_format("adjlist", "adjacency list", _is_list, AdjacencyList, *_OPTIONS)
+LGL = document_format("lgl", "LGL", lambda probe: probe.input.suffix == ".lgl", Lgl)

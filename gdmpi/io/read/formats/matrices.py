@@ -1,0 +1,252 @@
+"""Dense adjacency matrices in text: a row and a column for each vertex, usually with their labels."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gdmpi.arrays import Array
+from gdmpi.errors import InputError
+from gdmpi.io.read.documents.assembly import document_format
+from gdmpi.io.read.documents.document import Batch, Document
+from gdmpi.io.read.documents.lines import Lines
+from gdmpi.io.read.documents.packed import integers, unpack
+from gdmpi.io.read.edges import shown
+from gdmpi.io.read.format import Probe
+from gdmpi.io.read.sides import LARGEST_SHIFTED, PREFIXED, shifted_note
+from gdmpi.io.read.text.numbers import EMPTY, INEXACT, NOT_NUMBER, TEXT
+from gdmpi.io.read.text.rows import Rows, first_of
+from gdmpi.io.read.text.tokens import COMPLETE, Dialect
+
+_DELIMITERS = ("\t", ";", ",", "|", "")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
+_NO_EDGE = {b"na", b"nan", b"n/a", b"#n/a", b"null", b"none", b"inf", b"infinity", b"-", b".", b"false"}
+_EDGE = {b"true", b"x"}
+_MOST_TITLES = 3
+_ROWS_COMPARED = 50
+# Fewer rows of integers may look like a matrix by chance.
+_CONVINCING_SIZE = 4
+
+
+class _Shape(NamedTuple):
+    dialect: Dialect
+    titles: int  # rows above the header
+    corner: int | None  # the header's fields before the first label; None if there are no labels
+
+
+def _dialects(delimiter: str | None) -> list[Dialect]:
+    choices = _DELIMITERS if delimiter is None else [_DELIMITER_NAMES.get(delimiter, delimiter)]
+    return [Dialect(choice, has_text=True) for choice in choices if len(choice.encode()) <= 1]
+
+
+def _labelled_shape(head: bytes, is_whole: bool, delimiter: str | None) -> _Shape | None:
+    """The rows start with the labels that a header above them gives, and go on with numbers."""
+    for dialect in _dialects(delimiter):
+        if dialect.delimiter.encode() not in head:
+            continue
+        rows = Rows(head, dialect)
+        for titles in range(min(_MOST_TITLES + 1, len(rows) - 1)):
+            header, body = rows[titles : titles + 1], rows[titles + 1 :]
+            for corner in (1, 0):
+                size = int(header.widths[0]) - corner
+                fits = len(body) <= size and (body.widths <= size + 1).all()
+                # Without a corner, only the length of the rows shows that the first column is extra.
+                fits &= bool(corner or body.widths.min() == size + 1) and (rows.widths[:titles] < size).all()
+                if size > 1 and fits and _has_labels(header, body[:_ROWS_COMPARED], corner, size, is_whole):
+                    return _Shape(dialect, titles, corner)
+    return None
+
+
+def _has_labels(header: Rows, body: Rows, corner: int, size: int, is_whole: bool) -> bool:
+    across = [header.raw(field) for field in header.fields()[corner:]]
+    down = [body.raw(field) for field in body.firsts]
+    if len(set(across) - {b""}) < size or len(set(down)) < len(down) or not set(down) <= set(across):
+        return False
+    if len(down) < min(size, 2) and is_whole:
+        return False
+    cells = np.setdiff1d(body.fields(), body.firsts)
+    if not all(map(_is_word_of_cells, map(body.raw, cells[body.integers(cells)[1] & TEXT != 0][:1000]))):
+        return False
+    worded = (header.integers(header.fields())[1] & NOT_NUMBER) != 0
+    if worded[corner:].any() or (worded[0] and size >= _CONVINCING_SIZE):
+        return True
+    # Under labels that are numbers, a small matrix shows itself by its empty diagonal.
+    in_order = down == across[: len(down)] and (body.widths == size + 1).all()
+    if not in_order or (is_whole and len(down) < min(size, _ROWS_COMPARED)):
+        return False
+    return (
+        bool(worded[0] or size >= _CONVINCING_SIZE)
+        and not body.integers(body.column(np.arange(len(body)) + 1))[0].any()
+    )
+
+
+def _is_word_of_cells(text: bytes) -> bool:
+    return text.lower() in _NO_EDGE or text.lower() in _EDGE
+
+
+def _named_shape(head: bytes, delimiter: str | None) -> _Shape | None:
+    """The user has said that this is a matrix. It has labels if its first field is no number."""
+    samples = [(Rows(head, dialect), dialect) for dialect in _dialects(delimiter)]
+    fitting = [(rows, dialect) for rows, dialect in samples if len(rows) and rows.widths[0] > 1]
+    if not fitting:
+        return None
+    rows, dialect = fitting[0]
+    if not rows.integers(rows.firsts[:1])[1][0] & NOT_NUMBER:
+        return _Shape(dialect, 0, None)
+    return _Shape(dialect, 0, int(rows.widths.max() <= rows.widths[0]))
+
+
+class Matrix(Document):
+    declares_arcs = False
+
+    def batches(self) -> Iterator[Batch]:
+        self.found.declares_vertices = False
+        shape, self._seen, last = self._shape(), set[bytes](), None
+        self._labels: list[bytes] = []
+        skipped, self._height, self._is_full = shape.titles, 0, True
+        for line, chunk in self.whole_lines(shape.dialect):
+            lines = Lines(self, line, chunk, shape.dialect)
+            if lines.rows.tokens.status != COMPLETE:
+                raise self.error(line + lines.rows.tokens.lines, "a quote is not closed")
+            lines.rows, skipped = lines.rows[skipped:], max(skipped - len(lines.rows), 0)
+            if len(lines.rows) and not self._labels:
+                yield self._read_header(lines, shape)
+            if len(lines.rows):
+                yield self._read_rows(last := lines, shape)
+        size = len(self._labels)
+        if last is None or (self._height < size and not self.options.bipartite):
+            raise InputError(
+                f"{self.part.name}: the matrix has {size:,} columns but {self._height:,} rows; it is "
+                "truncated, or if rows and columns are two kinds of vertex, needs --bipartite"
+            )
+        if self._is_full and self._height > 2 and self._is_cut(last, shape):
+            raise last.error(
+                len(last.rows) - 1, "the last row is shorter than the rest; the file is truncated"
+            )
+
+    def _shape(self) -> _Shape:
+        head, is_whole = b"", True
+        for _, chunk in self.whole_lines():
+            if head.count(b"\n") + head.count(b"\r") > 2 * _ROWS_COMPARED or len(head) > 1 << 24:
+                is_whole = False
+                break
+            head += chunk
+        delimiter = self.options.delimiter
+        shape = _labelled_shape(head, is_whole, delimiter) or _named_shape(head, delimiter)
+        if shape is None:
+            raise self.error(1, "expected a row of a matrix, or its labels; check --delimiter")
+        return shape
+
+    def _read_header(self, lines: Lines, shape: _Shape) -> Batch:
+        rows = lines.rows
+        if shape.corner is None:
+            self._labels = [b"%d" % number for number in range(rows.widths[0])]
+        else:
+            self._labels = unpack(self._text(lines, rows[:1].fields()[shape.corner :]))
+            if not all(self._labels) or len(set(self._labels)) < len(self._labels):
+                raise lines.error(0, "a label is empty, or occurs twice; give each column its own")
+            lines.rows = rows[1:]
+        self._known = set(self._labels)
+        self._shift, self._is_prefixed = 0, False
+        if self.options.bipartite:
+            self._separate_sides(shape)
+        self._columns = np.array([self._sided(label, 2) for label in self._labels], object)
+        return Batch(_packed(self._columns))
+
+    def _read_rows(self, lines: Lines, shape: _Shape) -> Batch:
+        rows, left = lines.rows, int(shape.corner is not None)
+        if (row := first_of(rows.widths > len(self._labels) + left)) is not None:
+            raise lines.error(row, f"the row has more than the matrix's {len(self._labels):,} columns")
+        labels = np.array([self._sided(label, 1) for label in self._row_labels(lines, left)], object)
+        whole = self._reaches_the_end(lines, shape)
+        self._is_full &= bool(whole[:-1].all())
+        fields = rows.fields()
+        in_row = np.repeat(np.arange(len(rows)), rows.widths)
+        in_column = fields - rows.firsts[in_row] - left
+        values, flags = rows.integers(fields)
+        filled = (in_column >= 0) & (flags & EMPTY == 0) & ((values != 0) | (flags & (INEXACT | TEXT) != 0))
+        worded = np.flatnonzero(filled & (flags & TEXT != 0))
+        for cell, word in zip(worded, unpack(lines.packed(fields[worded]).lower()), strict=True):
+            if not _is_word_of_cells(word):
+                raise lines.error(in_row[cell], f"{shown(rows.text(fields[cell]))} is not a number")
+            filled[cell] = word in _EDGE
+        if (filled & (values != 1) & (flags & TEXT == 0)).any():
+            self.saw_attribute("weight")
+        in_row = in_row[filled]
+        ends = np.stack((labels[in_row], self._columns[in_column[filled]]), axis=1)
+        weights = None
+        if self.options.weighted:
+            texts = lines.packed(fields[filled])
+            weights = self.weights(
+                texts.replace(b",", b".") if shape.dialect.delimiter == ";" else texts,
+                lambda edge: ends[edge, 0] == ends[edge, 1],
+                lambda edge: lines.number(in_row[edge]),
+            )
+        return Batch(_packed(labels), b"", _packed(ends.ravel()), weights)
+
+    def _row_labels(self, lines: Lines, labelled: int) -> list[bytes]:
+        first, self._height = self._height, self._height + len(lines.rows)
+        if labelled:
+            labels = unpack(self._text(lines, lines.rows.firsts))
+        else:
+            labels = [b"%d" % number for number in range(first, self._height)]
+        for row, label in enumerate(labels):
+            if label in self._seen or not label:
+                raise lines.error(row, "the row's label is empty, or occurs twice; give each row its own")
+            if label not in self._known and not self.options.bipartite:
+                raise lines.error(
+                    row,
+                    f"the row {shown(label.decode())} has no column; "
+                    "if rows and columns are two kinds of vertex, use --bipartite",
+                )
+            self._seen.add(label)
+        return labels
+
+    def _reaches_the_end(self, lines: Lines, shape: _Shape) -> Array:
+        return lines.rows.widths == len(self._labels) + (shape.corner is not None)
+
+    def _is_cut(self, lines: Lines, shape: _Shape) -> bool:
+        """Whether the last row lacks cells, even empty ones."""
+        delimiter = shape.dialect.delimiter.encode()
+        gaps = lines.rows.chunk.count(delimiter, int(lines.rows.places[-1])) if delimiter else 0
+        return not self._reaches_the_end(lines, shape)[-1] and gaps < len(self._labels) - (shape.corner is None)
+
+    def _text(self, lines: Lines, fields: Array) -> bytes:
+        return self.decoded(lines.packed(fields)).encode()
+
+    def _sided(self, label: bytes, side: int) -> bytes:
+        if self._is_prefixed:
+            return b"%d:%b" % (side, label)
+        return b"%d" % (int(label) + self._shift) if self._shift and side == 2 else label
+
+    def _separate_sides(self, shape: _Shape) -> None:
+        """Choose how to rename, as for a table, if a label names both a row and a column."""
+        down: list[bytes] = []
+        for line, chunk in self.whole_lines(shape.dialect):
+            lines = Lines(self, line, chunk, shape.dialect)
+            down += unpack(self._text(lines, lines.rows.firsts))
+        if shape.corner is None:
+            down = [b"%d" % number for number in range(len(down))]
+        else:
+            down = down[shape.titles + 1 :]
+        if self._known.isdisjoint(down):
+            return
+        numbers = integers(_packed([*down, *self._labels]))
+        if numbers is not None and numbers.min() >= 0 and numbers.max() < LARGEST_SHIFTED:
+            self._shift = int(numbers[: len(down)].max() + (numbers.min() == 0))
+        self._is_prefixed = not self._shift
+        self.note(PREFIXED if self._is_prefixed else shifted_note(self._shift))
+
+
+def _packed(labels: Iterable[bytes]) -> bytes:
+    return b"\0".join([*labels, b""])
+
+
+def _is_matrix(probe: Probe) -> bool:
+    options, text = probe.options, probe.text
+    if options.columns is not None or options.header is False or len(probe.input.parts) > 1:
+        return False
+    return _labelled_shape(text.head, text.complete, options.delimiter) is not None
+
+
+MATRIX = document_format("matrix", "adjacency matrix", _is_matrix, Matrix, "delimiter", "bipartite")
