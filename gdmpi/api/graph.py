@@ -167,7 +167,19 @@ def read(
     1935
     """
     options = ReadOptions(
-        weighted, format, columns, weight_column, dataset, encoding, skip_lines, header, delimiter, directed, member, sheet, bipartite
+        weighted,
+        format,
+        columns,
+        weight_column,
+        dataset,
+        encoding,
+        skip_lines,
+        header,
+        delimiter,
+        directed,
+        member,
+        sheet,
+        bipartite,
     )
     ranks = _connect(comm, "read", source=source, **vars(options))
     _warn_if_unused(weighted, weight_column=requested(options)[2])

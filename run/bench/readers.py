@@ -1,6 +1,6 @@
 """Time and peak memory of reading a GraphML file, against NetworkX. Each reader is a whole process.
 
-    python -m bench.readers [--edges 1000000] [--weighted] [--webgraph cnr-2000.graph]
+python -m bench.readers [--edges 1000000] [--weighted] [--webgraph cnr-2000.graph]
 """
 
 import argparse

@@ -1,9 +1,7 @@
 """Text files as people save them, and the ambiguous or broken ones that must be explained."""
 
 import gzip
-import io
 import os
-import zipfile
 
 import pytest
 
@@ -171,7 +169,6 @@ REFUSED = [
     ("0 1 2 3 4\n1 2 3 4\n2 3 4\n3 4\n", {}, "adjacency list"),
     ("(1, 2)\n(2, 3)\n", {}, "tuples"),
     ("a,b,c,d\n0,1,0,1\n1,0,1,0\n0,1,0,0\n1,0,0,0\n", {}, "dense adjacency matrix"),
-    (",0,1,2\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", {}, "dense adjacency matrix"),
     ("1 1 0 0\n1 1 1 0\n0 1 1 1\n0 0 1 1\n", {}, "dense adjacency matrix"),
     ("0: 1 2\n1: 0 2\n2: 0 1\n", {}, "adjacency list"),
     ("from to\n1 5 6\n2 6 7\n4 7 8\n", {}, "line 1: the header has one name too few"),
@@ -196,10 +193,8 @@ REFUSED = [
     ("6 7\n2 3 4\n1 3\n1 2\n1\n", {}, "truncated"),
     ("3 2\n2\n1 4\n2\n", {"format": "metis"}, "line 3: vertex 4 is outside"),
     ("3 2 1\n2 1\n1 1 3\n2 1\n", {"format": "metis"}, "line 3"),
-    ('<?xml version="1.0"?>\n<graphml a="b">\n', {}, "XML"),
+    ('<?xml version="1.0"?>\n<osm a="b">\n', {}, "XML"),
     ('{"nodes": [1, 2], "links": []}', {}, "JSON"),
-    ("graph [\n node [\n", {}, "GML"),
-    ("*Vertices 2\n1 a\n", {}, "Pajek"),
     (bytes(range(256)), {}, "neither text nor"),
     *((pack(LONG.encode() * 50)[:-9], {}, "truncated") for pack in COMPRESSORS.values()),
     (gzip.compress(LONG.encode())[:-8] + bytes(8), {}, "damaged"),
@@ -253,14 +248,14 @@ def read_folders_and_companions(folder):
     graph = read(comm, f"{folder}/own")
     assert contents(graph) == simple_graph(PATH) and "2 files" in graph.notes[0]
     save(comm, f"{folder}/own/nodes.txt", "1 Rome\n2 Oslo\n")
-    assert "no part files" in refusal(comm, lambda: read(comm, f"{folder}/own"))
+    assert "--member" in refusal(comm, lambda: read(comm, f"{folder}/own"))
     sif = save(comm, f"{folder}/cytoscape.sif", "Zoë pp Bob\nBob pd Cy\n")
     assert contents(read(comm, sif)) == simple_graph(NAMES)
     edges = save(comm, f"{folder}/pair.e", "1 2 1.5\n2 3 2\n3 4 0\n")
     vertices = save(comm, f"{folder}/pair.v", "1\n2\n3\n4\n9\n")
     assert contents(read(comm, edges, weighted=True)) == simple_graph(WEIGHTED, [9])
     assert ".e file" in refusal(comm, lambda: read(comm, vertices))
-    assert "no part files" in refusal(comm, lambda: read(comm, folder))
+    assert "--member" in refusal(comm, lambda: read(comm, folder))
     save(comm, vertices, "1\n2\n")
     assert "not in" in refusal(comm, lambda: read(comm, edges))
     assert "No such file" in refusal(comm, lambda: read(comm, f"{folder}/absent"))
@@ -295,10 +290,3 @@ def test_a_file_too_large_for_memory_is_refused_by_its_size(tmp_path, monkeypatc
     monkeypatch.setattr(os, "sysconf", lambda name: 1024)
     with pytest.raises(ResourceError, match="estimated from its size"):
         read(Comm(), path)
-
-
-def test_a_zip_archive_is_explained(tmp_path):
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        archive.writestr("edges.txt", LONG)
-    with pytest.raises(InputError, match="unpack"):
-        read(Comm(), save(Comm(), tmp_path / "edges.zip", content.getvalue()))

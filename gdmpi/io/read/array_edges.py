@@ -17,7 +17,9 @@ from gdmpi.parallel.comm import Comm
 class ArrayEdges:
     """Collects one rank's edges. `add` raises on that rank alone, so call it inside `agreeing`."""
 
-    def __init__(self, source: str, weighted: bool, unit: str = "row", directed: bool = False, bipartite: bool = False) -> None:
+    def __init__(
+        self, source: str, weighted: bool, unit: str = "row", directed: bool = False, bipartite: bool = False
+    ) -> None:
         self._source, self._weighted, self._unit, self._directed = source, weighted, unit, directed
         self._bipartite = bipartite
         self._pieces = EdgePieces()

@@ -7,7 +7,9 @@ from gdmpi.graph.labels import compact, label_range, number_integers, number_tex
 from gdmpi.io.read.edges import EdgePieces
 from gdmpi.parallel.comm import Comm
 
-PREFIXED = "some labels name vertices of both kinds, so the first kind's start with 1: and the second's with 2:"
+PREFIXED = (
+    "some labels name vertices of both kinds, so the first kind's start with 1: and the second's with 2:"
+)
 LARGEST_SHIFTED = 2**62
 
 
@@ -37,7 +39,9 @@ def separate_sides(comm: Comm, pieces: EdgePieces, always: bool = False) -> list
 
 
 def _used(pieces: EdgePieces, side: int) -> Array:
-    return np.unique(np.concatenate([np.empty(0, np.int64), *(np.unique(piece[:, side]) for piece in pieces.ends)]))
+    return np.unique(
+        np.concatenate([np.empty(0, np.int64), *(np.unique(piece[:, side]) for piece in pieces.ends)])
+    )
 
 
 def _share_labels(comm: Comm, pieces: EdgePieces) -> bool:

@@ -18,7 +18,16 @@ from tests.support import on_ranks
 
 SCALE = int(os.environ.get("GDMPI_TEST_SCALE", "1"))
 PIECES = [bytes([byte]) for byte in b"\0\n\r\t ,;\"'#%*[]<>/&~:{}.-e019\xef\xff"]
-PIECES += [b"9" * 19, b"9" * 45, b"1e999", b"&#0;", b"&#xD800;", b"\n*Matrix\n", b"\n*Vertices 2 9\n", b"\0" * 9]
+PIECES += [
+    b"9" * 19,
+    b"9" * 45,
+    b"1e999",
+    b"&#0;",
+    b"&#xD800;",
+    b"\n*Matrix\n",
+    b"\n*Vertices 2 9\n",
+    b"\0" * 9,
+]
 OPTIONS = [{}, {"weighted": True}, {"directed": True}, {"encoding": "utf-16"}, {"bipartite": True}]
 OPTIONS += [{"format": name} for name in ("graphml", "gml", "pajek", "tntp", "matrix", "adjlist", "lgl")]
 
@@ -28,7 +37,9 @@ def mutated(rng, content):
     for _ in range(rng.randint(1, 3)):
         at, other = rng.randint(0, len(content)), rng.randint(0, len(content))
         piece = rng.choice([rng.choice(PIECES), rng.randbytes(1), b"", content[other : other + 30]])
-        content[at : at + rng.choice([0, len(piece), len(piece), 5, len(content) * (rng.random() < 0.3)])] = piece
+        content[at : at + rng.choice([0, len(piece), len(piece), 5, len(content) * (rng.random() < 0.3)])] = (
+            piece
+        )
     return bytes(content)
 
 
@@ -40,7 +51,9 @@ def texts(folder):
 
     def sample(rng):
         content, options = rng.choice(samples)
-        return {"input": mutated(rng, content)}, options | rng.choice(OPTIONS[:3]) | rng.choice([{}, *OPTIONS])
+        return {"input": mutated(rng, content)}, options | rng.choice(OPTIONS[:3]) | rng.choice(
+            [{}, *OPTIONS]
+        )
 
     return sample
 
@@ -48,7 +61,9 @@ def texts(folder):
 def webgraphs(folder):
     def sample(rng):
         names = ("input.graph", "input.properties")
-        files = dict(zip(names, bv_files(rng, random_lists(rng), RESIDUALS=rng.choice(["ZETA", "DELTA"])), strict=True))
+        files = dict(
+            zip(names, bv_files(rng, random_lists(rng), RESIDUALS=rng.choice(["ZETA", "DELTA"])), strict=True)
+        )
         name = rng.choice([*names, names[0]])
         return files | {name: mutated(rng, files[name])}, rng.choice(OPTIONS[:3:2])
 
@@ -70,7 +85,9 @@ def archives(folder):
 def workbooks(folder):
     import zipfile
 
-    Path(folder, "book").write_bytes(downloads.workbook(Edges=[["u", "v"], [1, 2], [2, "x"]], Nodes=[["id"], [1]]))
+    Path(folder, "book").write_bytes(
+        downloads.workbook(Edges=[["u", "v"], [1, 2], [2, "x"]], Nodes=[["id"], [1]])
+    )
     with zipfile.ZipFile(Path(folder, "book")) as book:
         files = {name: book.read(name) for name in book.namelist()}
 

@@ -78,7 +78,9 @@ def _holds_parts(folder: str) -> bool:
 def _choose(name: str, store: Store, wanted: str | None) -> _Choice:
     entries = listing(name, store)
     if wanted is None and any(_VERSIONED_TABLE.search(entry.name) for entry in entries):
-        raise InputError(f"{name}: it holds a table with old versions of its rows; name the table's own folder")
+        raise InputError(
+            f"{name}: it holds a table with old versions of its rows; name the table's own folder"
+        )
     contents = sort_out(entries)
     parts = sorted(entry for entry in entries if entry.size and PART_NAME.match(entry.base))
     if wanted is None and len(parts) > 1 and set(contents.graphs) <= set(parts):

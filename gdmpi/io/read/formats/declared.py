@@ -137,7 +137,9 @@ def read_matrix_market(source: TextSource, rows: Rows) -> BlockGraph:
     layout = _Layout(place, start, size[0], size[2], width, has_weights, False, note, symmetric)
     if source.options.bipartite:
         if symmetric:
-            raise InputError(f"{source.name}: a symmetric matrix has one kind of vertex; leave out --bipartite")
+            raise InputError(
+                f"{source.name}: a symmetric matrix has one kind of vertex; leave out --bipartite"
+            )
         layout = replace(layout, vertices=size[0] + size[1], rows=size[0], note=shifted_note(size[0]))
     return _read(source, layout)
 

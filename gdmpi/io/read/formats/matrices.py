@@ -209,7 +209,9 @@ class Matrix(Document):
         """Whether the last row lacks cells, even empty ones."""
         delimiter = shape.dialect.delimiter.encode()
         gaps = lines.rows.chunk.count(delimiter, int(lines.rows.places[-1])) if delimiter else 0
-        return not self._reaches_the_end(lines, shape)[-1] and gaps < len(self._labels) - (shape.corner is None)
+        return not self._reaches_the_end(lines, shape)[-1] and gaps < len(self._labels) - (
+            shape.corner is None
+        )
 
     def _text(self, lines: Lines, fields: Array) -> bytes:
         return self.decoded(lines.packed(fields)).encode()

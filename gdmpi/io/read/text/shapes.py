@@ -55,7 +55,9 @@ def refuse_other_shapes(source: TextSource, data: Rows) -> None:
     flags = data.integers(data.fields())[1]
     is_ragged = not (flags & NOT_INTEGER).any() and len(set(data.widths.tolist())) > 3
     if source.input.suffix == ".sif":
-        raise InputError(f"{source.name}: some lines of this SIF file list several edges; give each its own line")
+        raise InputError(
+            f"{source.name}: some lines of this SIF file list several edges; give each its own line"
+        )
     if is_ragged or source.input.suffix == ".adjlist" or _all_end_in_colons(data):
         raise InputError(
             f"{source.name}: the lines look like an adjacency list, not a list of edges; "

@@ -13,8 +13,8 @@ from gdmpi.graph.interning import LabelTable
 from gdmpi.graph.labels import compact, label_range
 from gdmpi.graph.limits import require_room
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, labelled_graph
-from gdmpi.io.read.tables.sample import MANY_ROWS
 from gdmpi.io.read.sides import separate_sides
+from gdmpi.io.read.tables.sample import MANY_ROWS
 from gdmpi.io.read.text.chunks import encoding_of, is_seekable
 from gdmpi.io.read.text.layout import Layout, below_tops, find_layout
 from gdmpi.io.read.text.odd_labels import has_utf8_labels, judge_first_row, judge_text_labels, plain_spaces
