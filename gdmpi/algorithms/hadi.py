@@ -10,9 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gdmpi.engine.search import highest
 from gdmpi.engine.sketches import REGISTERS, Sketches
-from gdmpi.engine.sweeper import sweeper
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.hashing import stream
@@ -37,8 +35,8 @@ def distance_distribution(
     graph: BlockGraph, options: Sketching, report: Report | None = None
 ) -> DistancesResult:
     require_hops(graph.weighted)
-    passes = _default_passes(graph) if options.registers is None else -(-int(options.registers) // REGISTERS)
     sketches, key = Sketches(graph), stream(options.seed, "hadi")
+    passes = math.ceil(options.registers / REGISTERS) if options.registers else _default_passes(sketches, key)
     # The ordered pairs at each distance, in the sketches' unit.
     pairs = [0, 0] if graph.edges else [0]
     for part in range(passes):
@@ -49,7 +47,7 @@ def distance_distribution(
             if report is not None:
                 report(part + 1, passes, distance)
     if graph.edges:
-        pairs[1] = 2 * graph.edges * sketches.unit
+        pairs[1] = (1 if graph.directed else 2) * graph.edges * sketches.unit
     within = list(itertools.accumulate(pairs))
     return DistancesResult(
         pairs_within=tuple(graph.vertices + round(count / sketches.unit) for count in within),
@@ -61,10 +59,12 @@ def distance_distribution(
     )
 
 
-def _default_passes(graph: BlockGraph) -> int:
-    (probe,) = sweeper(graph).sweep(highest(graph, np.arange(graph.owned), graph.degrees(), 1))
-    merges = (graph.vertices + 2 * graph.edges) * (int(probe.eccentricity) + 1)
-    return min(max(_MERGES // merges, _LEAST_PASSES), _MOST_PASSES)
+def _default_passes(sketches: Sketches, key: np.uint64) -> int:
+    """A trial pass with few vertices finds the rounds that a pass takes, whichever component is deepest."""
+    per_round = sketches.graph.vertices + int(sketches.graph.comm.sum(sketches.graph.offsets[-1]))
+    trial = itertools.islice(sketches.growth(key, 0, _MOST_PASSES), _MERGES // _LEAST_PASSES // per_round)
+    rounds = 1 + sum(1 for _ in trial)
+    return min(max(_MERGES // (per_round * rounds), _LEAST_PASSES), _MOST_PASSES)
 
 
 def effective_diameter(within: Sequence[float]) -> float:

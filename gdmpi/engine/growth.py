@@ -13,13 +13,13 @@ from gdmpi.engine import growth_kernels as kernels
 from gdmpi.engine.frontier import BATCH_ENTRIES, FOR_YOU, pull_pays, pull_setting
 from gdmpi.graph.csr import BlockGraph
 
-NO_CENTRE = 2**32 - 1
+NO_CENTER = 2**32 - 1
 
 
 class Cells(NamedTuple):
     """For every slot, its center's global number and the length of a path to it inside the cell.
 
-    An uncovered slot has NO_CENTRE, and an `unreached` depth.
+    An uncovered slot has NO_CENTER, and an `unreached` depth.
     """
 
     centre: Array

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gdmpi.arrays import Array, Distance, Scalar, unreached
-from gdmpi.engine.growth import Cells, HopGrowth
+from gdmpi.engine.growth import HopGrowth
 from gdmpi.engine.weighted_growth import WeightedGrowth
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import kernel
@@ -13,14 +13,6 @@ Growth = HopGrowth | WeightedGrowth
 
 def start_growth(graph: BlockGraph) -> Growth:
     return WeightedGrowth(graph) if graph.weighted else HopGrowth(graph)
-
-
-def nearest_centres(graph: BlockGraph, centres: Array) -> Cells:
-    """Each slot's nearest centre and true distance to it. `centres` are distinct owned slots."""
-    growth = start_growth(graph)
-    growth.plant(centres.astype(np.uint32))
-    growth.grow_until(graph.vertices)
-    return growth.finish()
 
 
 def farthest(graph: BlockGraph, found: list[Array]) -> list[tuple[Distance, int]]:

@@ -66,9 +66,11 @@ class Sketches:
         The key deals the vertices into parts, and only those of one part are counted.
         """
         graph, (fresh, visits) = self.graph, self._lists
-        rows = (graph.offsets, graph.neighbors)
+        # A ball follows the arcs forwards, so a change spreads along them backwards.
+        rows, back = (graph.offsets, graph.neighbors), graph.facing(backward=True)
         self._sketch.fill(0)
         self._size.fill(0)
+        self._changed.fill(False)
         state = (self._grown, self._estimator, self._sketch, self._size, self._changed)
         count = _seed(key, part, parts, graph.blocks.first, graph.owned, self._grown, fresh)
         _commit(fresh[:count], *state)
@@ -77,7 +79,10 @@ class Sketches:
             todo = self._everyone
             if count < _DENSE_SHARE * graph.slots:
                 border = self._border if len(ghosts) else self._border[:0]
-                todo = visits[: _list_neighbours(*rows, fresh[:count], border, self._listed, visits)]
+                listed = _list_neighbours(
+                    back.offsets, back.neighbors, fresh[:count], border, self._listed, visits
+                )
+                todo = visits[:listed]
             before = fresh[:count].copy()
             count = _merge_neighbours(*rows, todo, self._sketch, self._changed, self._grown, fresh)
             self._changed[before] = self._changed[ghosts] = False

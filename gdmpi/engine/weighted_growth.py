@@ -9,7 +9,7 @@ import numpy as np
 
 from gdmpi.arrays import Array, Distance, unreached
 from gdmpi.engine.delta_stepping import DeltaStepping
-from gdmpi.engine.growth import NO_CENTRE, Cells
+from gdmpi.engine.growth import NO_CENTER, Cells
 from gdmpi.graph.csr import BlockGraph
 
 
@@ -54,7 +54,7 @@ class WeightedGrowth:
         self._advance(self._clock)
         if self.covered < graph.vertices:
             left = np.flatnonzero(~self._search.is_settled())
-            claims.center[left], claims.depth[left] = NO_CENTRE, unreached(claims.depth.dtype)
+            claims.center[left], claims.depth[left] = NO_CENTER, unreached(claims.depth.dtype)
         graph.halo.refresh(claims.center)
         graph.halo.refresh(claims.depth)
         return Cells(claims.center, claims.depth)

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import gdmpi
+from gdmpi.algorithms.hadi import distance_distribution
+from gdmpi.options import Sketching
+from tests.digraphs import directed_sample
 from tests.graphs import sample
 from tests.support import data_folder, on_ranks
 
@@ -62,3 +65,36 @@ def test_social_graphs_are_within_two_percent(name, effective, mean):
     for seed in range(2):
         result = gdmpi.distances(graph, seed=seed)
         assert (result.effective_diameter, result.mean_distance) == pytest.approx((effective, mean), rel=0.02)
+
+
+def rounds_of(edges):
+    graph = gdmpi.from_edges(edges)
+    before = graph._blocks.comm.traffic.rounds
+    gdmpi.distances(graph)
+    return graph._blocks.comm.traffic.rounds - before
+
+
+def test_the_deepest_component_sets_the_passes(monkeypatch):
+    # A smaller allowance gives a short path the passes that one of 3,000 has by default.
+    monkeypatch.setattr("gdmpi.algorithms.hadi._MERGES", 2**23)
+    path = [(v, v + 1) for v in range(599)]
+    alone = rounds_of(path)
+    assert alone < 3 * 600 * 10
+    for leaves in (4, 100):
+        assert alone / 2 < rounds_of(path + [(600, 601 + leaf) for leaf in range(leaves)]) < 2 * alone
+
+
+def check_arcs():
+    for seed in range(12):
+        case = directed_sample(seed, 150)
+        result = distance_distribution(case.build(), Sketching(1024, seed))
+        true = np.cumsum(np.bincount(case.distances[np.isfinite(case.distances)].astype(int)))
+        within = np.array(result.pairs_within)
+        assert within[:2].tolist() == true[:2].tolist() and len(within) <= len(true)
+        assert within == pytest.approx(true[: len(within)], rel=4 * result.relative_error, abs=case.n)
+        assert within[-1] == pytest.approx(true[-1], rel=4 * result.relative_error, abs=case.n)
+
+
+@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_arcs_count_one_way(ranks):
+    on_ranks(ranks, check_arcs)

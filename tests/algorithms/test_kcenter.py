@@ -10,6 +10,7 @@ import pytest
 from scipy.sparse import csgraph, csr_array
 
 import gdmpi
+from gdmpi.algorithms.kcenter import methods
 from tests.graphs import WEIGHT_KINDS, sample
 from tests.support import ROOT, data_folder, on_ranks
 
@@ -106,3 +107,32 @@ def test_refined_is_no_worse_than_gonzalez_where_tails_hang_on_a_core():
     tails = np.column_stack((hung, np.where(rng.random(3000) < 0.3, rng.integers(0, 3000, 3000), hung - 1)))
     graph = gdmpi.from_edges(np.vstack((core, tails))).largest_component()
     assert max(against_gonzalez(graph, k) for k in (10, 100, 500)) <= 1
+
+
+def rounds_on_paths():
+    rounds = []
+    for order in (np.arange(500_000), np.random.default_rng(0).permutation(100_000)):
+        graph = gdmpi.from_edges(np.column_stack((order[:-1], order[1:])))
+        before = graph._blocks.comm.traffic.rounds
+        result = gdmpi.kcenter(graph, 10)
+        rounds.append(graph._blocks.comm.traffic.rounds - before)
+        assert result.lower <= len(order) // 20 <= result.radius <= len(order) // 12
+    return rounds
+
+
+@pytest.mark.slow
+def test_deep_cells_take_far_fewer_rounds_than_levels():
+    assert max(on_ranks(2, rounds_on_paths)) <= 12_000
+
+
+def test_the_paper_raises_tau_to_the_number_of_components(monkeypatch):
+    taus, decompose = [], methods.decompose
+
+    def recording(graph, options):
+        taus.append(options.tau)
+        return decompose(graph, options)
+
+    monkeypatch.setattr(methods, "decompose", recording)
+    paths = [(v, v + 1) for v in range(3000) if v % 1000 < 999]
+    assert len(gdmpi.kcenter(gdmpi.from_edges(paths, vertices=[-1, -2]), 8, method="paper").centers) == 8
+    assert taus[-1] == 3

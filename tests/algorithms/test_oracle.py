@@ -8,8 +8,10 @@ import shutil
 import h5py
 import numpy as np
 import pytest
+from scipy.sparse import csgraph, csr_array
 
 import gdmpi
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.parallel.launch import connect
 from tests.graphs import WEIGHT_KINDS, sample
 from tests.support import on_ranks, python
@@ -122,3 +124,30 @@ def test_a_damaged_file_is_refused(tmp_path):
             file[name] = values
         with pytest.raises(gdmpi.InputError, match="damaged"):
             gdmpi.DistanceOracle.load(damaged)
+
+
+def check_scattered_labels():
+    """Return the ways in which the landmarks' sweeps ran, and the sums of the bounds."""
+    rng = np.random.default_rng(4)
+    grid = rng.permutation(60_000).reshape(20, 3000)
+    sides = ((grid[:, 1:], grid[:, :-1]), (grid[1:], grid[:-1]))
+    ends = np.vstack([np.column_stack((a.ravel(), b.ravel())) for a, b in sides])
+    sources, ways, sums = np.arange(0, 60_000, 20_000), [], []
+    for weights in (None, rng.integers(1, 50, len(ends))):
+        graph = gdmpi.from_edges(ends, weights, weighted=weights is not None)
+        lower, upper = gdmpi.DistanceOracle.build(graph).query(sources[:, None], np.arange(0, 60_000, 7))
+        matrix = csr_array((np.ones(len(ends)) if weights is None else weights, ends.T), (60_000, 60_000))
+        true = csgraph.dijkstra(matrix, directed=False, indices=sources)[:, ::7]
+        assert (lower <= true).all() and (true <= upper).all() and np.median(lower - 0.9 * true) >= 0
+        ways.append([way.name for way in sweeper(graph._blocks)._planner._made])
+        sums.append([lower.sum(), upper.sum()])
+    return ways, sums
+
+
+@pytest.mark.slow
+def test_landmarks_are_swept_on_either_copy():
+    (whole, sums), (regions, same) = (
+        on_ranks(2, check_scattered_labels, env={"GDMPI_COPY_BYTES": budget}) for budget in (None, 2_000_000)
+    )
+    assert all("WHOLE" in ways for ways in whole) and all(ways == ["BLOCKS", "REGIONS"] for ways in regions)
+    assert sums == same

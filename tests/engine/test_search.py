@@ -8,9 +8,9 @@ from scipy.sparse import coo_array, csgraph
 from gdmpi.algorithms.decompose.methods import decompose
 from gdmpi.arrays import unreached
 from gdmpi.engine import regions
-from gdmpi.engine.growth import NO_CENTRE
+from gdmpi.engine.cells import nearest_centers
+from gdmpi.engine.growth import NO_CENTER
 from gdmpi.engine.planning import Planner, Way
-from gdmpi.engine.search import nearest_centres
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering
@@ -28,12 +28,12 @@ def as_floats(distance):
 
 def lowest_claim_wins(case, centres):
     """Each vertex's centre under the tie rule, written as it is stated."""
-    centre = np.full(case.n, NO_CENTRE)
+    centre = np.full(case.n, NO_CENTER)
     centre[centres] = frontier = centres
     while len(frontier):
         claimed = []
         for claimer in sorted(frontier):
-            free = np.flatnonzero(np.isfinite(case.adjacency[claimer]) & (centre == NO_CENTRE))
+            free = np.flatnonzero(np.isfinite(case.adjacency[claimer]) & (centre == NO_CENTER))
             centre[free] = centre[claimer]
             claimed += free.tolist()
         frontier = claimed
@@ -73,9 +73,9 @@ def check_searches(count):
 
 
 def check_cells(case, graph, centres):
-    cells, slots = nearest_centres(graph, graph.blocks.local(centres)), graph.slot_vertices()
+    cells, slots = nearest_centers(graph, graph.blocks.local(centres)), graph.slot_vertices()
     assert (as_floats(cells.depth) == case.distances[centres].min(axis=0)[slots]).all()
-    covered = cells.centre != NO_CENTRE
+    covered = cells.centre != NO_CENTER
     assert (case.distances[cells.centre[covered], slots[covered]] == cells.depth[covered]).all()
     if case.weights is None:
         assert (cells.centre == lowest_claim_wins(case, centres)[slots]).all()

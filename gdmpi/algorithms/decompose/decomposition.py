@@ -16,7 +16,7 @@ from gdmpi.results import DecompositionSummary
 
 
 class Decomposition:
-    """Clusters are numbered in ascending order of centre, and belong to their centre's rank.
+    """Clusters are numbered in ascending order of center, and belong to their center's rank.
 
     `centres`, `radii` and the quotient's `edges` are this rank's blocks; `depth` is by owned vertex.
     """

@@ -1,7 +1,7 @@
 """The decomposition of Miller, Peng and Xu, by exponential shifts.
 
 The whole and the fractional part of an exponential shift are independent, and the fractional parts
-only settle ties. So the whole part is drawn here, and the growing step draws a priority for each centre.
+only settle ties. So the whole part is drawn here, and the growing step draws a priority for each center.
 """
 
 import math

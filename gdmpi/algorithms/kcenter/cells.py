@@ -1,7 +1,7 @@
-"""Improving centres on the graph itself, in all their cells at once. Everything here is collective.
+"""Improving centers on the graph itself, in all their cells at once. Everything here is collective.
 
-Centres are ascending global numbers, known to every rank. Their cells are a decomposition in which
-each depth is the true distance to the nearest centre.
+Centers are ascending global numbers, known to every rank. Their cells are a decomposition in which
+each depth is the true distance to the nearest center.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.algorithms.rounding import rounded_down
 from gdmpi.arrays import Array, Distance, unreached
-from gdmpi.engine.search import nearest_centres
+from gdmpi.engine.cells import nearest_centers
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import kernel
@@ -17,16 +17,17 @@ from gdmpi.jit import kernel
 _NO_VERTEX = unreached(np.int64)
 
 
-def assign(graph: BlockGraph, centres: Array) -> Decomposition:
-    return Decomposition(graph, nearest_centres(graph, graph.blocks.local(centres)), "kcenter", 0)
+def assign(graph: BlockGraph, centers: Array, steps: int = 0) -> Decomposition:
+    """`steps` are those of the growth that chose the centers, if any did."""
+    return Decomposition(graph, nearest_centers(graph, graph.blocks.local(centers)), "kcenter", steps)
 
 
 def lower_bound(cells: Decomposition, k: int) -> Distance:
-    """No k centres have a smaller radius. The cells may have any number of centres.
+    """No k centers have a smaller radius. The cells may have any number of centers.
 
-    Of k + 1 vertices at least D apart, one of any k centres serves two, so it is D / 2 from one of
-    them. A centre's lightest quotient edge is its distance to the next. The k + 1 are the loneliest
-    centres, or all but one of those and the deepest vertex.
+    Of k + 1 vertices at least D apart, one of any k centers serves two, so it is D / 2 from one of
+    them. A center's lightest quotient edge is its distance to the next. The k + 1 are the loneliest
+    centers, or all but one of those and the deepest vertex.
     """
     comm, (pairs, weights) = cells.graph.comm, cells.edges
     alone = np.full(cells.clusters.total, unreached(weights.dtype))
@@ -43,7 +44,7 @@ def deepest(cells: Decomposition) -> tuple[Array, Array]:
 
 
 def middles(cells: Decomposition) -> Array:
-    """New centres: in each cell, the vertex half way between two that are far apart within it."""
+    """New centers: in each cell, the vertex half way between two that are far apart within it."""
     graph = cells.graph
     inside = graph.within(cells.cluster)
 
@@ -52,7 +53,7 @@ def middles(cells: Decomposition) -> Array:
 
     from_one = sweep(deepest(cells)[0])
     from_other = sweep(_best(cells, from_one, cells.depth)[0])
-    # Of the vertices half way, that nearest to the old centre is least likely to be far from a third end.
+    # Of the vertices half way, that nearest to the old center is least likely to be far from a third end.
     return np.sort(_best(cells, -np.maximum(from_one, from_other), -cells.depth)[0])
 
 

@@ -9,7 +9,7 @@ from gdmpi.graph.csr import BlockGraph
 
 
 def gonzalez(graph: BlockGraph, first: Array, k: int) -> Array:
-    """Add to the `first` centres, one in each component, until there are k. A search each; collective."""
+    """Add to the `first` centers, one in each component, until there are k. A search each; collective."""
     distance = None
     added, latest = [], first
     for _ in range(k - len(first)):

@@ -26,7 +26,7 @@ class Thinning:
             edges, _, stretch = fitting_spanner(clusters, edges)
             self.notes.append(
                 "the quotient passes the budget on rank 0 (GDMPI_QUOTIENT_BYTES), "
-                f"so the first centres were chosen on a spanner of stretch {stretch}"
+                f"so the first centers were chosen on a spanner of stretch {stretch}"
             )
         self._quotient = quotient = gather_quotient(clusters, edges)
         self._roots = np.flatnonzero(quotient.leaders == np.arange(len(quotient.clusters)))
@@ -37,7 +37,7 @@ class Thinning:
     def farthest_first(self, count: int, radii: Array) -> Array:
         """Gonzalez's rule, with each owned cluster's radius added to its distance.
 
-        It stops early once a component outside the quotient needs the next centre more.
+        It stops early once a component outside the quotient needs the next center more.
         """
         quotient, clusters = self._quotient, self._clusters
         nodes, kind = len(quotient.clusters), quotient.weights.dtype

@@ -73,9 +73,9 @@ class OracleIndex:
         row = self._fetch(self.clusters, "clusters/row", cluster[0])
         tabled = connected & (row != NO_TABLE)
         entry = (row + self._fetch(self.clusters, "clusters/column", cluster[1]))[tabled]
-        through_centres = self._fetch(self.vertices, "depth", ends).sum(axis=0, dtype=self._kind)
-        through_centres[tabled] += self._fetch(self.entries, "tables/lengths", entry).astype(self._kind)
-        np.minimum(upper, through_centres, out=upper, where=tabled | (cluster[0] == cluster[1]))
+        through_centers = self._fetch(self.vertices, "depth", ends).sum(axis=0, dtype=self._kind)
+        through_centers[tabled] += self._fetch(self.entries, "tables/lengths", entry).astype(self._kind)
+        np.minimum(upper, through_centers, out=upper, where=tabled | (cluster[0] == cluster[1]))
         if not self.weighted:
             lower[tabled] = np.maximum(lower[tabled], self._fetch(self.entries, "tables/hops", entry))
             np.maximum(lower, 1, out=lower)

@@ -12,12 +12,15 @@ from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.grouping import Grouping
 from gdmpi.hashing import stream, uniforms
 
-MOST_LANDMARKS = 16
 _BYTES_PER_VERTEX = 64
-# The kinds of landmark, in the order of choosing. The first half is a good mix on its own.
-_PLAN = (
-    *("hub", "far", "random", "random", "far", "random", "random", "random"),
-    *("hub", "random", "far", "random", "hub", "random", "far", "random"),
+# The kinds of landmark in each pass of sweeps. A far one is chosen by the passes before its own.
+# The first half is a good mix by itself.
+_PASSES = (
+    ("hub", "random"),
+    ("far", "random"),
+    ("far", "random", "random", "random"),
+    ("hub", "far", "random", "random"),
+    ("hub", "far", "random", "random"),
 )
 
 
@@ -32,22 +35,28 @@ def landmark_distances(components: Components, seed: int) -> Array:
     graph = decomposition.graph
     groups = Grouping(graph.blocks, decomposition.by_vertex(components.lowest_vertex).astype(np.uint32))
     vertices, degrees = np.arange(graph.blocks.first, graph.blocks.stop), graph.degrees()
-    unused, nearest = np.ones(graph.owned, np.bool_), np.zeros(graph.owned)
+    unused, nearest = np.ones(graph.owned, np.bool_), np.full(graph.owned, np.inf)
     columns: list[Array] = []
-    while len(columns) < MOST_LANDMARKS:
-        kind = _PLAN[len(columns)]
+
+    def choose(kind: str, number: int) -> Array:
+        """An unused vertex in each component, while there is one."""
         if kind == "random":
-            scores = (degrees + 1) / (
-                1 + 2.0**53 * uniforms(stream(seed, "landmark", len(columns)), vertices)
-            )
+            scores = (degrees + 1) / (1 + 2.0**53 * uniforms(stream(seed, "landmark", number), vertices))
         else:
             scores = degrees if kind == "hub" else nearest
         sources = np.flatnonzero(groups.best(np.where(unused, scores, -1.0), vertices))
-        distance = sweeper(graph).nearest(sources)
         unused[sources] = False
-        nearest = np.minimum(nearest, distance) if columns else distance.astype(np.float64)
-        columns.append(narrowest(distance, graph.comm.max(distance.max(initial=0))))
+        return sources
+
+    for kinds in _PASSES:
+        lanes = []
+        for kind in kinds:
+            if graph.comm.any(unused.any()):
+                lanes.append(choose(kind, len(columns) + len(lanes)))
+        for distance in sweeper(graph).nearest_each(lanes):
+            np.minimum(nearest, distance, out=nearest)
+            columns.append(narrowest(distance, graph.comm.max(distance.max(initial=0))))
         room = _BYTES_PER_VERTEX // max(column.itemsize for column in columns)
-        if len(columns) >= room or not graph.comm.any(unused.any()):
-            return np.column_stack(columns[:room])
-    return np.column_stack(columns)
+        if len(columns) >= room or len(lanes) < len(kinds):
+            break
+    return np.column_stack(columns[:room])
