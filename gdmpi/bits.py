@@ -17,5 +17,5 @@ def count_ones(word: Scalar) -> int:
 
 @inline
 def lowest_one(word: Scalar) -> int:
-    """The position of the lowest set bit of a non-zero uint64."""
+    """The position of the lowest set bit of a uint64, or 64 if there is none."""
     return count_ones((word - np.uint64(1)) & ~word)

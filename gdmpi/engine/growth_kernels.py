@@ -59,18 +59,20 @@ def _award(cover: Cover, slot: Scalar, state: Scalar) -> None:
 
 
 @borrowing
-def _contest(cover: Cover, slot: Scalar, state: Scalar, priorities: Scalar, wins_ties: bool) -> None:
-    """One claim. `priorities` is the key of the centers' random priorities, or 0 if they are equal."""
+def _contest(cover: Cover, slot: Scalar, state: Scalar, priorities: Scalar) -> None:
+    """A claim where centers have random priorities, whose key is `priorities`: the least wins."""
     if not _is_set(cover.taken, slot):
         _set(cover.taken, slot)
         _award(cover, slot, state)
     elif _is_set(cover.fresh, slot):
-        if priorities:
-            wins_ties = draw(priorities, state & _CENTER_MASK) < draw(
-                priorities, cover.state[slot] & _CENTER_MASK
-            )
-        if wins_ties:
+        held = cover.state[slot]
+        if draw(priorities, state & _CENTER_MASK) < draw(priorities, held & _CENTER_MASK):
             cover.state[slot] = state
+
+
+@borrowing
+def _state_in(inbox: Array, row: Scalar) -> Scalar:
+    return np.uint64(inbox[row, 2]) << _HALF | np.uint64(inbox[row, 1])
 
 
 @inline
@@ -84,14 +86,16 @@ def _list_fresh(cover: Cover, begin: int, slots: Array, clear: bool) -> Scalar:
         while words:
             word = (group << _WORD_SHIFT) + np.uint64(lowest_one(words))
             words &= words - ONE
-            bits = cover.fresh[word]
+            bits, base = cover.fresh[word], signed(word << _WORD_SHIFT)
             if clear:
                 cover.fresh[word] = 0
+            # Most words hold few slots, so taking four at a time spares a mispredicted branch.
             while bits:
-                slot = signed(word << _WORD_SHIFT) + lowest_one(bits)
-                slots[count] = slot
-                count += np.uint64(slot >= begin)
-                bits &= bits - ONE
+                for _ in range(4):
+                    slot = base + lowest_one(bits)
+                    slots[count] = slot
+                    count += np.uint64((bits != ZERO) & (slot >= begin))
+                    bits &= bits - ONE
     return count
 
 
@@ -130,7 +134,7 @@ def nominate(first: int, priorities: Scalar, cover: Cover, vertices: Array) -> N
     """Let vertices claim themselves in the next step."""
     for vertex in vertices:
         cover.tally[FRONTIER] += 1 - signed(_is_set(cover.taken, vertex))
-        _contest(cover, vertex, np.uint64(first + vertex), priorities, False)
+        _contest(cover, vertex, np.uint64(first + vertex), priorities)
 
 
 @borrowing
@@ -170,7 +174,7 @@ def push(
         state, start, stop = cover.state[vertex] + _ONE_DEEPER, offsets[vertex], offsets[vertex + ONE]
         if priorities:
             for entry in range(start, stop):
-                _contest(cover, neighbors[entry], state, priorities, False)
+                _contest(cover, neighbors[entry], state, priorities)
             continue
         while True:
             degree = min(np.uint64(stop - start), BATCH)
@@ -218,14 +222,24 @@ def withdraw(cover: Cover, slots: Array) -> None:
 @kernel
 def settle(offsets: Array, priorities: Scalar, cover: Cover, inbox: Array, from_lower: int) -> None:
     """Enter the other ranks' claims. Only the first `from_lower` rows beat this rank's own."""
-    for turn in range(len(inbox)):
+    rows, taken, fresh = len(inbox), cover.taken, cover.fresh
+    winners, won = np.empty(rows + 1, np.uint32), ZERO
+    for turn in range(rows):
         # The lower ranks' rows are taken backwards, so that the lowest writes last.
-        row = from_lower - 1 - turn if turn < from_lower else turn
-        prefetch(
-            cover.state, inbox[max(row - 16, 0) if turn < from_lower else min(row + 16, len(inbox) - 1), 0]
-        )
-        state = np.uint64(inbox[row, 2]) << _HALF | np.uint64(inbox[row, 1])
-        _contest(cover, inbox[row, 0], state, priorities, turn < from_lower)
+        row = np.uint64(from_lower - 1 - turn if turn < from_lower else turn)
+        slot = np.uint64(inbox[row, 0])
+        if priorities:
+            _contest(cover, slot, _state_in(inbox, row), priorities)
+            continue
+        word, place = slot >> _WORD_SHIFT, slot & _BIT_MASK
+        wins = ~taken[word] >> place & ONE | fresh[word] >> place & np.uint64(turn < from_lower)
+        taken[word] |= ONE << place
+        fresh[word] |= wins << place
+        winners[won] = row
+        won += wins
+    for i in range(won):
+        prefetch(cover.state, inbox[winners[min(i + _AHEAD, won - ONE)], 0])
+        _award(cover, inbox[winners[i], 0], _state_in(inbox, winners[i]))
     _renew_frontier(offsets, cover)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gdmpi.algorithms.quotient.edges import QuotientEdges
-from gdmpi.arrays import Array, starts_of
+from gdmpi.arrays import Array, scratch, starts_of
 from gdmpi.graph.blocks import Blocks
 from gdmpi.jit import kernel
 
@@ -37,7 +37,9 @@ def gather_quotient(clusters: Blocks, edges: QuotientEdges, copies: int = 1) -> 
     has_edge = np.zeros(pairs.max(initial=-1) + 1, np.bool_)
     has_edge[pairs] = True
     nodes = np.flatnonzero(has_edge)
-    ends = (np.cumsum(has_edge, dtype=np.int32) - 1)[pairs]
+    node_of = scratch(len(has_edge), np.int32)
+    node_of[nodes] = np.arange(len(nodes))
+    ends = node_of[pairs]
     offsets = starts_of(np.bincount(ends.reshape(-1), minlength=len(nodes)))
     return GatheredQuotient(nodes, offsets, *_fill_rows(ends, weights, offsets[:-1].copy()))
 
