@@ -43,7 +43,7 @@ class DeltaStepping:
 
     def __init__(self, graph: BlockGraph, clusters: bool = False) -> None:
         assert graph.weights is not None
-        self.graph = graph
+        self.graph, self._weights = graph, graph.weights
         kind = graph.distance_type
         self._number, self._infinite = kind.type, unreached(kind)
         self.longest: Distance = MAX_PATH_LENGTH[kind.kind]
@@ -121,11 +121,11 @@ class DeltaStepping:
 
     def _advance(self, horizon: Distance, budget: int) -> None:
         graph = self.graph
-        rows = (graph.offsets, graph.neighbors, graph.weights)
+        rows = (graph.offsets, graph.neighbors, self._weights)
         state = (self.distance, self.claims, graph.blocks.first, self._stamps, self._claimed)
         while True:
             self._width, needed = kernels.advance(
-                *rows,  # type: ignore[arg-type]
+                *rows,
                 *state,
                 self._tally,
                 self._marks,

@@ -254,9 +254,9 @@ def pull(offsets: Array, neighbors: Array, cover: Cover, batch: Array) -> None:
         taken[slot >> _WORD_SHIFT] |= np.uint64(state[slot] != UNCOVERED) << (slot & _BIT_MASK)
     for begin in range(ZERO, owned, BATCH):
         count = found = ZERO
-        for vertex in range(begin, min(begin + BATCH, owned)):
-            batch[count] = vertex
-            count += ONE - _is_set(taken, vertex)
+        for slot in range(begin, min(begin + BATCH, owned)):
+            batch[count] = slot
+            count += ONE - _is_set(taken, slot)
         for i in range(count):
             prefetch(neighbors, offsets[batch[i]])
         for i in range(count):

@@ -49,7 +49,7 @@ def landmark_distances(components: Components, seed: int) -> Array:
         return sources
 
     for kinds in _PASSES:
-        lanes = []
+        lanes: list[Array] = []
         for kind in kinds:
             if graph.comm.any(unused.any()):
                 lanes.append(choose(kind, len(columns) + len(lanes)))

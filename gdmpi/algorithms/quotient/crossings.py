@@ -86,11 +86,12 @@ def _by_hashing(graph: BlockGraph, group: Array, depth: Array) -> tuple[Array, A
     kind = np.result_type(depth.dtype, np.int64)
     rows = (graph.offsets, graph.neighbors, np.empty(0, kind) if graph.weights is None else graph.weights)
     tables = [_Table(min(_FIRST_TABLE_BITS, 4 + int(graph.offsets[-1]).bit_length()), kind)]
-    for vertex, end, *ghosts in _sectors(graph):
+    for vertex, end, low, high, last in _sectors(graph):
         while vertex < end:
             table, began = tables[-1], vertex
+            span = (vertex, end, low, high, last)
             vertex, table.room = _collect(
-                *rows, group, depth, vertex, end, *ghosts, table.keys, table.weights, table.bits, table.room
+                *rows, group, depth, *span, table.keys, table.weights, table.bits, table.room
             )
             if vertex < end:
                 # Only a row that fills a table by itself makes it grow past the largest size.
