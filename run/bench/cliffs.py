@@ -63,7 +63,8 @@ _DEEP = ("path", "ring", "ladder", "random-tree", "broom", "hubs-with-tail", "me
 # The slowness that lies in a method, by commands and families. docs/algorithms.md explains each.
 REASONS = (
     (("radius", "eccentricity"), ("ring", "torus"), "a sweep from almost every vertex"),
-    (("exact", "radius", "eccentricity"), ("expander", "hubs"), "nearly equal eccentricities"),
+    (("exact", "radius", "eccentricity"), ("expander",), "nearly all pairs are far apart"),
+    (("oracle",), ("expander", "hubs", "hubs-with-tail"), "a table of a dense quotient"),
     (("distances",), _DEEP, "HADI takes a round for each hop"),
 )
 
