@@ -35,6 +35,10 @@ def roads(header, pattern, weights=(5, 1200, 7)):
 
 # The content, the options, the edges, and words of a note or of the reading.
 READABLE = [
+    (roads("from,to,km\n,,(km)", "{1},{2},{3}"), W, ROADS, "skipped 1 line"),
+    (roads("ici,la,prix\n-,-,EUR", "{1},{2},{3}"), W, ROADS, "read from the column 'prix'"),
+    (roads("from\tto\tkm", "{1}\t{2}\t{3}", (5, "1,200", 7)), W, ROADS, "thousands"),
+    ("from,to\nO'Hare,a\nO’Hare,a\n", {}, [("O'Hare", "a"), ("O’Hare", "a")], "how they are typed"),
     (roads("Nr;Mistä;Mihin;Pituus", "{0};{1};{2};{3}"), W, ROADS, '"Mistä" and "Mihin"; weight "Pituus"'),
     (roads("路,甲,乙", "A{0},{1},{2}"), {}, PAIRS, '"甲" and "乙"'),
     (roads("Jour,Ici,Là", "0{0}/02/2024,{1},{2}"), {}, PAIRS, '"Ici" and "Là"'),
@@ -149,6 +153,23 @@ def test_a_large_sorted_list_keeps_its_ends_though_its_weights_share_their_range
     rows = [(tail, rng.randrange(10**6), rng.randrange(500)) for tail in range(1500) for _ in range(4)]
     path = save(Comm(), tmp_path / "list", "".join(f"{u} {v} {w}\n" for u, v, w in rows))
     assert read(Comm(), path).reading.ends == (1, 2)
+
+
+@pytest.mark.parametrize("count", [60, 3000])
+def test_ends_that_come_first_are_kept_before_other_pairs_of_columns(tmp_path, count):
+    number = random.Random(0).randrange
+    for header, row in [
+        ("", lambda i: (number(count // 2), number(count // 2), start := 20 * number(count), start + 20)),
+        ("", lambda i: (number(count // 2), count + number(count), number(5), number(5))),
+        ("", lambda i: (f"drug{i}", f"gene{number(count)}", ["in", "out"][number(2)])),
+        ("student,course,grade\n", lambda i: (1000 + i, ["Art", "Law"][number(2)], number(6))),
+        ("user,film,rating,seen\n", lambda i: (i // 3, number(count), number(5), 10**9 + number(10**8))),
+    ]:
+        text = header + "".join(",".join(map(str, row(i))) + "\n" for i in range(count))
+        assert read(Comm(), save(Comm(), tmp_path / "table", text)).reading.ends in (
+            (1, 2),
+            tuple(header.split(",")[:2]),
+        ), text[:80]
 
 
 def test_the_sample_of_a_large_table_shows_its_ends(tmp_path):

@@ -57,7 +57,12 @@ def choose_columns(source: str, sample: Sample, options: ReadOptions) -> Columns
     if not options.weighted:
         return Columns(ends, None, [*notes, UNUSED_WEIGHTS] if candidates else notes, reading)
     if len(candidates) == 1:
-        return Columns(ends, candidates[0], notes, replace(reading, weight=sample.title(candidates[0])))
+        title = sample.title(candidates[0])
+        if weight is None and isinstance(title, str) and not _calls_a_weight(sample, title):
+            notes.append(
+                f"the weights were read from the column {shown(title)}; --weight-column chooses another"
+            )
+        return Columns(ends, candidates[0], notes, replace(reading, weight=title))
     if sample.width <= 2:
         raise no_weights(source)
     raise InputError(
@@ -167,6 +172,10 @@ def _weight_candidates(sample: Sample, ends: Pair, wanted: bool) -> list[int]:
     short = len(columns[0].cells) < MANY_ROWS
     amounts = [i for i in amounts if not columns[i].numbers_rows or (short and i > min(ends))]
     return amounts if wanted or nameless else []
+
+
+def _calls_a_weight(sample: Sample, name: str) -> bool:
+    return bool(named_weights([name], ())) or mentions_a_weight(name) or are_numbered(sample.names)
 
 
 def _suggestion(sample: Sample, pair: Pair) -> str:

@@ -1,5 +1,6 @@
 """Finding the two columns that hold the ends of the edges, from their names and their values."""
 
+import math
 from itertools import combinations
 from typing import NamedTuple
 
@@ -111,46 +112,67 @@ class _Contest:
         if self._is_plausible(self.leading):
             return all(self._score(pair) <= own + self._allowance(pair) for pair in rivals)
         # Some graphs have odd ends all the same: a tree lists each vertex once, and a label may be 1.5.
-        labels = [self.columns[i] for i in self.candidates if self._is_label(i)]
-        is_star = min(len(self.columns[end].counts) for end in self.leading) == 1
-        are_words = all(column.kind == WORD for column in labels)
-        if (
-            own < _HINT
-            and len(labels) >= 2
-            and not is_star
-            and (are_words or (self.named and not self.short))
-        ):
+        if own < _HINT and self._may_be_two_mode_behind():
             return False
         if own < _ENOUGH and self._is_id(self.leading[0]):
             return False
         return all(self._score(pair) <= self._odd_limit(pair, own) for pair in rivals)
 
+    def _may_be_two_mode_behind(self) -> bool:
+        """Whether two further columns could be ends that share nothing, as in `number, actor, film`."""
+        first, second = (self.columns[end] for end in self.leading)
+        labels = [self.columns[i] for i in self.candidates if self._is_label(i)]
+        if len(labels) < 2 or min(len(first.counts), len(second.counts)) == 1:
+            return False
+        if not (all(column.kind == WORD for column in labels) or (self.named and not self.short)):
+            return False
+        varied = [column for column in labels if self.short or len(column.counts) > _SMALL_SCALE]
+        return not first.numbers_rows or (first.kind == INTEGER and first.span[0] <= 1 and len(varied) >= 2)
+
     def _allowance(self, rival: Pair) -> float:
+        """How much more than a plausible leading pair a rival may score, and still be passed over."""
         accidental = self.evidence[rival].accidental
+        if self.named and accidental:
+            return _ENOUGH
         if self.named:
-            return _ENOUGH if accidental else 2 * _HINT if self._may_hold_weight(rival) else _HINT
-        if self._may_hold_weight(rival):
-            return 2 * _CUSTOM if accidental else _CUSTOM
-        return _CUSTOM if accidental else 2 * _HINT
+            return 2 * _HINT if self._may_hold_weight(rival) else _HINT
+        if self._follows_sound_ends(rival) and not self.evidence[rival].telling:
+            return math.inf
+        if accidental:
+            return 2 * _CUSTOM
+        one_kind = len({self.columns[end].kind for end in self.leading}) == 1
+        return _CUSTOM if one_kind and self._may_hold_weight(rival) else 2 * _HINT
 
     def _odd_limit(self, rival: Pair, own: float) -> float:
         """The most that a rival may score, if the leading pair has a record number, dates or fractions."""
-        if self._is_path(self.leading):
-            return _ENOUGH if self.named else _CONVINCING if self.evidence[rival].accidental else _CUSTOM
+        if self._is_path(self.leading) and own >= _HINT:
+            if self.named:
+                return _ENOUGH
+            return _CONVINCING if self.evidence[rival].accidental else _CUSTOM
         if self._counts_rows(self.leading) and not self._counts_rows(rival):
-            return max(own - _CLEAR_LEAD, 2 * _HINT)
+            return 2 * _HINT if self.named else max(own - _CLEAR_LEAD, 2 * _HINT)
         return own + (2 * _HINT if self._may_hold_weight(rival) and not self.named else _HINT)
 
     def _needed(self, pair: Pair) -> float:
         """Integers may share a range by accident, so they need more to displace a plausible leading pair."""
-        if pair == self.leading or self.evidence[pair].telling:
+        if pair == self.leading:
             return _ENOUGH
-        doubtful = self._is_small_weight(pair) or (not self.named and self._may_hold_weight(pair))
-        if doubtful and self._is_plausible(self.leading):
-            return _CONVINCING + _CLEAR_LEAD
-        if self.evidence[pair].accidental:
-            return _CONVINCING if self._is_plausible(self.leading) else _CUSTOM
-        return _CUSTOM if self._may_hold_weight(pair) or self._counts_rows(pair) else _ENOUGH
+        if self._follows_sound_ends(pair) or (self._counts_rows(pair) and self.evidence[pair].accidental):
+            return math.inf
+        if self.evidence[pair].telling or pair in self.twins:
+            return _ENOUGH
+        if self._is_plausible(self.leading) and (not self.named or self._is_small_weight(pair)):
+            return _CONVINCING + _ENOUGH
+        accidental, may_hold_weight = self.evidence[pair].accidental, self._may_hold_weight(pair)
+        if accidental and may_hold_weight and self._is_plausible(self.leading):
+            return math.inf
+        return _CUSTOM if accidental or may_hold_weight or self._counts_rows(pair) else _ENOUGH
+
+    def _follows_sound_ends(self, pair: Pair) -> bool:
+        """Whether it is like the start and end of a contact, after two columns that share their labels."""
+        least = _CUSTOM if self.named else 2 * _HINT
+        is_sound = self._is_plausible(self.leading) and self._score(self.leading) >= least
+        return is_sound and pair[0] > max(self.leading) and self.columns[pair[0]].kind == INTEGER
 
     def _may_hold_weight(self, pair: Pair) -> bool:
         """Whether it may be a customary end with a customary weight."""
@@ -176,7 +198,7 @@ class _Contest:
             return Evidence(0.0)
         found = weigh(one, other, self.sample.whole)
         if pair in self.twins and one.kind == other.kind and one.kind in (INTEGER, WORD) and not one.is_time:
-            return Evidence(found.score + min(_TWIN_NAMES, _HINT + found.score), found.likeness, telling=True)
+            return found._replace(score=found.score + min(_TWIN_NAMES, _HINT + found.score), accidental=False)
         if pair != self.leading and self._counts_rows(pair) and not self._is_path(pair) and not found.telling:
             return found._replace(score=found.score - _RECORD_NUMBER)
         return found
@@ -208,7 +230,8 @@ class _Contest:
         )
 
     def _is_plausible(self, pair: Pair) -> bool:
-        return all(map(self._is_label, pair)) and not (self.columns[pair[0]].is_time or self._is_id(pair[0]))
+        timed = any(self.columns[end].is_time for end in (pair if self.named else pair[:1]))
+        return all(map(self._is_label, pair)) and not (timed or self._is_id(pair[0]))
 
     def _is_id(self, column: int) -> bool:
         """A leading `id` may number the edges or name one of the ends."""

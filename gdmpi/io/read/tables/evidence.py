@@ -7,7 +7,7 @@ Scores are rough log-odds: 2 is a hint, and 6 is convincing.
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from math import comb, log
+from math import comb, gcd, log
 from typing import NamedTuple
 
 from gdmpi.io.read.tables.sample import DATE, DECIMAL, INTEGER, WORD, Column
@@ -77,7 +77,9 @@ def _shared_beyond_chance(one: Column, other: Column, shared: int) -> float:
     if not one.kind == other.kind == INTEGER:
         return shared if one.kind == other.kind or shared > 2 else 0
     values = other.distinct_integers
-    nearby = sum(value + step in values for value in one.distinct_integers for step in (-2, -1, 1, 2)) / 4
+    # Times and coordinates are often multiples of one step.
+    step = gcd(*(value - other.span[0] for value in values | one.distinct_integers))
+    nearby = sum(value + k * step in values for value in one.distinct_integers for k in (-2, -1, 1, 2)) / 4
     sparse = min(column.span[1] - column.span[0] for column in (one, other)) > _SMALL_RANGE
     return max(shared - 2 * nearby - (3 if nearby else 0), 0) if sparse else 0
 

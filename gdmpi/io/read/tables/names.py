@@ -67,6 +67,7 @@ _AMOUNTS = re.compile("time|rating|score|count|amount|quantity")
 _NEVER_A_WEIGHT_WORDS = re.compile(
     "id|no|nr|key|code|index|timestamp|date|year|type|class|category|label|x|y|lat|lon|lng|latitude|longitude"
 )
+_PLACE_OR_TIME = re.compile("x|y|lat|lon|lng|latitude|longitude|time|date|year")
 # What pandas, R and Spark call columns that have no names.
 _NUMBERED = re.compile(r"|(?:v|x|c|col|column)?\d+")
 # Neo4j's `:START_ID(Person)` and `weight:float`.
@@ -116,6 +117,8 @@ def twin_names(names: Sequence[str]) -> set[Pair]:
     families: dict[tuple[str, str], set[int]] = defaultdict(set)
     for column, name in enumerate(names):
         parts, simple = words(name), simplified(name)
+        if len(parts) > 1 and any(map(_PLACE_OR_TIME.fullmatch, parts)):
+            continue
         for at in range(len(parts) if len(parts) > 1 else 0):
             families["".join(parts[:at]), "".join(parts[at + 1 :])].add(column)
         if len(simple) > 3:

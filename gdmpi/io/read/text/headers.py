@@ -115,6 +115,8 @@ class _Sample:
         below = self.rows[header + 1 :]
         if len(below) and _RULE.fullmatch(below.line(0)):
             return True
+        if self.delimited and _is_bare_units(below):
+            return True
         ends = named_ends(self.rows.texts(header))
         if (
             ends is None
@@ -157,6 +159,8 @@ class _Sample:
         if ((self.flags[first] & (TEXT | EMPTY)) == 0).any() or self.recurs(first):
             return Top(first)
         names = rows.texts(0)
+        if self.delimited and _is_bare_units(rows[1:]):
+            return Top(first + 2, first, guessed=True)
         for column, name in enumerate(names[:_TYPED_COLUMNS]):
             flags = rows.integers(rows.column(column))[1]
             enough = len(rows) > (3 if column in self.ends else 1)
@@ -179,6 +183,15 @@ class _Sample:
         if named_ends(names) or twin_names(names) or all(map(is_typical_name, labels)) or "" in labels:
             return Top(first + 1, first, guessed=True)
         return Top(first, doubtful=True)
+
+
+def _is_bare_units(rows: Rows) -> bool:
+    """Whether the first row is like `,,km`: nothing but gaps and dashes, except above numbers."""
+    texts = rows.texts(0, _TYPED_COLUMNS) if len(rows) > 2 else []
+    flags = rows.integers(rows.columns(*range(max(len(texts), 1))))[1]
+    units = [i for i in range(len(texts)) if flags[0, i] & TEXT and not (flags[1:, i] & NOT_NUMBER).any()]
+    gaps = [text for i, text in enumerate(texts) if i not in units or not text.strip("-")]
+    return bool(units) and len(gaps) >= 2 and all(map(_UNIT.fullmatch, gaps))
 
 
 def _stands_out(names: list[str], below: Rows) -> bool:

@@ -1,6 +1,7 @@
 """Labels that may not be vertices at all, judged once the whole graph is known. All is collective."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import filterfalse, islice
 
@@ -20,6 +21,7 @@ from gdmpi.parallel.comm import Comm
 # Rank 0 compares the labels of a graph up to this size.
 _MOST_COMPARED = 200_000
 _PLAIN_SPACES = str.maketrans("\xa0\u2007\u202f", "   ", "\u200b\u2060\ufeff")
+_TYPED_MARKS = str.maketrans("‘’“”‐–—", "''\"\"---")
 _NUMBER = re.compile(r"-?[0-9]+(\.0*)?")
 _MISSING_SPELLINGS = np.array(
     sorted({"NaN", *(spell(word) for word in MISSING for spell in (str, str.upper, str.title))}), object
@@ -49,7 +51,7 @@ def judge_text_labels(source: TextSource, graph: BlockGraph, first: LineError) -
         notes.append(f"{shown(word)} was read as a vertex; if it marks a gap or a total, remove its lines")
     for word in _first_few(graph, (text for text in labels if text != text.strip()), 1):
         notes.append(f"the label {shown(word)} keeps its quoted space")
-    return notes + _case_notes(graph)
+    return notes + _lookalike_notes(graph)
 
 
 def plain_spaces(comm: Comm, texts: Array) -> list[str]:
@@ -69,17 +71,22 @@ def has_utf8_labels(graph: BlockGraph) -> bool:
     return graph.comm.any(any(raw.decode(errors="ignore").encode() == raw for raw in spelled))
 
 
-def _case_notes(graph: BlockGraph) -> list[str]:
+def _lookalike_notes(graph: BlockGraph) -> list[str]:
     if graph.vertices > _MOST_COMPARED:
         return []
     spellings: dict[str, str] = {}
-    labels = graph.comm.gather(graph.labels)
-    twins = next((label for label in labels if spellings.setdefault(label.casefold(), label) != label), None)
     notes = []
-    if twins is not None:
-        pair = f"{shown(spellings[twins.casefold()])} and {shown(twins)}"
-        notes.append(f"labels such as {pair} differ only in case, and were read as different vertices")
+    for label in graph.comm.gather(graph.labels):
+        if (twin := spellings.setdefault(_look(label), label)) != label:
+            way = "case" if twin.casefold() == label.casefold() else "how they are typed"
+            notes.append(f"{shown(twin)} and {shown(label)} differ only in {way}, but are different vertices")
+            break
     return graph.comm.broadcast(notes)
+
+
+def _look(label: str) -> str:
+    plain = label if label.isascii() else unicodedata.normalize("NFKC", label).translate(_TYPED_MARKS)
+    return " ".join(plain.casefold().split()).rstrip(".")
 
 
 def judge_first_row(graph: BlockGraph, name: str, labels: Sequence[str | int], delimiter: str) -> list[str]:

@@ -58,13 +58,9 @@ def thousands_mark(remarks: dict[str, Remark], delimiter: str) -> str:
         if f"grouped {mark}" in remarks and not _marks_decimals(remarks, mark, other):
             if _marks_decimals(remarks, other, mark):
                 return mark
-            # Where the comma marks decimals, spreadsheets put semicolons between the fields.
-            if (
-                mark == "comma"
-                and delimiter == ","
-                and _among_wholes(remarks)
-                and "grouped point" not in remarks
-            ):
+            foreign = mark != _usual_decimal_mark(delimiter) and f"grouped {other}" not in remarks
+            telling = delimiter == "," or f"padded {mark}" in remarks or remarks[f"grouped {mark}"].times >= 3
+            if foreign and telling and _among_wholes(remarks):
                 return mark
     return ""
 
@@ -77,7 +73,7 @@ def decimal_mark_notes(remarks: dict[str, Remark], delimiter: str = "") -> list[
             continue
         mixed = _marks_decimals(remarks, other, mark) or f"grouped {other}" in remarks
         proven = _marks_decimals(remarks, mark, other)
-        usual = mark == ("comma" if delimiter == ";" else "point")
+        usual = mark == _usual_decimal_mark(delimiter)
         # Whoever writes 5 without decimals does not write 1.2 as 1.200.
         odd = _among_wholes(remarks) and (f"padded {mark}" in remarks or not usual)
         if mixed or (not proven and (odd or (mark == "comma" and not usual))):
@@ -92,6 +88,11 @@ def decimal_mark_notes(remarks: dict[str, Remark], delimiter: str = "") -> list[
     if separated := remarks.get("separated"):
         notes.append(f"weights such as {separated.text} were read as having thousands separators")
     return notes
+
+
+def _usual_decimal_mark(delimiter: str) -> str:
+    """Where the comma marks decimals, spreadsheets put semicolons between the fields."""
+    return "comma" if delimiter == ";" else "point"
 
 
 def _marks_decimals(remarks: dict[str, Remark], mark: str, other: str) -> bool:
