@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from gdmpi.cli import flags
 from gdmpi.cli.terminal import length
+from gdmpi.options import require_undirected
 from gdmpi.wording import counted
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ def register(commands: flags.Commands) -> None:
 def run(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.verify.result import KCENTER, require_result, verify
 
+    require_undirected("verify", arguments.directed)
     require_result(job.comm, arguments.result)
     graph = job.read_graph()
     found = verify(graph, arguments.result)

@@ -28,6 +28,7 @@ def test_commands_follow_the_arcs():
     assert (result["graph"]["edges"], result["components"], result["largest_component"]) == (5, 1, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     ["decompose", "kcenter -k 2", "oracle build -o index.h5", "verify result.h5", "diameter --method bfs"],
