@@ -34,13 +34,14 @@ class Layout(NamedTuple):
 
 
 class Climb(NamedTuple):
-    """The first five are by vertex."""
+    """The first four are by vertex."""
 
     lower: Array  # zeros, unless `every` eccentricity is wanted
     upper: Array
     inner: Array  # bounds the distances within the vertex's own component
-    nearest: Array  # room, by component
     was_target: Array
+    nearest: Array  # room, by component
+    exits: Array  # room, by member of one component
     record: Array  # one number: the longest distance known
     tally: Array
     tie: Scalar
@@ -144,8 +145,7 @@ def _bound_component(layout: Layout, state: Climb, room: Room, component: int) -
     """Through a pivot: the vertex where the longest way out leaves."""
     number = state.upper.dtype.type
     members = layout.order[layout.starts[component] : layout.starts[component + 1]]
-    exits = np.empty(len(members), state.upper.dtype)
-    best = 0
+    exits, best = state.exits, 0
     for i in range(len(members)):
         exits[i] = _beyond(layout, state, signed(members[i]))
         if exits[i] > exits[best]:

@@ -69,6 +69,7 @@ class GatheredPairs:
             upper=np.full(size, findings.longest, kind),
             inner=np.full(size, findings.longest, kind),
             nearest=np.full(size, -1, kind),
+            exits=np.empty(size, kind),
             was_target=np.zeros(size, np.bool_),
             record=np.zeros(1, kind),
             tally=np.zeros(TALLIES, np.int64),
