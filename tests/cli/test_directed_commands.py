@@ -54,7 +54,7 @@ def test_functions_refuse_directed_graphs_in_every_form():
 
 def test_functions_agree_with_networkx():
     for seed in range(11):
-        graph = nx.DiGraph(directed_sample(seed, 60).ends.tolist() + [[0, 1]])
+        graph = nx.DiGraph([*directed_sample(seed, 60).ends.tolist(), [0, 1]])
         lengths = dict(nx.all_pairs_shortest_path_length(graph))
         expected = [max(lengths[vertex].values()) for vertex in sorted(graph)]
         result = gdmpi.diameter(graph, exact=True)
