@@ -9,7 +9,7 @@ import numpy as np
 
 from gdmpi.arrays import Array, Scalar, signed
 from gdmpi.errors import OptionError
-from gdmpi.graph.build import block_of
+from gdmpi.graph.blocks import block_of
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import borrowing, inline, intrinsic, kernel
 

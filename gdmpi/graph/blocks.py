@@ -3,6 +3,7 @@
 import numpy as np
 
 from gdmpi.arrays import Array
+from gdmpi.jit import inline
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.routing import Route
 
@@ -53,3 +54,14 @@ class Blocks:
         ordered = np.empty_like(by_owner)
         ordered[np.argsort(self.owners(items), kind="stable")] = by_owner
         return ordered
+
+
+@inline
+def block_of(starts: Array, item: int) -> int:
+    """The last block that starts at or before the item, found without branches."""
+    block, span = 0, len(starts) - 1
+    while span > 1:
+        half = span >> 1
+        block += half * (starts[np.uint64(block + half)] <= item)
+        span -= half
+    return block

@@ -8,11 +8,12 @@ from gdmpi.bits import count_ones, lowest_one
 from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import BlockGraph, Rows
+from gdmpi.graph.filing import HEAD, TAIL
 from gdmpi.graph.halo import Halo
 from gdmpi.graph.limits import MAX_PATH_LENGTH
 from gdmpi.graph.rows import GrowingRows
-from gdmpi.graph.stages import HEAD, PIECE_EDGES, TAIL, Edges, Stages
-from gdmpi.jit import inline, kernel
+from gdmpi.graph.stages import PIECE_EDGES, Edges, Stages
+from gdmpi.jit import kernel
 from gdmpi.parallel.comm import Comm
 from gdmpi.wording import counted
 
@@ -37,9 +38,7 @@ def build_graph(
     if vertices == 0:
         raise InputError(f"{source}: the graph has no vertices")
     given = sum(len(piece.ends) for piece in pieces)
-    blocks, rows, loop_ends = _rows_from(
-        Stages(comm, source, vertices, pieces, weight_type), weight_type, directed
-    )
+    blocks, rows, loop_ends = _rows_from(comm, source, vertices, pieces, weight_type, directed)
     if isinstance(labels, int):
         own_labels = np.arange(blocks.count, dtype=np.int64)
         if blocks.count:  # An empty block may start past the greatest integer.
@@ -100,11 +99,15 @@ def _require_summable(source: str, blocks: Blocks, weights: Array, copies: int) 
         )
 
 
-def _rows_from(stages: Stages, weight_type: type | None, directed: bool) -> tuple[Blocks, list[Rows], int]:
+def _rows_from(
+    comm: Comm, source: str, vertices: int, pieces: list[Edges], weight_type: type | None, directed: bool
+) -> tuple[Blocks, list[Rows], int]:
     """The blocks; the rows, followed by those of incoming arcs if directed; and the ends of loops."""
+    stages = Stages(comm, source, vertices, pieces, weight_type, directed)
     blocks, cuts = stages.blocks, stages.slice_starts.tolist()
-    directions = [(TAIL,), (HEAD,)] if directed else [(TAIL, HEAD)]
-    with blocks.comm.agreeing():
+    # Heads come first, so that a sorted list of edges, each from its lower end, gives sorted rows.
+    directions = [(TAIL,), (HEAD,)] if directed else [(HEAD, TAIL)]
+    with comm.agreeing():
         growing = [GrowingRows(blocks, stages.total(sides), weight_type) for sides in directions]
     for stage in range(stages.count):
         for sides, rows in zip(directions, growing, strict=True):
@@ -123,17 +126,6 @@ def _assign_slots(blocks: Blocks, entries: list[Array]) -> Array:
     for neighbors in entries:
         _to_slots(neighbors, blocks.first, blocks.count, is_ghost, before)
     return _list_ghosts(is_ghost, before)
-
-
-@inline
-def block_of(starts: Array, item: int) -> int:
-    """The last block that starts at or before the item, found without branches."""
-    block, span = 0, len(starts) - 1
-    while span > 1:
-        half = span >> 1
-        block += half * (starts[np.uint64(block + half)] <= item)
-        span -= half
-    return block
 
 
 @kernel

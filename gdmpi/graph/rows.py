@@ -29,7 +29,8 @@ class GrowingRows:
         """Make the next rows, `start` to `stop`, from all their pairs (vertex, neighbour)."""
         rows = (self._offsets[start : stop + 1], self._neighbors, self._weights)
         self.loop_entries += _fill_rows(entries, weights, self._blocks.first + start, *rows)
-        _tidy_rows(*rows, (self._blocks.total - 1).bit_length())
+        if not _all_ascend(*rows[:2]):
+            _tidy_rows(*rows, (self._blocks.total - 1).bit_length())
 
     def finished(self) -> Rows:
         size = self._offsets[-1]
@@ -60,6 +61,22 @@ def _fill_rows(
             if len(weights):
                 weights[place] = entry_weights[i]
     return len(entries) - (size - offsets[0])
+
+
+@kernel
+def _all_ascend(offsets: Array, neighbors: Array) -> bool:
+    """Whether every descent is at the start of a row. Two flat loops are quicker than one for each row."""
+    entries = neighbors[offsets[0] : offsets[-1]]
+    descents = 0
+    for entry in range(len(entries) - 1):
+        descents += entries[entry] >= entries[entry + 1]
+    if descents >= len(offsets):
+        return False
+    for row in range(len(offsets) - 1):
+        start = offsets[row] - offsets[0]
+        if start > 0 and offsets[row] < offsets[row + 1]:
+            descents -= entries[np.uint64(start - 1)] >= entries[np.uint64(start)]
+    return descents == 0
 
 
 @inline

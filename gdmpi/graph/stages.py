@@ -15,13 +15,12 @@ import numpy as np
 
 from gdmpi.arrays import Array, starts_of
 from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.filing import HEAD, TAIL, copy_and_count, group_by_bin, sort_by_cell
 from gdmpi.graph.limits import require_memory
-from gdmpi.jit import kernel
 from gdmpi.parallel.comm import Comm
 
 # Producers keep pieces to about this many edges, and smaller pieces are filed together up to it.
 PIECE_EDGES = 1 << 20
-TAIL, HEAD = 0, 1
 NO_WEIGHTS = np.empty(0, np.int64)
 
 _BINS_PER_RANK = 1024
@@ -48,16 +47,27 @@ class Stages:
     """Takes over every rank's pieces, emptying the list. Creating it and `entries` are collective."""
 
     def __init__(
-        self, comm: Comm, source: str, vertices: int, pieces: list[Edges], weight_type: type | None
+        self,
+        comm: Comm,
+        source: str,
+        vertices: int,
+        pieces: list[Edges],
+        weight_type: type | None,
+        directed: bool,
     ) -> None:
         self._comm, self._weight_type = comm, weight_type
         self._freed = 0
-        self._plan(vertices, pieces)
+        self._shift = max((vertices // (_BINS_PER_RANK * comm.size)).bit_length() - 1, 0)
+        bin_starts = np.append(np.arange(0, vertices, 1 << self._shift), vertices)
+        self._bin_loads = np.zeros((2, len(bin_starts) - 1), np.int64)
+        with comm.agreeing():
+            batches = [self._gather(batch, directed) for batch in _batches(pieces)]
+        self._plan(bin_starts)
         if self.count == _MOST_STAGES:
             self._require_room(source)
         self._cells = _cell_numbers(self.count)
         with comm.agreeing():
-            self._filed = [self._file(batch) for batch in _batches(pieces)]
+            self._filed = [self._file(*batches.pop(0)) for _ in range(len(batches))]
             sizes = [int(counts.sum(axis=(0, 2)).max()) for counts in (self._outgoing, self._incoming)]
             # A lone rank receives nothing: what it would send is used as it stands.
             lengths = (sizes[0], sizes[1] if comm.size > 1 else 0)
@@ -65,21 +75,34 @@ class Stages:
             self._weights = [np.empty(length if weight_type else 0, np.int64) for length in lengths]
         self._most_entries = comm.max(max(sizes))
 
-    def _plan(self, vertices: int, pieces: list[Edges]) -> None:
-        """Cut blocks and slices where vertices plus edge ends balance, to the nearest bin of a histogram."""
-        comm = self._comm
-        self._shift = max((vertices // (_BINS_PER_RANK * comm.size)).bit_length() - 1, 0)
-        bin_starts = np.append(np.arange(0, vertices, 1 << self._shift), vertices)
-        load = np.zeros((2, len(bin_starts) - 1), np.int64)
-        for piece in pieces:
-            _add_to_bins(piece.ends, self._shift, load)
+    def _gather(self, batch: list[Edges], directed: bool) -> tuple[Array, Array]:
+        """The pieces as one, with their weights as bit patterns. Adds their ends to the histogram."""
+        length, size = sum(len(piece.ends) for piece in batch), 0
+        ends, weights = (
+            np.empty((length, 2), np.uint32),
+            np.empty(length if self._weight_type else 0, np.int64),
+        )
+        for piece in batch:
+            # Adding zero turns -0.0, whose bit pattern is negative, into 0.0.
+            own = np.asarray(piece.weights, self._weight_type) + 0 if self._weight_type else NO_WEIGHTS
+            room = (ends[size:], weights[size:])
+            size += copy_and_count(
+                piece.ends, own.view(np.int64), directed, *room, self._shift, self._bin_loads
+            )
+        self._note_freed(ends.nbytes + weights.nbytes, _RETURNED_BYTES * 4)
+        _shorten(ends, weights, size)
+        return ends, weights
+
+    def _plan(self, bin_starts: Array) -> None:
+        """Cut blocks and slices where vertices plus edge ends balance, to the nearest bin."""
+        comm, load = self._comm, self._bin_loads
         below = starts_of(comm.sum(load.sum(axis=0))) + bin_starts
         cuts = np.searchsorted(below, Blocks.even(comm, int(below[-1])).starts)
         self.blocks = Blocks(comm, bin_starts[cuts])
         self.count = min(int(below[-1]) // (comm.size * _STAGE_ENTRIES) + 1, _MOST_STAGES)
         owners = np.repeat(np.arange(comm.size), np.diff(cuts))
         stages = (below[:-1] - below[cuts][owners]) * self.count // np.diff(below[cuts])[owners]
-        self._bin_loads, self._bin_stages = load, stages.astype(np.uint8)
+        self._bin_stages = stages.astype(np.uint8)
         first_bin, stop_bin = cuts[comm.rank : comm.rank + 2]
         own_cuts = first_bin + np.searchsorted(stages[first_bin:stop_bin], np.arange(self.count + 1))
         self.slice_starts = bin_starts[own_cuts] - self.blocks.first
@@ -117,7 +140,7 @@ class Stages:
         for side in sides:
             cells = np.ascontiguousarray(self._cells[stage] if side == TAIL else self._cells[:, stage])
             for filed in self._filed:
-                _group_by_bin(*filed, cells, side, self._shift, cursors, self._ends[0], self._weights[0])
+                group_by_bin(*filed, cells, side, self._shift, cursors, self._ends[0], self._weights[0])
 
         def deliver(leaving: Array, room: Array) -> Array:
             leaving, room = leaving[: sum(outgoing)], room[: sum(incoming)]
@@ -129,24 +152,15 @@ class Stages:
     def finish(self, stage: int) -> None:
         """Free the edges that no later stage needs."""
         for ends, weights, starts in self._filed:
-            held, kept = ends.nbytes + weights.nbytes, starts[self.count**2 - (stage + 1) ** 2]
-            ends.resize((kept, 2), refcheck=False)
-            weights.resize(min(kept, len(weights)), refcheck=False)
-            self._note_freed(held - ends.nbytes - weights.nbytes)
+            self._note_freed(_shorten(ends, weights, starts[self.count**2 - (stage + 1) ** 2]))
 
-    def _file(self, batch: list[Edges]) -> _Filed:
-        ends = batch[0].ends if len(batch) == 1 else np.concatenate([piece.ends for piece in batch])
-        weights = NO_WEIGHTS
-        if self._weight_type:
-            weights = np.concatenate([np.asarray(piece.weights, self._weight_type) for piece in batch])
-            weights += 0  # -0.0, whose bit pattern is negative, becomes 0.0
+    def _file(self, ends: Array, weights: Array) -> _Filed:
         filed = _Filed(
             np.empty((len(ends), 2), np.uint32),
             np.empty(len(weights), np.int64),
             np.zeros(self._cells.size + 1, np.int64),
         )
-        _sort_by_cell(ends, weights.view(np.int64), self._shift, self._bin_stages, self._cells, *filed)
-        self._note_freed(ends.nbytes + weights.nbytes, _RETURNED_BYTES * 4)
+        sort_by_cell(ends, weights, self._shift, self._bin_stages, self._cells, *filed)
         return filed
 
     def _note_freed(self, size: int, limit: int = _RETURNED_BYTES) -> None:
@@ -169,67 +183,15 @@ def _batches(pieces: list[Edges]) -> Iterator[list[Edges]]:
         yield batch
 
 
+def _shorten(ends: Array, weights: Array, length: int) -> int:
+    """Returns the bytes that this frees. No view of either array may be used again."""
+    held = ends.nbytes + weights.nbytes
+    ends.resize((length, 2), refcheck=False)
+    weights.resize(min(length, len(weights)), refcheck=False)
+    return held - ends.nbytes - weights.nbytes
+
+
 def _cell_numbers(stages: int) -> Array:
     """The cell for each stage of a tail and of a head. The cells that are done with first come last."""
     done_with = np.maximum.outer(np.arange(stages), np.arange(stages)).ravel()
     return np.argsort(np.argsort(-done_with, kind="stable")).astype(np.uint16).reshape(stages, stages)
-
-
-@kernel
-def _add_to_bins(ends: Array, shift: int, load: Array) -> None:
-    for edge in range(len(ends)):
-        load[TAIL, np.uint64(ends[edge, TAIL] >> shift)] += 1
-        load[HEAD, np.uint64(ends[edge, HEAD] >> shift)] += 1
-
-
-@kernel
-def _sort_by_cell(
-    ends: Array,
-    weights: Array,
-    shift: int,
-    bin_stages: Array,
-    cells: Array,
-    sorted_ends: Array,
-    sorted_weights: Array,
-    starts: Array,
-) -> None:
-    cell_of = np.empty(len(ends), np.uint16)
-    for edge in range(len(ends)):
-        tail_stage = bin_stages[np.uint64(ends[edge, TAIL] >> shift)]
-        cell = cells[tail_stage, bin_stages[np.uint64(ends[edge, HEAD] >> shift)]]
-        cell_of[edge] = cell
-        starts[cell] += 1
-    for cell in range(1, len(starts)):
-        starts[cell] += starts[cell - 1]
-    # Filled from the back, which keeps the edges' order and leaves each cursor at its cell's start.
-    for step in range(len(ends)):
-        edge = np.uint64(len(ends) - 1 - step)
-        starts[cell_of[edge]] -= 1
-        place = np.uint64(starts[cell_of[edge]])
-        sorted_ends[place, TAIL], sorted_ends[place, HEAD] = ends[edge, TAIL], ends[edge, HEAD]
-        if len(weights):
-            sorted_weights[place] = weights[edge]
-
-
-@kernel
-def _group_by_bin(
-    ends: Array,
-    weights: Array,
-    starts: Array,
-    cells: Array,
-    side: int,
-    shift: int,
-    cursors: Array,
-    entries: Array,
-    entry_weights: Array,
-) -> None:
-    own_side, other_side = np.uint64(side), np.uint64(1 - side)
-    for cell in cells:
-        for at in range(starts[cell], starts[cell + 1]):
-            edge = np.uint64(at)
-            end = ends[edge, own_side]
-            place = np.uint64(cursors[np.uint64(end >> shift)])
-            cursors[np.uint64(end >> shift)] += 1
-            entries[place, 0], entries[place, 1] = end, ends[edge, other_side]
-            if len(weights):
-                entry_weights[place] = weights[edge]

@@ -41,6 +41,9 @@ def check_stages():
             (None, np.int64, np.float64)[seed % 3],
         )
         ends = (n * rng.random((600, 2)) ** rng.choice([1, 8], 2)).astype(np.uint32)
+        ends[1:200:2], ends[201:400:2] = ends[:200:2], ends[200:400:2, ::-1]
+        if seed % 4 == 0:
+            ends = np.insert(np.unique(np.sort(ends), axis=0), 0, ends[: seed % 8], axis=0)  # nearly in order
         weights = rng.integers(0, 50, len(ends))
         cuts = np.sort(rng.integers(0, len(ends), 12))
         holders = rng.integers(0, rng.integers(1, comm.size + 1), len(cuts) + 1)

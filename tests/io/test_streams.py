@@ -111,4 +111,4 @@ def test_repeats_that_would_swamp_one_stage_are_refused(tmp_path, monkeypatch):
     spread = [(u, v) for u in range(100) for v in range(u)]
     assert read(Comm(), save(Comm(), tmp_path / "spread", lines_of(spread))).edges == len(spread)
     with pytest.raises(ResourceError, match="busiest vertices"):
-        read(Comm(), save(Comm(), tmp_path / "repeats", b"1 2\n" * len(spread)))
+        read(Comm(), save(Comm(), tmp_path / "repeats", b"1 2\n1 3\n" * (len(spread) // 2)))

@@ -8,6 +8,7 @@ from typing import Any
 
 # Virtual datasets that name each other would never end.
 _DEEPEST_NESTING = 8
+_REMEMBERED_CHUNKS = 1 << 13
 
 
 class Unreadable(Exception):
@@ -38,10 +39,19 @@ def _is_filled(dataset: Any) -> bool:
 def _chunks_written(dataset_id: Any) -> int:
     if not hasattr(dataset_id, "chunk_iter"):  # h5py was built on HDF5 before 1.10.10, or 1.12.0 to 1.12.2
         return dataset_id.get_num_chunks()
-    # A damaged index can list a chunk twice.
-    places = set()
-    dataset_id.chunk_iter(lambda chunk: places.add(chunk.chunk_offset))
-    return len(places)
+    count = 0
+    recent: set[tuple[int, ...]] = set()
+
+    def visit(chunk: Any) -> None:
+        # A damaged index can list a chunk twice.
+        nonlocal count
+        count += chunk.chunk_offset not in recent
+        if len(recent) == _REMEMBERED_CHUNKS:
+            recent.clear()
+        recent.add(chunk.chunk_offset)
+
+    dataset_id.chunk_iter(visit)
+    return count
 
 
 def _require_filters(dataset: Any) -> None:

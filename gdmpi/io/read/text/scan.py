@@ -21,6 +21,7 @@ from gdmpi.io.read.text.rows import Fault, Rows, count_lines
 from gdmpi.io.read.text.source import Position, TextSource
 from gdmpi.io.read.text.tally import Key, LineError, Run, Scanned, Tally
 from gdmpi.io.read.text.tokens import COMPLETE, Dialect
+from gdmpi.wording import counted
 
 __all__ = ["LineError", "QuoteFault", "Scanned", "scan"]
 
@@ -79,7 +80,8 @@ class _Scan(Generic[T]):
 
         def watched(own: Iterable[_Chunk]) -> Iterator[_Chunk]:
             for chunk in own:
-                self._watch(self._held * comm.size)
+                activity.report("reading", self._share_read)
+                self._require_room(self._held * comm.size)
                 yield chunk
 
         with comm.agreeing():
@@ -108,7 +110,8 @@ class _Scan(Generic[T]):
             own, dealt = self._deal(hand, shares)
             if not dealt:
                 return self._tally.scanned
-            self._watch(held)
+            activity.report(f"reading past {counted(self._tally.lines, 'line')}", self._share_read)
+            self._require_room(held)
 
     def _deal(self, hand: list[_Chunk], shares: Array) -> tuple[list[_Chunk], int]:
         """This rank's part of rank 0's hand, and how many chunks that had."""
@@ -198,9 +201,8 @@ class _Scan(Generic[T]):
         run.extend(rows.tokens.lines, len(rows), rows.remarks)
         return None
 
-    def _watch(self, held: int) -> None:
-        """Show progress, and refuse what cannot fit. `held` is the size of the results on all ranks."""
-        activity.report("reading", self._share_read)
+    def _require_room(self, held: int) -> None:
+        """`held` is the size of the results on all ranks."""
         whole = held / self._share_read if self._share_read else held
         # The estimate must pass the limit twice over, since some parts compress better than others.
         if held > self._memory or (held > _TELLING_SHARE * self._memory and whole > 2 * self._memory):

@@ -60,6 +60,7 @@ class Tally(Generic[T]):
         self._comm, self._names, self._next_lines = comm, names, first_lines
         self._waiting: dict[Key, list[tuple[int, T]]] = {}
         self.scanned: Scanned[T] = Scanned([], [], 0, {})
+        self.lines = 0
 
     def keep(self, run: Run, result: T) -> None:
         """The result of the chunk with which the run is about to be extended."""
@@ -79,6 +80,7 @@ class Tally(Generic[T]):
                 scanned.results.append(result)
                 scanned.rows_before.append(scanned.rows + rows_before)
             self._next_lines[run.key.part] += run.lines
+            self.lines += run.lines
             scanned.rows += run.rows
 
 
