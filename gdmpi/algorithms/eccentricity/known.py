@@ -12,7 +12,7 @@ from gdmpi.arrays import Array, Distance, Scalar, unreached
 from gdmpi.engine.sweeper import Sweep
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.limits import MAX_PATH_LENGTH
-from gdmpi.jit import borrowing, kernel
+from gdmpi.jit import inline, kernel
 
 
 class Known(NamedTuple):
@@ -54,26 +54,29 @@ def tie_factor(kind: np.dtype, vertices: int) -> Scalar:
     return kind.type((1 + rounded_up(1.0, vertices)) / 2 if kind.kind == "f" else 1)
 
 
-@borrowing
-def tighten(
-    lower: Array, upper: Array, vertex: Scalar, distance: Scalar, eccentricity: Scalar, tie: Scalar
-) -> None:
-    """Learn from a sweep whose source has this eccentricity, and is at this distance from the vertex."""
-    number, low, high = lower.dtype.type, lower[vertex], upper[vertex]
+@inline
+def tightened(
+    low: Scalar, high: Scalar, distance: Scalar, eccentricity: Scalar, tie: Scalar, number: Scalar
+) -> tuple[Scalar, Scalar]:
+    """A vertex's bounds after a sweep whose source has this eccentricity, and is at this distance."""
     # A difference of floats is not the length of any path, so it must not become a result.
     beyond = number(eccentricity - distance) if (tie == 1) | (distance == 0) else distance
     raised = max(low, max(distance, beyond)) if low < high else low
     lowered = min(high, number(distance + eccentricity))
-    lower[vertex], upper[vertex] = raised, lowered if lowered > number(raised * tie) else raised
+    return raised, lowered if lowered > number(raised * tie) else raised
 
 
 @kernel
 def _absorb(
     lower: Array, upper: Array, distance: Array, infinite: Scalar, eccentricity: Scalar, tie: Scalar
 ) -> None:
+    """It has no branch, so that the compiler can vectorise it."""
+    number = lower.dtype.type
     for vertex in range(len(lower)):
-        if distance[vertex] != infinite:
-            tighten(lower, upper, vertex, lower.dtype.type(distance[vertex]), eccentricity, tie)
+        low, high, is_reached = lower[vertex], upper[vertex], distance[vertex] != infinite
+        apart = number(distance[vertex]) if is_reached else number(0)
+        raised, lowered = tightened(low, high, apart, eccentricity, tie, number)
+        lower[vertex], upper[vertex] = raised if is_reached else low, lowered if is_reached else high
 
 
 @kernel

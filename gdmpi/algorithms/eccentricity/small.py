@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdmpi.algorithms.eccentricity.known import Known, tie_factor, tighten
+from gdmpi.algorithms.eccentricity.known import Known, tie_factor, tightened
 from gdmpi.arrays import Array, Scalar, signed, starts_of, unreached
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.subgraph import entries_of
@@ -103,7 +103,7 @@ def _sweep_each(
             was_loose = queued[component] < 0 and eccentricity > lower[source] * tie
             queued[component] = farthest if was_loose else -1
             for vertex in range(np.uint64(start), np.uint64(stop)):
-                tighten(lower, upper, vertex, distance[vertex], eccentricity, tie)
+                lower[vertex], upper[vertex] = tightened(lower[vertex], upper[vertex], distance[vertex], eccentricity, tie, lower.dtype.type)
             central, sweeps = _least_unsettled(offsets, lower, upper, start, stop), sweeps + 1
         most = max(most, sweeps)
         if central >= 0:
