@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdmpi.algorithms.rounding import rounded_up
+from gdmpi.algorithms.rounding import with_slack
 from gdmpi.arrays import Array, Distance, Scalar, unreached
 from gdmpi.engine.sweeper import Sweep
 from gdmpi.graph.csr import BlockGraph
@@ -51,7 +51,7 @@ class Known(NamedTuple):
 
 def tie_factor(kind: np.dtype, vertices: int) -> Scalar:
     """A bound up to this many times a distance counts as equal to it. It is 1 for whole numbers."""
-    return kind.type((1 + rounded_up(1.0, vertices)) / 2 if kind.kind == "f" else 1)
+    return kind.type(with_slack(1.0, vertices) if kind.kind == "f" else 1)
 
 
 @inline

@@ -56,9 +56,7 @@ class LargeComponent:
         plain = 0
         while pairs.sources.count:
             sweeps, sources, targets = self._sweeps, pairs.sources.count, pairs.targets.count
-            drawn = 2 * max(
-                min(sweeps // _SWEEPS_PER_DRAWN_PAIR, pairs.room // (2 * _SWEEPS_PER_PAIR)) // 2, 1
-            )
+            drawn = max(min(sweeps // _SWEEPS_PER_DRAWN_PAIR, pairs.room // _SWEEPS_PER_PAIR) // 2 * 2, 2)
             smaller = pairs.sources if sources < targets else pairs.targets
             if smaller.count <= _SWEEPS_PER_PAIR * drawn + plain:
                 yield from self._sweep_all(smaller.everyone(), store=False)
@@ -78,14 +76,16 @@ class LargeComponent:
         yield from self._sweep(self._evened([sweep.farthest for sweep in found]))
 
     def _round(self, count: int) -> Iterator[int]:
-        drawn, middles = self._pairs.worst_targets(*self._pairs.sources.draw(self._key(), count)), []
-        step = max(self._engine.batch // 2, 1)
-        for start in range(0, len(drawn), step):
-            some = drawn[start : start + step]
-            found = yield from self._sweep(self._evened([end for pair in some for end in pair]))
+        pairs, middles = self._pairs, []
+        drawn = pairs.worst_targets(*pairs.sources.draw(self._key(), count))
+        # Middles close far more than ends, so a large round keeps its room for them.
+        store_ends = 2 * _SWEEPS_PER_PAIR * count <= pairs.room
+        while drawn:
+            some, drawn = drawn[: self._engine.batch // 2], drawn[self._engine.batch // 2 :]
+            found = yield from self._sweep(self._evened([end for pair in some for end in pair]), store_ends)
             by_source = {sweep.source: sweep for sweep in found}
             middles += self._middles([(by_source[source], by_source[target]) for source, target in some])
-        fresh = [middle for middle in middles if middle not in self._pairs.stored]
+        fresh = [middle for middle in middles if middle not in pairs.stored]
         yield from self._sweep_all(self._evened(fresh), store=True)
 
     def _middles(self, ends: list[tuple[Sweep, Sweep]]) -> list[int]:

@@ -17,8 +17,8 @@ from gdmpi.engine.sweeper import Sweep
 from gdmpi.graph.csr import BlockGraph
 
 # Stored distances stay within these, however many sweeps have run.
-_ENTRIES_PER_VERTEX = 16
-_SPARE_ENTRIES = 1 << 23
+_BYTES_PER_VERTEX = 64
+_SPARE_BYTES = 1 << 26
 _LEAST_ROWS, _MOST_ROWS = 8, 96
 # Every rank holds a table of this many targets, or groups of them. It grows with the sweeps that were needed.
 _LEAST_TARGETS, _MOST_TARGETS = 512, 8192
@@ -44,11 +44,16 @@ class OpenPairs:
     @property
     def room(self) -> int:
         """How many sweeps outlast a pruning."""
-        entries = _ENTRIES_PER_VERTEX * self._graph.vertices + _SPARE_ENTRIES
+        entries = (_BYTES_PER_VERTEX * self._graph.vertices + _SPARE_BYTES) // self.sources.table.itemsize
         return min(max(entries // (self.sources.count + self.targets.count), _LEAST_ROWS), _MOST_ROWS)
 
     def absorb(self, found: Sweep, store: bool) -> None:
         """A sweep settles its source and closes it as a target. If stored, it closes other pairs too."""
+        if self.sweeps == 0 and not isinstance(found.eccentricity, float):
+            # No distance is over twice this, and bounds add two.
+            kind = np.promote_types(np.min_scalar_type(-min(4 * found.eccentricity + 1, 2**62)), np.int16)
+            self.sources.narrow(kind)
+            self.targets.narrow(kind)
         self.sweeps += 1
         self._known.absorb(found, self.tie)
         blocks = self._graph.blocks
@@ -79,7 +84,7 @@ class OpenPairs:
     def worst_targets(self, vertices: list[int], places: Array) -> list[tuple[int, int]]:
         """Each source that `Side.draw` gave, with the target of its worst pair."""
         comm, targets = self._graph.comm, self.targets
-        excess = np.zeros((len(vertices), len(self.stored)), self._known.lower.dtype)
+        excess = np.zeros((len(vertices), len(self.stored)), targets.table.dtype)
         own = places[places >= 0]
         excess[places >= 0] = (self.sources.table[:, own] - self._known.lower[self.sources.slots[own]]).T
         excess, offers = comm.sum(excess), []
@@ -95,7 +100,7 @@ class OpenPairs:
         far, place = self._target_table(most_targets)
         limit = known.lower.take(sources.slots)
         is_open = limit < known.upper.take(sources.slots)
-        limit *= self.tie
+        limit = (limit * self.tie).astype(far.dtype, copy=False)
         is_reached = np.zeros(far.shape[1], np.bool_)
         excess = np.full(len(far), -unreached(far.dtype))
         find_open(sources.table, limit, sources.group, far, is_open, is_reached, excess)

@@ -26,6 +26,10 @@ class Side:
     def table(self) -> Array:
         return self._entries[: self._rows * len(self.slots)].reshape(self._rows, len(self.slots))
 
+    def narrow(self, kind: np.dtype) -> None:
+        """Choose another type for the table, while it is empty."""
+        self._entries = np.empty(0, kind)
+
     def store(self, distance: Array) -> None:
         """Add a row, from a sweep's distances to all owned vertices."""
         width = len(self.slots)

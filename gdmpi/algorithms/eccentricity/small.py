@@ -103,7 +103,9 @@ def _sweep_each(
             was_loose = queued[component] < 0 and eccentricity > lower[source] * tie
             queued[component] = farthest if was_loose else -1
             for vertex in range(np.uint64(start), np.uint64(stop)):
-                lower[vertex], upper[vertex] = tightened(lower[vertex], upper[vertex], distance[vertex], eccentricity, tie, lower.dtype.type)
+                lower[vertex], upper[vertex] = tightened(
+                    lower[vertex], upper[vertex], distance[vertex], eccentricity, tie, lower.dtype.type
+                )
             central, sweeps = _least_unsettled(offsets, lower, upper, start, stop), sweeps + 1
         most = max(most, sweeps)
         if central >= 0:
