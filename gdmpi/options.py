@@ -41,6 +41,11 @@ def require_undirected(name: str, directed: bool | None, cure: str = "leave out 
         raise OptionError(f"{name} needs an undirected graph; {cure} to ignore the directions")
 
 
+def require_path(name: str, value: object) -> None:
+    if not isinstance(os.fspath(value) if isinstance(value, os.PathLike) else value, str):
+        raise OptionError(f"{name} must be a str or a Path, not {value!r}")
+
+
 def _require_seed(seed: int) -> None:
     if seed is None:
         raise OptionError("seed must be a whole number, not None")
@@ -89,6 +94,8 @@ class Effort:
     def __post_init__(self) -> None:
         require_number("sweeps", self.sweeps, 0, whole=True)
         require_number("tolerance", self.tolerance, 0)
+        if self.checkpoint is not None:
+            require_path("checkpoint", self.checkpoint)
         if self.exact and self.sweeps is not None:
             raise OptionError("exact lifts the limit on sweeps, so give only one of the two")
 

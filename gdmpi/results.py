@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gdmpi.errors import NotExactError, OptionError
-from gdmpi.wording import between
+from gdmpi.wording import about, between
 
 Label = Any  # an integer or a text; from the API, the user's own node object
 
@@ -77,15 +77,17 @@ class DiameterResult(Result):
             cure += " and more time (a checkpoint keeps the work)"
         return exact_value("diameter", self.lower, self.upper, cure)
 
-    def plot(self, path: Any = None) -> Any:
+    def plot(self, path: Any = None, *, coordinates: Any = None) -> Any:
         """A matplotlib figure of the bounds over the sweeps, on rank 0. Collective.
 
         Args:
             path: A .png, .svg or .pdf file to save it in.
+            coordinates: Draw a map of the path between the endpoints instead. A dictionary from each
+                vertex to its (x, y), or a file of rows label,x,y.
         """
-        from gdmpi.api.drawing import plot_bounds
+        from gdmpi.api.drawing import plot_diameter
 
-        return plot_bounds(self, path)
+        return plot_diameter(self, path, coordinates)
 
     def path(self) -> list[Label] | None:
         """The vertices of a shortest path between the endpoints, if there are any. Collective."""
@@ -117,6 +119,17 @@ class RadiusResult(Result):
         """The radius. Raises NotExactError while the bounds differ."""
         return exact_value("radius", self.lower, self.upper, "call again with more time")
 
+    def plot(self, path: Any = None, *, coordinates: Any = None) -> Any:
+        """A matplotlib figure of the distances from the center, on rank 0. Collective.
+
+        Args:
+            path: A .png, .svg or .pdf file to save it in.
+            coordinates: For a map: a dictionary from each vertex to its (x, y), or a file of rows label,x,y.
+        """
+        from gdmpi.api.drawing import plot_radius
+
+        return plot_radius(self, path, coordinates)
+
     def __repr__(self) -> str:
         return f"<gdmpi.RadiusResult: radius {between(self.lower, self.upper)}, center {self.center!r}>"
 
@@ -131,7 +144,7 @@ class GraphInfo:
     max_degree: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class DistancesResult(Result):
     """The distances between vertices: estimates, unless `exact`.
 
@@ -158,6 +171,30 @@ class DistancesResult(Result):
     mean_distance_error: float | None = None
     step: int | float = 1
     notes: tuple[str, ...] = ()
+
+    @property
+    def value(self) -> float:
+        """The mean distance. Raises NotExactError if that is an estimate."""
+        if not self.exact:
+            estimate = f"the mean distance is about {about(self.mean_distance, 4)}"
+            raise NotExactError(f"{estimate}; call again with exact=True, or use .mean_distance")
+        return self.mean_distance
+
+    def plot(self, path: Any = None) -> Any:
+        """A matplotlib figure of the distribution of distances, on rank 0. Collective.
+
+        Args:
+            path: A .png, .svg or .pdf file to save it in.
+        """
+        from gdmpi.api.drawing import plot_distances
+
+        return plot_distances(self, path)
+
+    def __repr__(self) -> str:
+        figures = (
+            f"mean {about(self.mean_distance, 4)}, effective diameter {about(self.effective_diameter, 4)}"
+        )
+        return f"<gdmpi.DistancesResult: {figures} ({'from all pairs' if self.exact else 'estimates'})>"
 
 
 class DistanceBounds(NamedTuple):

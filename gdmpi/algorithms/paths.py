@@ -40,8 +40,12 @@ class Searched:
 
     def save(self, path: str) -> None:
         """Collective."""
-        scalars = {name: getattr(self, name) for name in ("start", "eccentricity", "farthest", "reached")}
-        write_by_vertex(self.graph, path, {"distance": self.distances}, "gdmpi-search", scalars)
+        scalars = {
+            name: getattr(self, name) for name in ("start", "target", "eccentricity", "farthest", "reached")
+        }
+        route = np.array((self.path or []) if self.graph.comm.rank == 0 else [], self.graph.labels.dtype)
+        more = {} if self.path is None else {"path": route}
+        write_by_vertex(self.graph, path, {"distance": self.distances}, "gdmpi-search", scalars, more)
 
 
 def search(graph: BlockGraph, source: Label, target: Label | None = None) -> Searched:

@@ -5,15 +5,15 @@ import os
 import numpy as np
 
 from gdmpi.errors import OptionError
+from gdmpi.options import require_path
 from gdmpi.parallel.comm import Comm
 
-_PATHS = ("source", "path", "checkpoint")
-_FLAGS = ("weighted", "exact", "largest_component")
+Path = str | os.PathLike[str]
 
 
 def require_same(comm: Comm, call: str, **arguments: object) -> None:
-    """Also checks that paths are paths. Collective."""
-    own = {name: repr(_plain(name, value)) for name, value in arguments.items()}
+    """Collective."""
+    own = {name: repr(_plain(value)) for name, value in arguments.items()}
     first, *others = comm.allgather({"function": call, **own})
     for rank, other in enumerate(others, 1):
         for name, value in first.items():
@@ -22,13 +22,16 @@ def require_same(comm: Comm, call: str, **arguments: object) -> None:
                     f"every rank must make the same call, but the {name} is {value} on rank 0 and "
                     f"{other.get(name)} on rank {rank}; for separate work, give each rank comm=MPI.COMM_SELF"
                 )
-    for name in _PATHS:
-        path = _plain(name, arguments.get(name, ""))
-        if not isinstance(path, str) and (name, path) != ("checkpoint", None):
-            raise OptionError(f"{name} must be a str or a Path, not {path!r}")
 
 
-def _plain(name: str, value: object) -> object:
+def same_path(comm: Comm, call: str, name: str, path: Path) -> str:
+    """The path as text, once it is known to be one, and the same on all ranks. Collective."""
+    require_same(comm, call, **{name: path})
+    require_path(name, path)
+    return os.fspath(path)
+
+
+def _plain(value: object) -> object:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return bool(value) if name in _FLAGS else value.item() if isinstance(value, np.generic) else value
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,6 +1,5 @@
 """k centers."""
 
-from collections.abc import Callable
 from typing import Any
 
 from gdmpi.algorithms.decompose.decomposition import Decomposition
@@ -8,8 +7,8 @@ from gdmpi.algorithms.kcenter import methods
 from gdmpi.api.clustered import Clustered
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
-from gdmpi.api.nodes import Nodes
 from gdmpi.api.parameters import documented
+from gdmpi.api.per_vertex import Origin
 from gdmpi.io.saved import SavedClusters
 from gdmpi.options import Placement
 from gdmpi.wording import counted, number
@@ -25,17 +24,14 @@ class KCenterResult(Clustered):
 
     def __init__(
         self,
+        _origin: Origin,
         _cells: Decomposition | SavedClusters,
-        _nodes: Nodes,
-        _save: Callable[[str], None] | None,
         _method: str,
         _lower: Any,
         _components: Any,
-        _notes: tuple[str, ...],
     ) -> None:
-        super().__init__(_cells, _nodes, _save)
-        self.method, self.lower, self.components, self.notes = _method, _lower, _components, _notes
-        self.radius = self._comm.max(_cells.radii.max(initial=0))
+        super().__init__(_origin, _cells)
+        self.method, self.lower, self.components = _method, _lower, _components
 
     def __repr__(self) -> str:
         return f"<gdmpi.KCenterResult: {counted(len(self.centers), 'center')}, radius {number(self.radius)}>"
@@ -69,7 +65,5 @@ def kcenter(
     graph = as_undirected_graph("kcenter", graph, weight, weighted, directed, comm)
     blocks = unwrap(graph, "kcenter", largest_component, threads, k=k, method=method, seed=seed)
     placed = methods.kcenter(blocks, Placement(k, method, seed))
-    notes = (*graph._news, *placed.notes)
-    return KCenterResult(
-        placed.cells, graph._nodes, placed.save, method, placed.lower, placed.components, notes
-    )
+    origin = Origin.computed(graph, blocks, placed.save, placed.notes)
+    return KCenterResult(origin, placed.cells, method, placed.lower, placed.components)

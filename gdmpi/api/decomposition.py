@@ -1,6 +1,5 @@
 """Clusters of low radius."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -12,8 +11,8 @@ from gdmpi.api.arguments import require_same
 from gdmpi.api.clustered import Clustered
 from gdmpi.api.graph import Graph, unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
-from gdmpi.api.nodes import Nodes
 from gdmpi.api.parameters import documented
+from gdmpi.api.per_vertex import Origin
 from gdmpi.io.read.array_edges import ArrayEdges
 from gdmpi.io.saved import SavedClusters
 from gdmpi.options import DECOMPOSITION_METHODS, Clustering, require_choice
@@ -28,18 +27,11 @@ class Decomposition(Clustered):
     """
 
     def __init__(
-        self,
-        _found: decomposition.Decomposition | SavedClusters,
-        _nodes: Nodes,
-        _save: Callable[[str], None] | None,
-        _method: str,
-        _steps: Any,
-        _notes: tuple[str, ...],
+        self, _origin: Origin, _found: decomposition.Decomposition | SavedClusters, _method: str, _steps: Any
     ) -> None:
-        super().__init__(_found, _nodes, _save)
-        self.method, self.steps, self.notes = _method, _steps, _notes
+        super().__init__(_origin, _found)
+        self.method, self.steps = _method, _steps
         self.radii = self._comm.concatenate(_found.radii)
-        self.radius = self.radii.max().item()
         self.clusters = len(self.radii)
         self.quotient_edges: int = self._comm.sum(len(self._quotient_rows()[0]))
 
@@ -56,7 +48,7 @@ class Decomposition(Clustered):
                 the two clusters. That is the length of a path between their centers.
         """
         comm, (pairs, weights) = self._comm, self._quotient_rows()
-        require_same(comm, "quotient", weighted=weighted)
+        require_same(comm, "quotient", weighted=bool(weighted))
         edges = ArrayEdges("the quotient", bool(weighted))
         with comm.agreeing():
             edges.add(pairs[:, 0], pairs[:, 1], weights, 0)
@@ -105,5 +97,5 @@ def decompose(
     require_choice("method", method, DECOMPOSITION_METHODS)
     options = Clustering(**given)
     found = methods.decompose(blocks, options)
-    save, notes = partial(save_decomposition, found, options), (*graph._news, *found.notes)
-    return Decomposition(found, graph._nodes, save, found.method, found.steps, notes)
+    origin = Origin.computed(graph, blocks, partial(save_decomposition, found, options), found.notes)
+    return Decomposition(origin, found, found.method, found.steps)

@@ -41,7 +41,9 @@ def distances(
     >>> result.diameter_estimate, result.mean_distance
     (50, 25.5)
     """
-    given: dict[str, Any] = dict(method=method, registers=registers, samples=samples, exact=exact, seed=seed)
+    given: dict[str, Any] = dict(
+        method=method, registers=registers, samples=samples, exact=bool(exact), seed=seed
+    )
     graph = as_graph(graph, weight, weighted, directed, comm)
     blocks = unwrap(graph, "distances", largest_component, threads, **given)
     result = methods.distances(blocks, Surveying(**given))

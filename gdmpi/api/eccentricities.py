@@ -1,6 +1,5 @@
 """Every vertex's eccentricity."""
 
-import os
 import time
 from typing import Any
 
@@ -8,14 +7,15 @@ import numpy as np
 
 from gdmpi.algorithms.eccentricity import solution
 from gdmpi.api.arguments import require_same
-from gdmpi.api.frames import vertex_frame
-from gdmpi.api.graph import Graph, Path, unwrap
+from gdmpi.api.graph import Path, unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
-from gdmpi.api.vertex_array import VertexArray, by_vertex
+from gdmpi.api.per_vertex import Origin, PerVertex
+from gdmpi.api.vertex_array import VertexArray
 from gdmpi.api.watching import Progress, watching
 from gdmpi.arrays import Array
 from gdmpi.errors import NotExactError
+from gdmpi.io.saved import SavedEccentricities
 from gdmpi.options import unlimited_effort
 from gdmpi.results import exact_value
 from gdmpi.wording import between, counted
@@ -23,29 +23,31 @@ from gdmpi.wording import between, counted
 _CURE = "call again with more time or sweeps (a checkpoint keeps the work)"
 
 
-class EccentricityResult:
+class EccentricityResult(PerVertex):
     """What `eccentricity` returns.
 
     `labels`, `lower`, `upper` and `values` hold this rank's vertices; all else is the same on every rank.
     After a search that stopped early, the bounds hold, and what they do not determine raises NotExactError.
+    `to_pandas` gives the columns vertex, eccentricity (NaN while the bounds differ), lower and upper.
     """
 
-    def __init__(self, _solution: solution.Solution, _graph: Graph) -> None:
-        self._solution, self._graph = _solution, _graph
-        blocks, summary = _solution.graph, _solution.summary
-        self._summary = summary
+    def __init__(
+        self,
+        _origin: Origin,
+        _summary: solution.Summary,
+        _bounds: tuple[Array, Array],
+        _extremes: list[Array],
+    ) -> None:
+        """`_extremes` are this rank's slots in the center, and in the periphery."""
+        super().__init__(_origin)
+        self._summary = summary = _summary
         self.exact, self.sweeps, self.stopped_early = summary.exact, summary.sweeps, summary.stopped_early
         self.unsettled, self.components = summary.unsettled, summary.components
         self.diameter_bounds, self.radius_bounds = summary.diameter_bounds, summary.radius_bounds
         self.mean_bounds, self.bin_width = summary.mean_bounds, summary.bin_width
-        self.notes = _graph._news + tuple(_solution.notes)
-        self.labels = by_vertex(blocks, _graph._nodes.array(blocks.labels))
-        self.lower, self.upper = by_vertex(blocks, _solution.lower), by_vertex(blocks, _solution.upper)
+        self.lower, self.upper = map(self._spread, _bounds)
         # Gathered now, so that one rank alone may ask for them.
-        self._center, self._periphery = (
-            _solution.labels_where(chosen, None if self.exact else 0)
-            for chosen in (_solution.is_central, _solution.is_peripheral)
-        )
+        self._center, self._periphery = (self._comm.concatenate(_origin.place.labels[s]) for s in _extremes)
 
     def __repr__(self) -> str:
         known = f"diameter {between(*self.diameter_bounds)}, radius {between(*self.radius_bounds)}"
@@ -87,26 +89,23 @@ class EccentricityResult:
 
     def to_dict(self) -> dict[Any, int | float]:
         """Every vertex with its eccentricity, on every rank. Collective."""
-        blocks, values = self._solution.graph, np.asarray(self.values)
-        require_same(blocks.comm, "to_dict")
-        nodes = self._nodes(blocks.comm.concatenate(blocks.labels))
-        return dict(zip(nodes, blocks.comm.concatenate(values).tolist(), strict=True))
+        require_same(self._comm, "to_dict")
+        nodes = self._nodes(self._comm.concatenate(self._origin.place.labels))
+        return dict(zip(nodes, self._comm.concatenate(np.asarray(self.values)).tolist(), strict=True))
 
-    def to_pandas(self) -> Any:
-        """The columns vertex, eccentricity (NaN while the bounds differ), lower and upper. Collective."""
-        lower, upper = self._solution.lower, self._solution.upper
-        values = lower if self.exact else np.where(lower == upper, lower, np.nan)
-        columns = {"vertex": self.labels, "eccentricity": values, "lower": lower, "upper": upper}
-        require_same(self._solution.graph.comm, "to_pandas")
-        return vertex_frame(self._solution.graph.comm, columns)
+    def _columns(self) -> dict[str, Array]:
+        values = self.lower if self.exact else np.where(self.lower == self.upper, self.lower, np.nan)
+        return {"eccentricity": values, "lower": self.lower, "upper": self.upper}
 
-    def save(self, path: Path) -> None:
-        """Write HDF5, or the rows of `to_pandas` if the name ends in .csv, .tsv or .txt. Collective."""
-        require_same(self._solution.graph.comm, "save", path=path)
-        self._solution.save(os.fspath(path))
+    def _gathered(self, **common: Any) -> SavedEccentricities:
+        lower, upper = (self._comm.gather(np.asarray(bound)) for bound in (self.lower, self.upper))
+        center, periphery = (
+            np.searchsorted(common["labels"], found) for found in (self._center, self._periphery)
+        )
+        return SavedEccentricities(lower=lower, upper=upper, center=center, periphery=periphery, **common)
 
     def _nodes(self, labels: Array) -> list[Any]:
-        return self._graph._nodes.array(self._if_exact(labels)).tolist()
+        return self._origin.nodes.array(self._if_exact(labels)).tolist()
 
     def _if_exact(self, value: Any) -> Any:
         if not self.exact:
@@ -148,4 +147,9 @@ def eccentricity(
     )
     effort = unlimited_effort(sweeps, checkpoint, seed)
     with watching(blocks, "diameter", began, time_limit, progress) as watch:
-        return EccentricityResult(solution.eccentricity(blocks, effort, seed, watch), graph)
+        found = solution.eccentricity(blocks, effort, seed, watch)
+    extremes = [
+        np.flatnonzero(chosen & found.summary.exact) for chosen in (found.is_central, found.is_peripheral)
+    ]
+    origin = Origin.computed(graph, blocks, found.save, found.notes)
+    return EccentricityResult(origin, found.summary, (found.lower, found.upper), extremes)

@@ -53,7 +53,9 @@ def diameter(
     """
     began = time.monotonic()
     clustering: dict[str, Any] = dict(method=method, clusters=clusters, tau=tau, beta=beta, seed=seed)
-    effort: dict[str, Any] = dict(sweeps=sweeps, exact=exact, tolerance=tolerance, checkpoint=checkpoint)
+    effort: dict[str, Any] = dict(
+        sweeps=sweeps, exact=bool(exact), tolerance=tolerance, checkpoint=checkpoint
+    )
     graph = as_graph(graph, weight, weighted, directed, comm)
     blocks = unwrap(graph, "diameter", largest_component, threads, quotient=quotient, **clustering, **effort)
     with watching(blocks, "diameter", began, time_limit, progress) as watch:

@@ -1,12 +1,11 @@
 """The graph as users hold it, and the ways to get one."""
 
-import os
 import warnings
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from gdmpi.algorithms import components
-from gdmpi.api.arguments import require_same
+from gdmpi.api.arguments import Path, require_same, same_path
 from gdmpi.api.frames import vertex_frame
 from gdmpi.api.nodes import Nodes
 from gdmpi.api.vertex_array import VertexArray, by_vertex
@@ -31,7 +30,6 @@ from gdmpi.parallel.launch import connect
 from gdmpi.reading import Reading
 from gdmpi.results import GraphInfo, Result
 
-Path = str | os.PathLike[str]
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 
@@ -110,16 +108,17 @@ class Graph:
 
     def save(self, path: Path) -> None:
         """Write HDF5 if the name ends in .h5, or else an edge list."""
-        graph = unwrap(self, "save", path=path)
-        check_output(graph.comm, os.fspath(path), [graph.source] if graph.source else [])
-        write_graph(graph, os.fspath(path))
+        graph = self._blocks
+        path = same_path(graph.comm, "save", "path", path)
+        check_output(graph.comm, path, [graph.source] if graph.source else [])
+        write_graph(graph, path)
 
 
 def unwrap(
     graph: Graph, call: str, largest_component: bool = False, threads: int | None = None, **arguments: object
 ) -> BlockGraph:
     """The blocks for a collective call, whose other arguments must be the same on all ranks."""
-    require_same(graph._blocks.comm, call, largest_component=largest_component, **arguments)
+    require_same(graph._blocks.comm, call, largest_component=bool(largest_component), **arguments)
     with graph._blocks.comm.agreeing():
         require_number("threads", threads, 1, whole=True)
     blocks = components.largest_component(graph._blocks) if largest_component else graph._blocks
@@ -133,9 +132,9 @@ def tied(result: AnyResult, graph: Graph) -> AnyResult:
     return result
 
 
-def _connect(mpi_comm: Any, call: str, **arguments: object) -> Comm:
+def _connect(mpi_comm: Any, call: str, weighted: bool, directed: bool, **arguments: object) -> Comm:
     comm = connect(mpi_comm)
-    require_same(comm, call, **arguments)
+    require_same(comm, call, weighted=bool(weighted), directed=bool(directed), **arguments)
     return comm
 
 
@@ -181,9 +180,10 @@ def read(
         sheet,
         bipartite,
     )
-    ranks = _connect(comm, "read", source=source, **vars(options))
+    ranks = _connect(comm, "read", **vars(options))
+    source = same_path(ranks, "read", "source", source)
     _warn_if_unused(weighted, weight_column=requested(options)[2])
-    return Graph(load_graph(ranks, os.fspath(source), options))
+    return Graph(load_graph(ranks, source, options))
 
 
 def from_edges(

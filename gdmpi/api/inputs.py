@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gdmpi.api.arguments import require_same
+from gdmpi.api.arguments import require_same, same_path
 from gdmpi.api.graph import Graph
 from gdmpi.api.nodes import Label, Nodes, choose_labels, pack_nodes, shared_nodes
 from gdmpi.errors import InputError, OptionError
@@ -63,29 +63,61 @@ def take_in(comm: Comm, graph: Any, weight: Weight, weighted: bool | None, direc
     weighted = bool(weighted) or weight is not None
     directed = is_directed if directed is None else bool(directed)
     options = ReadOptions(weighted, directed=directed)
+    attribute: Any = "weight" if weight is None else weight
     nodes = Nodes()
     if kind == "path":
-        require_same(comm, "reading", source=graph)
-        blocks = load_graph(comm, os.fspath(graph), replace(options, weight_column=weight))
+        source = same_path(comm, "reading", "source", graph)
+        blocks = load_graph(comm, source, replace(options, weight_column=weight))
     elif kind == "networkx":
         label_of = choose_labels(graph) if comm.rank == 0 else None
         nodes = shared_nodes(comm, label_of)
-        if label_of is not None:
-            import networkx
-
-            graph = networkx.relabel_nodes(graph, label_of)
-        name: Any = "weight" if weight is None else weight
-        blocks = in_memory.graph_from_networkx(comm, graph, weighted=weighted, weight=name)
+        blocks = in_memory.graph_from_networkx(
+            comm, graph, weighted=weighted, weight=attribute, directed=directed, labels=label_of
+        )
+    elif kind == "igraph":
+        label_of, named = _igraph_labels(graph) if comm.rank == 0 else (None, False)
+        nodes = shared_nodes(comm, label_of)
+        blocks = in_memory.graph_from_igraph(
+            comm, graph, weighted=weighted, weight=attribute, directed=directed, named=comm.broadcast(named)
+        )
+    elif kind == "networkit":
+        blocks = in_memory.graph_from_networkit(comm, graph, weighted=weighted, directed=directed)
     elif kind == "matrix":
-        blocks = in_memory.graph_from_scipy(comm, graph, weighted=weighted)
+        blocks = in_memory.graph_from_scipy(comm, graph, weighted=weighted, directed=directed)
     elif kind == "table":
         blocks = in_memory.graph_from_edges(comm, graph, options=replace(options, weight_column=weight))
     else:
-        edges, nodes = _labelled_edges(comm, graph)
+        with comm.agreeing():
+            edges = _listed(graph, weighted, weight)
+        edges, nodes = _labelled_edges(comm, edges)
         blocks = in_memory.graph_from_edges(comm, edges, options=options)
-    if blocks.directed != directed:
-        raise OptionError("this kind of graph cannot be read as directed; say directed=False")
-    return Graph(blocks, nodes, tuple(blocks.notes))
+    return Graph(blocks, nodes, (*blocks.notes, *nodes.notes))
+
+
+def _igraph_labels(graph: Any) -> tuple[dict[Hashable, Label] | None, bool]:
+    """The index of each name, or whether the names can be labels. Names that repeat are not used."""
+    names = graph.vs["name"] if "name" in graph.vs.attributes() else [None]
+    if not all(isinstance(name, Hashable) for name in names) or len(set(names) - {None}) < len(names):
+        return None, False
+    if choose_labels(names) is None:
+        return None, True
+    return {name: index for index, name in enumerate(names)}, False
+
+
+def _listed(edges: Any, weighted: bool, weight: Weight) -> Any:
+    """An array of numbers or texts, or else a list. A weight that is named comes from a dictionary."""
+    if hasattr(edges, "__array__") and getattr(edges, "dtype", None) != np.dtype(object):
+        return edges
+    if in_memory.is_keyed(edges):
+        return edges if weighted else [edge[:2] for edge in edges]
+    listed = [] if edges is None else list(edges)
+    if weighted and listed and all(map(_has_attributes, listed)):
+        return [(*edge[:2], edge[-1].get("weight" if weight is None else weight)) for edge in listed]
+    return listed
+
+
+def _has_attributes(edge: Any) -> bool:
+    return isinstance(edge, tuple) and len(edge) > 2 and isinstance(edge[-1], dict)
 
 
 def _require_as_read(
@@ -155,10 +187,7 @@ def _is_adjacency(array: Any) -> bool:
 
 def _labelled_edges(comm: Comm, edges: Any) -> tuple[Any, Nodes]:
     """Edges between Python objects, with labels in place of those that are none. Collective."""
-    if not hasattr(edges, "__array__") or getattr(edges, "dtype", None) == np.dtype(object):
-        edges = [] if edges is None else list(edges)
-    with comm.agreeing():
-        own = _ends(edges) if isinstance(edges, list) else []
+    own = _ends(edges) if isinstance(edges, list) else []
     kinds = {kind for found in comm.allgather({isinstance(node, str) for node in own}) for kind in found}
     if len(kinds) < 2 and not comm.any(choose_labels(own) is not None):
         return edges, Nodes()
@@ -170,6 +199,8 @@ def _labelled_edges(comm: Comm, edges: Any) -> tuple[Any, Nodes]:
     label_of: dict[Hashable, Label] | None = choose_labels(everyone)
     nodes = Nodes(label_of)
     with comm.agreeing():
+        if len(edges) and not own:
+            raise InputError("edges: expected pairs (u, v) or triples (u, v, weight), alike on every rank")
         labelled = [(nodes.label(u), nodes.label(v), *rest) for u, v, *rest in edges]
     return labelled, nodes
 

@@ -2,17 +2,23 @@
 
 import json
 import os
+from dataclasses import fields
 from typing import Any
 
-from gdmpi.api.arguments import require_same
+import numpy as np
+
+from gdmpi.algorithms.eccentricity.solution import Summary, distribution_of
 from gdmpi.api.centers import KCenterResult
 from gdmpi.api.decomposition import Decomposition
+from gdmpi.api.eccentricities import EccentricityResult
 from gdmpi.api.graph import Path
-from gdmpi.api.nodes import Nodes
 from gdmpi.api.oracle import DistanceOracle
+from gdmpi.api.per_vertex import Origin
+from gdmpi.api.searching import SearchResult
 from gdmpi.errors import InputError
 from gdmpi.io.hdf5 import open_hdf5
-from gdmpi.io.saved import SavedClusters, holds_hdf5, read_by_vertex
+from gdmpi.io.saved import SavedClusters, SavedEccentricities, SavedSearch, holds_hdf5, read_by_vertex
+from gdmpi.options import require_path
 from gdmpi.parallel.comm import Comm
 
 
@@ -24,7 +30,7 @@ def load(path: Path) -> Any:
     Args:
         path: An HDF5 file from a result's `save`, or from a command's -o.
     """
-    require_same(Comm(), "load", path=path)
+    require_path("path", path)
     path = os.fspath(path)
     if os.path.exists(path) and not holds_hdf5(path):
         raise InputError(f"{path}: only results saved as HDF5 load again; a table opens with pandas.read_csv")
@@ -35,20 +41,34 @@ def load(path: Path) -> Any:
     if kind in (None, "gdmpi-graph"):
         raise InputError(f"{path}: this is no result of gdmpi; a graph opens with gdmpi.read")
     saved = read_by_vertex(path)
-    assert isinstance(saved, SavedClusters)
-    return _clusters(saved)
-
-
-def _clusters(saved: SavedClusters) -> Decomposition | KCenterResult:
-    """Files of version 0.1 lack `steps`, `lower` and `components`, which are then None."""
     assert saved.contents is not None
-    attributes: dict[str, Any] = saved.contents.attributes
+    if isinstance(saved, SavedSearch):
+        return SearchResult(Origin.loaded(saved), saved)
+    if isinstance(saved, SavedEccentricities):
+        return _eccentricities(path, saved, saved.contents.attributes)
+    assert isinstance(saved, SavedClusters)
+    return _clusters(saved, saved.contents.attributes)
+
+
+def _eccentricities(path: str, saved: SavedEccentricities, attributes: dict[str, Any]) -> EccentricityResult:
+    figures: dict[str, Any] = {field.name: attributes.get(field.name) for field in fields(Summary)}
+    for name in ("diameter_bounds", "radius_bounds", "mean_bounds"):
+        if np.shape(figures[name]) != (2,):
+            raise InputError(f"{path}: the result is damaged (it has no {name}); save it again")
+        figures[name] = tuple(figures[name].tolist())
+    if figures["exact"]:
+        figures["distribution"] = distribution_of(Comm(), saved.lower, saved.weighted, saved.lower.max())[0]
+    extremes = [saved.center, saved.periphery]
+    return EccentricityResult(Origin.loaded(saved), Summary(**figures), (saved.lower, saved.upper), extremes)
+
+
+def _clusters(saved: SavedClusters, attributes: dict[str, Any]) -> Decomposition | KCenterResult:
+    """Files of version 0.1 lack `steps`, `lower` and `components`, which are then None."""
     try:
         method = json.loads(attributes["options"])["method"]
     except (KeyError, TypeError, ValueError):
         method = None
+    origin = Origin.loaded(saved)
     if saved.quotient is not None:
-        return Decomposition(saved, Nodes(), None, method, attributes.get("steps"), ())
-    return KCenterResult(
-        saved, Nodes(), None, method, attributes.get("lower"), attributes.get("components"), ()
-    )
+        return Decomposition(origin, saved, method, attributes.get("steps"))
+    return KCenterResult(origin, saved, method, attributes.get("lower"), attributes.get("components"))

@@ -50,6 +50,12 @@ class Nodes:
             return False
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        if isinstance(next(iter((self._label_of or {}).values()), None), int):
+            return ("the nodes have no distinct texts, so saved files name them by position, from 0",)
+        return ()
+
+    @property
     def are_labels(self) -> bool:
         return self._label_of is None
 

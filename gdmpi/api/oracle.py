@@ -8,7 +8,7 @@ import numpy as np
 
 from gdmpi.algorithms.oracle.index import OracleIndex, load_index
 from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices
-from gdmpi.api.arguments import require_same
+from gdmpi.api.arguments import same_path
 from gdmpi.api.nodes import Nodes
 from gdmpi.api.parameters import documented
 from gdmpi.arrays import Array
@@ -78,18 +78,30 @@ class DistanceOracle:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "DistanceOracle":
+        """Read a saved oracle whole into this process.
+
+        Args:
+            path: The file that `save` or `gdmpi oracle build` wrote.
+        """
         return cls(load_index(os.fspath(path)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write HDF5."""
-        require_same(self._index.comm, "save", path=path)
-        self._index.save(os.fspath(path))
+        """Write HDF5.
+
+        Args:
+            path: The file to write.
+        """
+        self._index.save(same_path(self._index.comm, "save", "path", path))
 
     def query(self, u: Any, v: Any) -> DistanceBounds:
-        """`u` and `v` are labels, or arrays of labels that broadcast together.
+        """Bounds on the distance between two vertices.
 
         Two labels give two numbers; arrays give two arrays of floats. Where no path exists, both
         bounds are infinite. An unknown label is an InputError.
+
+        Args:
+            u: A label, or an array of labels.
+            v: Likewise. Arrays broadcast together.
         """
         index = self._index
         with index.comm.agreeing():

@@ -1,10 +1,10 @@
 """Checking saved results."""
 
-import os
 from typing import Any
 
 from gdmpi.algorithms.verify import result
-from gdmpi.api.graph import Path, unwrap
+from gdmpi.api.arguments import Path, same_path
+from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
 from gdmpi.api.parameters import documented
 
@@ -28,4 +28,5 @@ def verify(
         path: The HDF5 file that the result was saved in.
     """
     graph = as_undirected_graph("verify", graph, weight, weighted, directed, comm)
-    result.verify(unwrap(graph, "verify", largest_component, path=path), os.fspath(path))
+    path = same_path(graph._blocks.comm, "verify", "path", path)
+    result.verify(unwrap(graph, "verify", largest_component), path)

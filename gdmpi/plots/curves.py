@@ -20,7 +20,7 @@ from gdmpi.plots.style import (
     titled_figure,
     unit,
 )
-from gdmpi.wording import between
+from gdmpi.wording import about, between
 
 _MOST_BARS = 80
 # The bounds move most in the first sweeps, so a longer search gets a logarithmic axis.
@@ -69,39 +69,47 @@ def _label(axes: Any, text: str, point: tuple[float, float], side: int, colour: 
 
 
 def distances_figure(saved: SavedDistances) -> Figure:
-    apart = saved.pairs_within - saved.pairs_within[0]
-    reach = saved.effective_diameter
-    title = f"Mean distance about {saved.mean:,.2f} hops, effective diameter about {reach:,.2f}"
-    error = f"estimated counts, with a standard error of up to {saved.relative_error:.1%}"
+    counts, reach, step = saved.pairs_within, saved.effective_diameter, saved.step
+    apart = np.maximum(counts - (counts[-1] - saved.connected_pairs), 0)
+    roughly, mean = "" if saved.exact else "about ", about(saved.mean, 4)
+    measure = "by weight" if saved.weighted else "hops"
+    title = f"Mean distance {roughly}{mean} {measure}, effective diameter {roughly}{about(reach, 4)}"
     figure = titled_figure(
-        11, 4.4, title if apart[-1] else "No two vertices are connected", f"{_graph(saved)}; {error}"
+        11, 4.4, title if apart[-1] else "No two vertices are connected", f"{_graph(saved)}; {saved.accuracy}"
     )
-    within, hops = apart / (apart[-1] or 1), np.arange(len(apart))
+    within, lengths = apart / (apart[-1] or 1), np.arange(len(apart)) * float(step)
     each, total = figure.subplots(1, 2)
-    if len(hops) <= _MOST_BARS:
-        each.bar(hops[1:], np.diff(within), 0.85, color=BLUE)
+    if len(lengths) <= _MOST_BARS:
+        each.bar(lengths[1:], np.diff(within), 0.85 * step, color=BLUE)
     else:
         # Means over runs of distances, since a long path has more distances than the picture has pixels.
-        ends = np.unique(np.linspace(0, hops[-1], 200).astype(np.int64))
-        each.stairs(np.diff(within[ends]) / np.diff(ends), ends + 0.5, fill=True, color=BLUE)
+        ends = np.unique(np.linspace(0, len(lengths) - 1, 200).astype(np.int64))
+        each.stairs(np.diff(within[ends]) / np.diff(ends), (ends + 0.5) * step, fill=True, color=BLUE)
     total.plot(
-        hops, within, "o-" if len(hops) <= _MOST_BARS // 2 else "-", color=BLUE, linewidth=2, markersize=4
+        lengths,
+        within,
+        "o-" if len(lengths) <= _MOST_BARS // 2 else "-",
+        color=BLUE,
+        linewidth=2,
+        markersize=4,
     )
     each.set(title="Connected pairs at each distance", ylim=(0, 1.1 * each.get_ylim()[1] if apart[-1] else 1))
     total.set(title="Connected pairs within each distance", ylim=(0, 1.03))
     if apart[-1]:
         each.axvline(saved.mean, color=ORANGE, linewidth=1.5)
         where = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points", "va": "top"}
-        each.annotate(f"mean {saved.mean:,.2f}", (saved.mean, 1), (5, -2), color=ORANGE, **where)
+        each.annotate(f"mean {mean}", (saved.mean, 1), (5, -2), color=ORANGE, **where)
         total.plot([0, reach, reach], [0.9, 0.9, 0], "--", color=GREY, linewidth=1)
         total.plot(reach, 0.9, "o", color=ORANGE)
-        leftwards = reach > 0.6 * hops[-1]
+        leftwards = reach > 0.6 * lengths[-1]
         where = {"textcoords": "offset points", "ha": "right" if leftwards else "left", "color": INK}
-        total.annotate(f"90% within {reach:,.2f}", (reach, 0.9), (-8, 6) if leftwards else (8, -14), **where)
+        total.annotate(
+            f"90% within {about(reach, 4)}", (reach, 0.9), (-8, 6) if leftwards else (8, -14), **where
+        )
     for axes in (each, total):
-        axes.set(xlabel="hops", xlim=(0, max(hops[-1], 1) + 0.6))
+        axes.set(xlabel=unit(saved.weighted), xlim=(0, max(lengths[-1], step) + 0.6 * step))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-        plain_ticks(axes.xaxis)
+        plain_ticks(axes.xaxis, whole=isinstance(step, int))
     return figure
 
 

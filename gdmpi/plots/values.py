@@ -60,14 +60,19 @@ def eccentricities_figure(saved: SavedEccentricities, places: Places | None) -> 
 
 
 def search_figure(saved: SavedSearch, places: Places | None, title: str | None = None) -> Figure:
-    origin, values = short(saved.names[saved.origin], 30), saved.distance
-    far = int(saved.path[-1] if len(saved.path) else np.nanargmax(values))
-    title = title or f"Distances from {origin}: up to {distance(np.nanmax(values), saved.weighted)}"
-    marks = [(origin, np.array([saved.origin])), (short(saved.names[far], 30), np.array([far]))]
-    whole = not np.nanmax(values % 1)
-    return _figure(
-        saved, _Subject(title, f"distance from {origin}", values, whole, marks, path=saved.path), places
+    values = np.where(saved.distances >= 0, saved.distances, np.nan)
+    last = saved.farthest if saved.target is None else saved.target
+    ends = np.searchsorted(saved.labels, np.array([saved.start, last], saved.labels.dtype))
+    start, end = (short(name, 30) for name in saved.names[ends])
+    found = f"Distances from {start}: up to {distance(saved.eccentricity, saved.weighted)}"
+    if saved.path is not None:
+        found = f"From {start} to {end}: {distance(saved.distance, saved.weighted)}"
+    marks = [(start, ends[:1]), (end, ends[1:])]
+    subject = _Subject(
+        title or found, f"distance from {start}", values, saved.distances.dtype.kind != "f", marks
     )
+    subject.path = np.searchsorted(saved.labels, np.array(saved.path or [], saved.labels.dtype))
+    return _figure(saved, subject, places)
 
 
 def _figure(saved: SavedVertices, subject: _Subject, places: Places | None) -> Figure:

@@ -82,6 +82,41 @@ def test_every_kind_of_graph_gives_the_same_diameter():
     )
 
 
+def test_a_directed_graph_is_directed_unless_told_otherwise():
+    ring = nx.cycle_graph(6, nx.DiGraph)
+    assert (
+        gdmpi.search(ring, 1, 0).distance == gdmpi.search(list(ring.edges), 1, 0, directed=True).distance == 5
+    )
+    assert (
+        gdmpi.search(ring, 1, 0, directed=False).distance
+        == gdmpi.search(list(ring.edges), 1, 0).distance
+        == 1
+    )
+
+
+def test_igraph_and_networkit_graphs():
+    igraph, networkit = pytest.importorskip("igraph"), pytest.importorskip("networkit")
+    peer = igraph.Graph([(0, 1), (1, 2)], edge_attrs={"km": [2, 5]})
+    assert gdmpi.diameter(peer, weight="km").value == 7
+    for names, center in [("cab", "a"), ([(0, 0), (5, 5), "x"], (5, 5)), ("aab", 1)]:
+        peer.vs["name"] = list(names)
+        assert gdmpi.radius(peer).center == center
+    other = networkit.Graph(3, weighted=True, directed=True)
+    for u, v in ((0, 1), (1, 2), (2, 0)):
+        other.addEdge(u, v, 1.5)
+    assert gdmpi.search(other, 0, 2, weighted=True).distance == 3
+
+
+def test_networkxs_views_of_edges():
+    peer = nx.MultiGraph(roads())
+    assert gdmpi.diameter(peer.edges, exact=True).value == 7
+    assert gdmpi.diameter(peer.edges(data=True), weight="km", exact=True).value == nx.diameter(
+        peer, weight="km"
+    )
+    with pytest.raises(gdmpi.InputError, match="key"):
+        gdmpi.diameter(peer.edges, weighted=True)
+
+
 def test_what_is_unclear_is_refused():
     graph = gdmpi.read("path:5")
     for call, words in [

@@ -1,10 +1,12 @@
 """What results can do: load again, become tables and pictures, and give the quotient."""
 
+import contextlib
 import itertools
 
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib import colormaps
 
 import gdmpi
 from tests.support import ROOT, on_ranks
@@ -19,8 +21,12 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def public_values(result):
-    values = {name: getattr(result, name) for name in dir(result) if name[0] != "_" and name != "notes"}
-    return {name: np.asarray(value).tolist() for name, value in values.items() if not callable(value)}
+    values = {}
+    for name in dir(result):
+        with contextlib.suppress(gdmpi.NotExactError):
+            if name[0] != "_" and name != "notes" and not callable(value := getattr(result, name)):
+                values[name] = np.asarray(value).tolist()
+    return values
 
 
 @pytest.mark.parametrize(
@@ -28,6 +34,12 @@ def public_values(result):
     [
         lambda: gdmpi.decompose(TOWNS, weighted=True, clusters=4),
         lambda: gdmpi.kcenter("mesh:9", 3),
+        lambda: gdmpi.eccentricity(TOWNS, weighted=True),
+        lambda: gdmpi.eccentricity([(1, 2), (2, 3), (7, 8)]),
+        lambda: gdmpi.eccentricity("rgg:300", sweeps=2),
+        lambda: gdmpi.search(TOWNS, "Ashby", "Birchley", weighted=True),
+        lambda: gdmpi.search([(1, 2, 0.5), (1, 3, 0.5), (7, 8, 1)], 1, 8, weighted=True),
+        lambda: gdmpi.search("mesh:5", 12),
     ],
 )
 def test_a_saved_result_loads_as_it_was(make, tmp_path):
@@ -43,7 +55,7 @@ def test_a_saved_result_loads_as_it_was(make, tmp_path):
     loaded.save("second.csv")
     assert (tmp_path / "first.csv").read_text() == (tmp_path / "second.csv").read_text()
     table = pandas.read_csv("first.csv")
-    assert table.values.tolist() == result.to_pandas()[table.columns].values.tolist()
+    pandas.testing.assert_frame_equal(table, result.to_pandas()[table.columns], check_dtype=False)
 
 
 def test_the_first_releases_files_load():
@@ -103,6 +115,28 @@ def test_a_small_map_draws_every_edge_between_its_ends():
     assert len(segments(gdmpi.load("k.h5").plot("k.png", coordinates=PLACES))) == 30
 
 
+def test_the_map_of_eccentricities_shows_each_vertex_its_value_and_the_center():
+    peer = nx.path_graph("abcde")
+    figure = gdmpi.eccentricity(peer).plot(coordinates={node: (x, x % 2) for x, node in enumerate(peer)})
+    assert figure.get_label() == "Eccentricities: radius 2, diameter 4 hops"
+    _, vertices, center, periphery = figure.axes[0].collections
+    assert np.allclose(vertices.get_facecolors(), colormaps["viridis"]([1.0, 0.5, 0.0, 0.5, 1.0]))
+    assert (center.get_offsets() == vertices.get_offsets()[[2]]).all()
+    assert (periphery.get_offsets() == vertices.get_offsets()[[0, 4]]).all()
+    assert [bar.get_height() for bar in figure.axes[1].patches] == [1, 2, 2]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "edges", [[(1, 1, 0)], [(1, 2, 0), (3, 4, 0)], [(1, 2, 1e-9), (2, 3, 1e200)], [("$", "_\x1b", 2**55)]]
+)
+def test_every_result_of_an_awkward_graph_is_drawn(edges):
+    graph = gdmpi.from_edges(edges, weighted=True)
+    for function in (gdmpi.diameter, gdmpi.radius, gdmpi.eccentricity, gdmpi.distances):
+        assert function(graph).plot()._repr_png_().startswith(b"\x89PNG")
+
+
 def test_plots_explain_what_is_wrong():
     result = gdmpi.kcenter(list(itertools.pairwise("abc")), 1)
     for call, words in [
@@ -120,7 +154,11 @@ def test_plots_explain_what_is_wrong():
 def use_results_on_ranks(folder):
     from mpi4py import MPI
 
-    for result in (check_quotient_and_tables(), gdmpi.diameter("mesh:9")):
+    by_vertex = (gdmpi.eccentricity(TOWNS), gdmpi.search(TOWNS, "Ashby", "Birchley"))
+    for result in by_vertex:
+        result.save(f"{folder}/result.h5")
+        assert gdmpi.load(f"{folder}/result.h5").to_pandas().equals(result.to_pandas())
+    for result in (check_quotient_and_tables(), gdmpi.diameter("mesh:9"), gdmpi.radius("mesh:9"), *by_vertex):
         assert (result.plot(f"{folder}/picture.png") is None) == (MPI.COMM_WORLD.rank > 0)
         with pytest.raises(gdmpi.OutputError):
             result.plot(f"{folder}/absent/picture.png")

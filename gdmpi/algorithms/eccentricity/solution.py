@@ -17,6 +17,7 @@ from gdmpi.arrays import Array, Distance, unreached
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.write.by_vertex import write_by_vertex
 from gdmpi.options import Effort
+from gdmpi.parallel.comm import Comm
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,15 @@ def _search(
     return Outcome(lower, upper, largest, components.count, search.bounds.sweeps, stopped, earlier)
 
 
+def distribution_of(
+    comm: Comm, values: Array, weighted: bool, diameter: Distance
+) -> tuple[list[tuple[Distance, int]], Distance]:
+    """The counts, and the width of their bins. Collective."""
+    if weighted:
+        return tallies.binned_counts(comm, values)
+    return tallies.hop_counts(comm, values, int(diameter)), 0
+
+
 class Solution:
     """Arrays are by owned vertex. `is_central` and `is_peripheral` count only once the summary is exact."""
 
@@ -106,7 +116,11 @@ class Solution:
         self.is_central = np.zeros(graph.owned, np.bool_)
         self.is_central[outcome.largest] = self.lower[outcome.largest] <= radius[0] * tie
         sizes = graph.comm.sum(np.array([*map(np.count_nonzero, (self.is_central, self.is_peripheral))]))
-        distribution, bin_width = (None, None) if unsettled else self._distribution(diameter[0])
+        distribution, bin_width = (
+            (None, None)
+            if unsettled
+            else distribution_of(graph.comm, self.lower, graph.weighted, diameter[0])
+        )
         self.summary = Summary(
             exact=not unsettled,
             sweeps=outcome.sweeps,
@@ -131,11 +145,6 @@ class Solution:
         radius = comm.min(bound[largest].min(initial=unreached(bound.dtype)))
         return comm.max(bound.max(initial=0)), radius, float(tallies.total(comm, bound) / self.graph.vertices)
 
-    def _distribution(self, diameter: Distance) -> tuple[list[tuple[Distance, int]], Distance]:
-        if self.graph.weighted:
-            return tallies.binned_counts(self.graph.comm, self.lower)
-        return tallies.hop_counts(self.graph.comm, self.lower, int(diameter)), 0
-
     def labels_where(self, chosen: Array, most: int | None = None) -> Array:
         """The labels of all ranks' chosen vertices, or the first of them. Collective."""
         return self.graph.comm.concatenate(self.graph.labels[np.flatnonzero(chosen)[:most]])[:most]
@@ -144,7 +153,7 @@ class Solution:
         """Collective."""
         lower, upper = self.lower, self.upper
         columns = {"eccentricity": np.where(lower == upper, lower, -1), "lower": lower, "upper": upper}
-        scalars = {name: value for name, value in vars(self.summary).items() if np.isscalar(value)}
+        figures = {name: value for name, value in vars(self.summary).items() if name != "distribution"}
         lists = {"center": self.is_central, "periphery": self.is_peripheral} if self.summary.exact else {}
         lists = {name: np.flatnonzero(chosen) + self.graph.blocks.first for name, chosen in lists.items()}
-        write_by_vertex(self.graph, path, columns, "gdmpi-eccentricity", scalars, lists, self._seed)
+        write_by_vertex(self.graph, path, columns, "gdmpi-eccentricity", figures, lists, self._seed)

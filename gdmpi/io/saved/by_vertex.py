@@ -1,6 +1,6 @@
 """The HDF5 files of results that have an entry for each vertex."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from gdmpi.parallel.comm import Comm
 
 DECOMPOSITION, KCENTER = "gdmpi-decomposition", "gdmpi-kcenter"
 ECCENTRICITY, SEARCH = "gdmpi-eccentricity", "gdmpi-search"
-FORMATS = (DECOMPOSITION, KCENTER, ECCENTRICITY)
+FORMATS = (DECOMPOSITION, KCENTER, ECCENTRICITY, SEARCH)
 _MAP_EDGES = "map/edges"
 # More lines than this would only darken a map.
 _MOST_DRAWN = 5000
@@ -70,16 +70,38 @@ class SavedEccentricities(SavedVertices):
 
 @dataclass(kw_only=True)
 class SavedSearch(SavedVertices):
-    distance: Array  # floats, and NaN where there is no path
-    origin: int
-    path: Array = field(default_factory=lambda: np.empty(0, np.int64))
+    """Vertices are named by label."""
+
+    distances: Array  # -1 where there is no path
+    start: Any
+    target: Any
+    path: list[Any] | None
+
+    @property
+    def eccentricity(self) -> Any:
+        return self.distances.max().item()
+
+    @property
+    def farthest(self) -> Any:
+        return self.labels.item(self.distances.argmax())
+
+    @property
+    def reached(self) -> int:
+        return int(np.count_nonzero(self.distances >= 0))
+
+    @property
+    def distance(self) -> Any:
+        return None if self.path is None else self.distances[np.searchsorted(self.labels, self.target)].item()
+
+
+def map_edges(graph: BlockGraph) -> Array | None:
+    """This rank's share of the edges, if the graph is small enough for its map to show them."""
+    return edge_rows(graph)[0] if max(graph.edges, graph.vertices) <= _MOST_DRAWN else None
 
 
 def map_datasets(graph: BlockGraph) -> dict[str, Array]:
-    """What a result's file holds so that its map can show a small graph's edges."""
-    if max(graph.edges, graph.vertices) > _MOST_DRAWN:
-        return {}
-    return {_MAP_EDGES: edge_rows(graph)[0]}
+    edges = map_edges(graph)
+    return {} if edges is None else {_MAP_EDGES: edges}
 
 
 def read_by_vertex(path: str) -> SavedVertices:
@@ -94,7 +116,7 @@ def read_by_vertex(path: str) -> SavedVertices:
         }
         if opened.format == ECCENTRICITY:
             return _eccentricities(file, common)
-        return _clusters(file, common)
+        return _search(file, common) if opened.format == SEARCH else _clusters(file, common)
 
 
 class _Checked:
@@ -117,6 +139,14 @@ class _Checked:
     def lengths(self, name: str, count: int) -> Array:
         return self.numbers(name, "iuf", (count,), np.finfo(np.float64).max)
 
+    def require_labels(self, name: str, labels: list[Any]) -> None:
+        kind = str if self.labels.dtype.hasobject else int
+        if all(isinstance(label, kind) for label in labels):
+            places = np.searchsorted(self.labels, np.array(labels, self.labels.dtype))
+            if self.labels.take(places, mode="clip").tolist() == labels:
+                return
+        raise self.file.damaged(f"its {name} names a vertex that it does not have")
+
     def vertices(self, name: str, *width: int) -> Array:
         return self.numbers(name, "iu", (self.file.shape(name)[0], *width), len(self.labels) - 1)
 
@@ -138,5 +168,21 @@ def _clusters(file: _Checked, common: dict[str, Any]) -> SavedClusters:
 def _eccentricities(file: _Checked, common: dict[str, Any]) -> SavedEccentricities:
     lower = file.lengths("lower", len(file.labels))
     upper = file.numbers("upper", "iuf", lower.shape, np.inf)
-    center, periphery = file.vertices("center"), file.vertices("periphery")
+    file.numbers("eccentricity", "iuf", lower.shape, np.inf, least=-1)
+    center, periphery = (
+        file.vertices(name) if name in file.file else np.empty(0, np.int64)
+        for name in ("center", "periphery")
+    )
     return SavedEccentricities(lower=lower, upper=upper, center=center, periphery=periphery, **common)
+
+
+def _search(file: _Checked, common: dict[str, Any]) -> SavedSearch:
+    distances = file.numbers("distance", "if", file.labels.shape, np.finfo(np.float64).max, least=-1)
+    start, target, path = file.file.attributes.get("start"), file.file.attributes.get("target"), None
+    file.require_labels("search", [start] if target is None else [start, target])
+    if "path" in file.file and target is not None:
+        file.contents.datasets["path"] = file.file.read("path")
+        file.require_labels("path", path := file.contents.datasets["path"].tolist())
+    if distances.max() < 0:
+        raise file.file.damaged("its search reaches no vertex")
+    return SavedSearch(distances=distances, start=start, target=target, path=path, **common)

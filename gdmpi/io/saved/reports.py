@@ -34,7 +34,11 @@ class SavedDistances(SavedReport):
     pairs_within: Array
     mean: float
     effective_diameter: float
-    relative_error: float
+    weighted: bool
+    step: float  # the distance from one count to the next
+    connected_pairs: float
+    exact: bool
+    accuracy: str
 
 
 def read_report(path: str) -> SavedBounds | SavedDistances:
@@ -49,13 +53,13 @@ def read_report(path: str) -> SavedBounds | SavedDistances:
     if not isinstance(report, dict) or not report.keys() & {"history", "pairs_within"}:
         raise InputError(f"{name}: there is nothing to draw in this; {_WANTED}")
     try:
-        return _checked(report)
+        return checked_report(report)
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{name}: the result is damaged ({cause}); save it again") from None
 
 
-def _checked(report: dict[str, Any]) -> SavedBounds | SavedDistances:
+def checked_report(report: dict[str, Any]) -> SavedBounds | SavedDistances:
     graph = report["graph"]
     common = (str(report["source"]), _length(graph["vertices"]), _length(graph["edges"]))
     if "history" in report:
@@ -69,8 +73,25 @@ def _checked(report: dict[str, Any]) -> SavedBounds | SavedDistances:
     within = np.array(list(map(_length, report["pairs_within"])), np.float64)
     if not len(within) or (np.diff(within) < 0).any():
         raise ValueError("its counts of pairs do not rise")
-    figures = (_length(report[key]) for key in ("mean_distance", "effective_diameter", "relative_error"))
-    return SavedDistances(*common, within, *figures)
+    return SavedDistances(
+        *common,
+        pairs_within=within,
+        mean=_length(report["mean_distance"]),
+        effective_diameter=_length(report["effective_diameter"]),
+        weighted=bool(graph["weighted"]),
+        step=_length(report.get("step", 1)) or 1,
+        connected_pairs=_length(report.get("connected_pairs") or within[-1] - within[0]),
+        exact=bool(report.get("exact")),
+        accuracy=_accuracy(report),
+    )
+
+
+def _accuracy(report: dict[str, Any]) -> str:
+    if report.get("exact"):
+        return "from all pairs"
+    if report.get("samples") is not None:
+        return f"estimated from {_length(report['samples']):,} sources"
+    return f"estimated counts, with a standard error of up to {_length(report['relative_error']):.1%}"
 
 
 def _length(value: Any) -> Any:

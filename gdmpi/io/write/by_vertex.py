@@ -7,9 +7,11 @@ import numpy as np
 from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.hdf5 import provenance, write_hdf5
+from gdmpi.io.saved.by_vertex import map_datasets
 from gdmpi.io.write.graphs import write_table
 from gdmpi.io.write.names import clusters_separator
 from gdmpi.io.write.output import check_output
+from gdmpi.parallel.comm import Comm
 
 
 class _WithGaps:
@@ -42,10 +44,16 @@ def write_by_vertex(
     separator = clusters_separator(path)
     if separator is None:
         attributes = {**provenance(graph, seed, {}), "source": graph.source or "", **attributes}
-        datasets = {"labels": graph.labels, **columns, **(more_datasets or {})}
+        datasets = {"labels": graph.labels, **columns, **(more_datasets or {}), **map_datasets(graph)}
         write_hdf5(graph.comm, path, file_format, datasets, attributes)
-        return
+    else:
+        write_vertex_rows(graph.comm, path, graph.labels, columns, separator)
+
+
+def write_vertex_rows(
+    comm: Comm, path: str, labels: Array, columns: dict[str, Array], separator: str
+) -> None:
     # Between spaces, an empty field would shift the later ones.
     gap = "NA" if separator == " " else ""
-    written: list[Any] = [graph.labels, *(_WithGaps(values, gap) for values in columns.values())]
-    write_table(graph.comm, path, ["vertex", *columns], written, separator)
+    written: list[Any] = [labels, *(_WithGaps(values, gap) for values in columns.values())]
+    write_table(comm, path, ["vertex", *columns], written, separator)

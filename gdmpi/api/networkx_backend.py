@@ -1,0 +1,162 @@
+"""gdmpi as a backend of NetworkX: nx.diameter(G, backend="gdmpi").
+
+NetworkX loads this module at the first such call, and nothing of gdmpi before. Its calls are not
+collective, so each runs in its own process alone, without MPI. NotImplementedError declines a call.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import gdmpi
+from gdmpi.arrays import Array, unreached
+from gdmpi.engine.sweeper import sweeper
+from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.in_memory import graph_from_edges
+from gdmpi.parallel.comm import Comm
+
+# Below this, NetworkX is done before gdmpi has loaded.
+_LEAST_WORK = 10**6
+# All eccentricities usually take about this many sweeps.
+_FEW_SOURCES = 32
+_ROUNDING = 1e-9
+_METHODS = ("unweighted", "dijkstra", "bellman-ford", "floyd-warshall", "floyd-warshall-numpy")
+
+
+class Backend:
+    """What NetworkX calls. The parameters have NetworkX's names and meanings."""
+
+    @staticmethod
+    def convert_from_nx(graph: Any, **wanted: Any) -> Any:
+        """Each call converts afresh, so that a change to the graph is never missed."""
+        return graph
+
+    @staticmethod
+    def convert_to_nx(result: Any, **wanted: Any) -> Any:
+        return result
+
+    @staticmethod
+    def can_run(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> bool | str:
+        given = getattr(nx, name).__signature__.bind(*args, **kwargs).arguments
+        if callable(given.get("weight")):
+            return "the weight is a function"
+        if given.get("e") is not None or given.get("sp") is not None:
+            return "the distances are known already"
+        return True
+
+    @staticmethod
+    def should_run(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> bool | str:
+        graph = args[0] if args else kwargs["G"]
+        return len(graph) * graph.number_of_edges() >= _LEAST_WORK or "the graph is small"
+
+    @staticmethod
+    def diameter(G: Any, e: Any = None, usebounds: bool = False, weight: Any = None) -> Any:
+        if not len(G):
+            return nx.diameter(G, e, usebounds, weight, backend="networkx")
+        return gdmpi.diameter(_connected(G, weight, usebounds), exact=True).value
+
+    @staticmethod
+    def radius(G: Any, e: Any = None, usebounds: bool = False, weight: Any = None) -> Any:
+        if not len(G):
+            return nx.radius(G, e, usebounds, weight, backend="networkx")
+        return gdmpi.radius(_connected(G, weight, usebounds)).value
+
+    @staticmethod
+    def center(G: Any, e: Any = None, usebounds: bool = False, weight: Any = None) -> list[Any]:
+        if not len(G):
+            return nx.center(G, e, usebounds, weight, backend="networkx")
+        return _extremes(G, _connected(G, weight, usebounds), np.min)
+
+    @staticmethod
+    def periphery(G: Any, e: Any = None, usebounds: bool = False, weight: Any = None) -> list[Any]:
+        if not len(G):
+            return nx.periphery(G, e, usebounds, weight, backend="networkx")
+        return _extremes(G, _connected(G, weight, usebounds), np.max)
+
+    @staticmethod
+    def eccentricity(G: Any, v: Any = None, sp: Any = None, weight: Any = None) -> Any:
+        nodes = list(dict.fromkeys(G.nbunch_iter(v)))
+        if not nodes:
+            return {}
+        graph, position = _converted(G, weight), {node: number for number, node in enumerate(G)}
+        vertices = [position[node] for node in nodes]
+        if len(nodes) > _FEW_SOURCES and graph.info().components == 1:
+            values = gdmpi.eccentricity(graph).values[vertices].tolist()
+        else:
+            values = list(_swept(G, graph, vertices))
+        return values[0] if v in G else dict(zip(nodes, values, strict=True))
+
+    @staticmethod
+    def average_shortest_path_length(G: Any, weight: Any = None, method: str | None = None) -> Any:
+        if len(G) < 2 or (method is not None and method not in _METHODS):
+            return nx.average_shortest_path_length(G, weight, method, backend="networkx")
+        graph = _converted(G, None if method == "unweighted" else weight)
+        if graph.info().components > 1:
+            raise nx.NetworkXError(f"Graph is not {'strongly ' if G.is_directed() else ''}connected.")
+        return gdmpi.distances(graph, exact=True).mean_distance
+
+
+def _converted(G: Any, weight: Any) -> gdmpi.Graph:
+    """Labelled by the nodes' positions, so that results come in NetworkX's order."""
+    # NetworkX has cached what convert_from_nx returned, and would warn of that at the next call.
+    (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop("gdmpi", None)
+    position = {node: number for number, node in enumerate(G)}
+    ends = np.fromiter((position[end] for edge in G.edges() for end in edge), np.int64).reshape(-1, 2)
+    weights = None if weight is None or not len(ends) else _weights(G, weight)
+    options = ReadOptions(weighted=weights is not None, directed=G.is_directed())
+    try:
+        return gdmpi.Graph(graph_from_edges(Comm(), ends, weights, np.arange(len(G)), options))
+    except (gdmpi.InputError, gdmpi.ResourceError) as error:
+        raise NotImplementedError(str(error)) from error
+
+
+def _weights(G: Any, weight: Any) -> Array:
+    values = [attributes.get(weight, 1) for _, _, attributes in G.edges(data=True)]
+    kinds = set(map(type, values))
+    if not all(issubclass(kind, int | float | np.integer) for kind in kinds):
+        raise NotImplementedError("gdmpi takes weights that are integers or 64-bit floats")
+    if not all(
+        0 <= value < 2**63 or (isinstance(value, float) and 0 <= value < math.inf) for value in values
+    ):
+        raise NotImplementedError("gdmpi takes weights that are finite and not negative")
+    return np.array(values, np.float64 if any(issubclass(kind, float) for kind in kinds) else np.int64)
+
+
+def _connected(G: Any, weight: Any, usebounds: bool) -> gdmpi.Graph:
+    graph = _converted(G, weight)
+    if graph.info().components == 1:
+        return graph
+    if usebounds is True and not G.is_directed():
+        raise nx.NetworkXError("Cannot compute metric because graph is not connected.")
+    raise _infinite(G)
+
+
+def _infinite(G: Any) -> Exception:
+    cause = "digraph is not strongly connected" if G.is_directed() else "graph is not connected"
+    return nx.NetworkXError(f"Found infinite path length because the {cause}")
+
+
+def _extremes(G: Any, graph: gdmpi.Graph, extreme: Any) -> list[Any]:
+    values = np.asarray(gdmpi.eccentricity(graph).values)
+    if values.dtype.kind == "f":
+        # NetworkX compares floats exactly, so near ties need their sums in its order: from each vertex.
+        near = np.flatnonzero(np.isclose(values, extreme(values), rtol=_ROUNDING, atol=0))
+        values = np.array(list(_swept(G, graph, near.tolist())))
+        chosen = near[values == extreme(values)]
+    else:
+        chosen = np.flatnonzero(values == extreme(values))
+    nodes = list(G)
+    return [nodes[vertex] for vertex in chosen]
+
+
+def _swept(G: Any, graph: gdmpi.Graph, vertices: list[int]) -> Iterator[int | float]:
+    """The eccentricities of these vertices, each of which must reach all others."""
+    engine = sweeper(graph._blocks)
+    for start in range(0, len(vertices), batch := engine.batch):
+        for sweep in engine.sweep(vertices[start : start + batch]):
+            if (sweep.distance == unreached(sweep.distance.dtype)).any():
+                raise _infinite(G)
+            yield np.asarray(sweep.eccentricity).item()

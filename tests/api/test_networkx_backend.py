@@ -1,0 +1,111 @@
+"""NetworkX finds the backend through an entry point, so these tests run in processes of their own."""
+
+import collections
+import os
+import random
+import re
+import warnings
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+from tests.support import ROOT, environment, python
+
+FUNCTIONS = ("diameter", "radius", "eccentricity", "center", "periphery", "average_shortest_path_length")
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """The environment of a process that sees this checkout's entry points, whatever is installed."""
+    tables = re.findall(
+        r'^\[project\.entry-points\."(.*)"\]\n(.*)', (ROOT / "pyproject.toml").read_text(), re.M
+    )
+    record = tmp_path / "gdmpi-0.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text("Name: gdmpi\nVersion: 0\n")
+    (record / "entry_points.txt").write_text("".join(f"[{a}]\n{b}\n" for a, b in tables).replace('"', ""))
+    return {"PYTHONPATH": os.pathsep.join([str(tmp_path), environment()["PYTHONPATH"]])}
+
+
+def test_importing_networkx_loads_nothing_of_gdmpi(installed):
+    program = "import sys, networkx as nx; print('gdmpi' in nx.config.backends, 'gdmpi' in sys.modules)"
+    assert python("-c", program, env=installed).stdout == "True False\n"
+
+
+@pytest.mark.slow
+def test_networkxs_own_tests_pass_with_gdmpi_as_their_backend(installed, tmp_path):
+    modules = ("algorithms.tests.test_distance_measures", "algorithms.shortest_paths.tests.test_generic")
+    done = python(
+        *("-m", "pytest", "-q", "--pyargs", *(f"networkx.{module}" for module in modules)),
+        *("-k", "TestDistance or TestWeightedDistance or TestAverageShortestPathLength"),
+        *("-p", "no:cacheprovider", "--log-file=calls.log", "--log-file-level=DEBUG"),
+        env={**installed, "NETWORKX_TEST_BACKEND": "gdmpi", "NETWORKX_FALLBACK_TO_NX": "1"},
+        cwd=tmp_path,
+    )
+    assert done.returncode == 0, done.stdout
+    log = (tmp_path / "calls.log").read_text()
+    answered = collections.Counter(re.findall(r"Using backend 'gdmpi' for call to '(\w+)'", log))
+    answered.subtract(re.findall(r"Backend 'gdmpi' raised when calling '(\w+)'", log))
+    print(done.stdout.splitlines()[-1], dict(answered))
+    assert all(answered[name] >= 5 for name in FUNCTIONS), answered
+
+
+def random_graph(seed):
+    draw = random.Random(seed)
+    graph = draw.choice([nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])()
+    nodes = [
+        draw.choice([number, str(number), (number, "x")]) for number in range(draw.choice([0, 1, 2, 9, 40]))
+    ]
+    draw.shuffle(nodes)
+    graph.add_nodes_from(nodes)
+    if draw.random() < 0.7:
+        nx.add_cycle(graph, nodes)
+    lengths = draw.choice([range(4), range(1, 1000), (0.1, 0.2, 0.3, 0.7)])
+    for _ in nodes:
+        graph.add_edge(draw.choice(nodes), draw.choice(nodes), km=draw.choice(lengths))
+    return graph
+
+
+def outcome(function, graph, **options):
+    try:
+        return function(graph, **options)
+    except (nx.NetworkXException, ValueError) as error:
+        return repr(error)
+
+
+def compare_with_networkx():
+    warnings.simplefilter("error", UserWarning)
+    for seed in range(40 * int(os.environ.get("GDMPI_TEST_SCALE", "1"))):
+        graph = random_graph(seed)
+        calls = [(name, {}) for name in FUNCTIONS]
+        calls += [("eccentricity", {"v": v}) for v in (*list(graph)[:1], list(graph)[1:4], 99)]
+        for name, options in calls:
+            options["weight"] = "km" if seed % 3 else None
+            expected = outcome(getattr(nx, name), graph, **options)
+            found = outcome(getattr(nx, name), graph, backend="gdmpi", **options)
+            if isinstance(expected, list):
+                assert sorted(found, key=repr) == sorted(expected, key=repr), (seed, name)
+            else:
+                assert found == pytest.approx(expected, rel=1e-12), (seed, name)
+
+    graph = nx.path_graph(3)
+    assert nx.diameter(graph, weight="km", backend="gdmpi") == 2
+    graph[0][1]["km"] = 5
+    assert nx.diameter(graph, weight="km", backend="gdmpi") == 6
+    for length in (-1, None, float("nan"), float("inf"), Fraction(1, 3), 2**70, "5"):
+        graph[0][1]["km"] = length
+        with pytest.raises(NotImplementedError):
+            nx.diameter(graph, weight="km", backend="gdmpi")
+    with pytest.raises(NotImplementedError):
+        nx.diameter(graph, weight=lambda u, v, attributes: 1, backend="gdmpi")
+
+
+@pytest.mark.slow
+def test_the_backend_keeps_networkxs_meaning(installed):
+    program = (
+        f"import runpy, sys; runpy.run_path({__file__!r})['compare_with_networkx']();"
+        "assert 'mpi4py.MPI' not in sys.modules"
+    )
+    done = python("-c", program, env=installed)
+    assert done.returncode == 0, done.stderr
