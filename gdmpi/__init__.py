@@ -36,8 +36,10 @@ if _typing.TYPE_CHECKING:
     from gdmpi.api.distribution import distances
     from gdmpi.api.eccentricities import EccentricityResult, eccentricity
     from gdmpi.api.eccentricity import diameter, radius
-    from gdmpi.api.graph import (
-        Graph,
+    from gdmpi.api.graph import Graph
+    from gdmpi.api.loading import load
+    from gdmpi.api.oracle import DistanceOracle
+    from gdmpi.api.reading import (
         from_edges,
         from_igraph,
         from_networkit,
@@ -45,8 +47,6 @@ if _typing.TYPE_CHECKING:
         from_scipy,
         read,
     )
-    from gdmpi.api.loading import load
-    from gdmpi.api.oracle import DistanceOracle
     from gdmpi.api.searching import SearchResult, search
     from gdmpi.api.verification import verify
     from gdmpi.api.vertex_array import VertexArray
@@ -58,7 +58,8 @@ _LATE_NAMES = {
     "distribution": ("distances",),
     "eccentricities": ("EccentricityResult", "eccentricity"),
     "eccentricity": ("diameter", "radius"),
-    "graph": ("Graph", "from_edges", "from_igraph", "from_networkit", "from_networkx", "from_scipy", "read"),
+    "graph": ("Graph",),
+    "reading": ("from_edges", "from_igraph", "from_networkit", "from_networkx", "from_scipy", "read"),
     "loading": ("load",),
     "oracle": ("DistanceOracle",),
     "searching": ("SearchResult", "search"),

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gdmpi.algorithms.eccentricity import solution
-from gdmpi.api.arguments import require_same
-from gdmpi.api.graph import Path, unwrap
+from gdmpi.api.arguments import Path, require_same
+from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
 from gdmpi.api.per_vertex import Origin, PerVertex

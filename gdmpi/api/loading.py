@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from gdmpi.algorithms.eccentricity.solution import Summary, distribution_of
+from gdmpi.api.arguments import Path
 from gdmpi.api.centers import KCenterResult
 from gdmpi.api.decomposition import Decomposition
 from gdmpi.api.eccentricities import EccentricityResult
-from gdmpi.api.graph import Path
 from gdmpi.api.oracle import DistanceOracle
 from gdmpi.api.per_vertex import Origin
 from gdmpi.api.searching import SearchResult

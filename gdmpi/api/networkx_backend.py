@@ -4,6 +4,7 @@ NetworkX loads this module at the first such call, and nothing of gdmpi before. 
 collective, so each runs in its own process alone, without MPI. NotImplementedError declines a call.
 """
 
+import inspect
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -40,7 +41,7 @@ class Backend:
 
     @staticmethod
     def can_run(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> bool | str:
-        given = getattr(nx, name).__signature__.bind(*args, **kwargs).arguments
+        given = inspect.signature(getattr(Backend, name)).bind(*args, **kwargs).arguments
         if callable(given.get("weight")):
             return "the weight is a function"
         if given.get("e") is not None or given.get("sp") is not None:

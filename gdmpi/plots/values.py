@@ -26,6 +26,7 @@ from gdmpi.plots.style import (
     titled_figure,
     unit,
 )
+from gdmpi.wording import about
 
 _COLOURS = colormaps["viridis"].with_extremes(bad="#d1d5db", under="#9ca3af")
 _RED = "#d62839"
@@ -87,7 +88,7 @@ def _figure(saved: SavedVertices, subject: _Subject, places: Places | None) -> F
         chart, counts = figure.subplots(1, 2, width_ratios=[1.9, 1])
         _draw_map(bare(chart), saved, subject, Canvas(places), scale)
     _draw_distribution(counts, subject, scale)
-    counts.set(title=f"Vertices by {subject.quantity}", xlabel=unit(saved.weighted), ylabel="vertices")
+    counts.set(xlabel=unit(saved.weighted), ylabel="vertices")
     return figure
 
 
@@ -103,10 +104,11 @@ def _draw_map(axes: Any, saved: SavedVertices, subject: _Subject, canvas: Canvas
         colours = scale.to_rgba(subject.values)
         axes.scatter(*points.T, area, colours, edgecolors="white", linewidths=0.4, zorder=3, clip_on=False)
     if len(subject.path):
-        axes.plot(*points[subject.path].T, color=_RED, linewidth=2, zorder=2.5, label="a shortest path")
+        axes.plot(*points[subject.path].T, color=_RED, linewidth=2, zorder=2.5, label=" a shortest path")
     for (name, vertices), marker, area in zip(subject.marks, "*D", (170, 40), strict=False):
         if 0 < len(vertices) <= _MOST_MARKED:
             label = name if len(vertices) == 1 else f"{name} ({len(vertices):,} vertices)"
+            # matplotlib hides a label that starts with an underscore, as a user's might.
             look = {"marker": marker, "edgecolors": "white", "linewidths": 0.7, "zorder": 5, "clip_on": False}
             axes.scatter(*points[vertices].T, area, _RED, label=f" {label}", **look)
     if count <= _MOST_NAMED:
@@ -114,7 +116,8 @@ def _draw_map(axes: Any, saved: SavedVertices, subject: _Subject, canvas: Canvas
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, handletextpad=0.2)
     canvas.frame(axes)
-    bar = axes.figure.colorbar(scale, ax=axes, shrink=0.7, pad=0.02, label=subject.quantity)
+    extend = "min" if np.nanmin(subject.values) < subject.least else "neither"
+    bar = axes.figure.colorbar(scale, ax=axes, shrink=0.7, pad=0.06, label=subject.quantity, extend=extend)
     plain_ticks(bar.ax.yaxis, subject.whole)
     bar.outline.set_visible(False)
 
@@ -130,14 +133,13 @@ def _draw_distribution(axes: Any, subject: _Subject, scale: Any) -> None:
         middles[(middles < subject.least) & (bounds[1:] > subject.least)] = subject.least
         look = {"color": scale.to_rgba(middles), "edgecolor": "white", "linewidth": 0.4}
         axes.bar(bounds[:-1], counts, np.diff(bounds), align="edge", **look)
-        axes.axvline(
-            values.mean(), color=INK, linewidth=1, linestyle="--", label=f"mean {values.mean():,.6g}"
-        )
+        axes.axvline(values.mean(), color=INK, linewidth=1, linestyle="--")
+        axes.set_title(f"Distribution: mean {about(values.mean(), 4)} (dashed)")
     else:
         axes.stairs(counts, bounds, color=BLUE, linewidth=2, label="lower bounds")
         axes.stairs(np.histogram(upper, bounds)[0], bounds, color=ORANGE, linewidth=2, label="upper bounds")
-    axes.margins(y=0.12)
-    axes.legend(loc="upper right")
+        axes.set_title("Distribution of the bounds")
+        axes.legend()
     plain_ticks(axes.xaxis, subject.whole, most=5 if greatest < 10_000 else 3)
     plain_ticks(axes.yaxis)
 

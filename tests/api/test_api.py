@@ -1,8 +1,10 @@
 import doctest
 import importlib
+import inspect
 import itertools
 import os
 import pkgutil
+import re
 
 import networkx as nx
 import numpy as np
@@ -20,6 +22,20 @@ def test_the_examples_in_docstrings_run(module):
 
 def test_every_public_name_exists_and_is_documented():
     assert all(getattr(gdmpi, name).__doc__ for name in gdmpi.__all__)
+
+
+def test_every_parameter_is_described():
+    public = [getattr(gdmpi, name) for name in gdmpi.__all__]
+    functions = [thing for thing in public if inspect.isfunction(thing)]
+    for kind in filter(inspect.isclass, public):
+        methods = inspect.getmembers(kind, lambda each: inspect.isfunction(each) or inspect.ismethod(each))
+        functions += [m for name, m in methods if name[0] != "_" and m.__module__.startswith("gdmpi")]
+    assert len(functions) > 30
+    for function in functions:
+        described = re.findall(r"^ {4}(\w+): \S", inspect.getdoc(function) or "", re.MULTILINE)
+        assert described == [name for name in inspect.signature(function).parameters if name != "self"], (
+            function
+        )
 
 
 def test_importing_the_package_loads_nothing_heavy():

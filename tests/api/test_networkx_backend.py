@@ -12,6 +12,7 @@ import pytest
 
 from tests.support import ROOT, environment, python
 
+SCALE = int(os.environ.get("GDMPI_TEST_SCALE", "1"))
 FUNCTIONS = ("diameter", "radius", "eccentricity", "center", "periphery", "average_shortest_path_length")
 
 
@@ -36,9 +37,13 @@ def test_importing_networkx_loads_nothing_of_gdmpi(installed):
 @pytest.mark.slow
 def test_networkxs_own_tests_pass_with_gdmpi_as_their_backend(installed, tmp_path):
     modules = ("algorithms.tests.test_distance_measures", "algorithms.shortest_paths.tests.test_generic")
+    chosen = "(TestDistance or TestWeightedDistance or TestAverageShortestPathLength)"
+    if SCALE == 1:
+        # One test makes 16,000 calls, over 500 random graphs. Ten of those graphs stay.
+        chosen += " and (not on_off_consistency or 11-0] or 18-1])"
     done = python(
-        *("-m", "pytest", "-q", "--pyargs", *(f"networkx.{module}" for module in modules)),
-        *("-k", "TestDistance or TestWeightedDistance or TestAverageShortestPathLength"),
+        *("-m", "pytest", "-q", "-x", "--pyargs", *(f"networkx.{module}" for module in modules)),
+        *("-k", chosen),
         *("-p", "no:cacheprovider", "--log-file=calls.log", "--log-file-level=DEBUG"),
         env={**installed, "NETWORKX_TEST_BACKEND": "gdmpi", "NETWORKX_FALLBACK_TO_NX": "1"},
         cwd=tmp_path,
@@ -76,7 +81,7 @@ def outcome(function, graph, **options):
 
 def compare_with_networkx():
     warnings.simplefilter("error", UserWarning)
-    for seed in range(40 * int(os.environ.get("GDMPI_TEST_SCALE", "1"))):
+    for seed in range(40 * SCALE):
         graph = random_graph(seed)
         calls = [(name, {}) for name in FUNCTIONS]
         calls += [("eccentricity", {"v": v}) for v in (*list(graph)[:1], list(graph)[1:4], 99)]
