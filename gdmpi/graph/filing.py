@@ -82,9 +82,9 @@ def group_by_bin(
     for cell in cells:
         for at in range(starts[cell], starts[cell + 1]):
             edge = np.uint64(at)
-            end = ends[edge, own_side]
-            place = np.uint64(cursors[np.uint64(end >> shift)])
-            cursors[np.uint64(end >> shift)] += 1
-            entries[place, 0], entries[place, 1] = end, ends[edge, other_side]
+            end, other = ends[edge, own_side], ends[edge, other_side]
+            cursor = cursors[np.uint64(end >> shift)]
+            cursors[np.uint64(end >> shift)], place = cursor + 1, np.uint64(cursor)
+            entries[place, 0], entries[place, 1] = end, other
             if len(weights):
                 entry_weights[place] = weights[edge]

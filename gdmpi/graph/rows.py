@@ -46,36 +46,40 @@ def _fill_rows(
     entries: Array, entry_weights: Array, first: int, offsets: Array, neighbors: Array, weights: Array
 ) -> int:
     """The rows begin at `offsets[0]`, and the other offsets are zero. Returns the loops left out."""
-    cursors = offsets[1:]
+    cursors, loops = offsets[1:], 0
     for i in range(len(entries)):
         cursors[np.uint64(entries[i, 0] - first)] += entries[i, 0] != entries[i, 1]
     size = offsets[0]
     for row in range(len(cursors)):
         cursors[row], size = size, size + cursors[row]
     for i in range(len(entries)):
-        if entries[i, 0] != entries[i, 1]:
-            own = np.uint64(entries[i, 0] - first)
-            place = np.uint64(cursors[own])
-            cursors[own] += 1
-            neighbors[place] = entries[i, 1]
-            if len(weights):
-                weights[place] = entry_weights[i]
-    return len(entries) - (size - offsets[0])
+        vertex, neighbor = entries[i, 0], entries[i, 1]
+        if vertex == neighbor:
+            loops += 1
+            continue
+        place = cursors[np.uint64(vertex - first)]
+        cursors[np.uint64(vertex - first)] = place + 1
+        neighbors[np.uint64(place)] = neighbor
+        if len(weights):
+            weights[np.uint64(place)] = entry_weights[i]
+    return loops
 
 
 @kernel
 def _all_ascend(offsets: Array, neighbors: Array) -> bool:
     """Whether every descent is at the start of a row. Two flat loops are quicker than one for each row."""
-    entries = neighbors[offsets[0] : offsets[-1]]
+    first, stop = offsets[0], offsets[-1]
+    entries, following = neighbors[first:stop], neighbors[first + 1 : stop]
     descents = 0
-    for entry in range(len(entries) - 1):
-        descents += entries[entry] >= entries[entry + 1]
+    for entry in range(len(following)):
+        descents += entries[entry] >= following[entry]
     if descents >= len(offsets):
         return False
-    for row in range(len(offsets) - 1):
-        start = offsets[row] - offsets[0]
-        if start > 0 and offsets[row] < offsets[row + 1]:
-            descents -= entries[np.uint64(start - 1)] >= entries[np.uint64(start)]
+    start = first
+    for end in offsets:
+        if first < start < end:
+            descents -= neighbors[np.uint64(start - 1)] >= neighbors[np.uint64(start)]
+        start = end
     return descents == 0
 
 

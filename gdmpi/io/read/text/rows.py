@@ -98,7 +98,7 @@ class Rows:
         return parse_decimals(self.data, self.starts, self.stops, fields)
 
     def first_bytes(self) -> Array:
-        return self.data[self.places]
+        return self.data.take(self.places)
 
     def marked(self) -> Array:
         """Which rows begin like a comment, as `#x` does."""
