@@ -57,12 +57,12 @@ def sort_by_cell(
         starts[cell] += starts[cell - 1]
     # Filled from the back, which keeps the edges' order and leaves each cursor at its cell's start.
     for step in range(len(ends)):
-        edge = np.uint64(len(ends) - 1 - step)
-        starts[cell_of[edge]] -= 1
-        place = np.uint64(starts[cell_of[edge]])
-        sorted_ends[place, TAIL], sorted_ends[place, HEAD] = ends[edge, TAIL], ends[edge, HEAD]
+        at = np.uint64(len(ends) - 1 - step)
+        start = starts[cell_of[at]] - 1
+        starts[cell_of[at]], place = start, np.uint64(start)
+        sorted_ends[place, TAIL], sorted_ends[place, HEAD] = ends[at, TAIL], ends[at, HEAD]
         if len(weights):
-            sorted_weights[place] = weights[edge]
+            sorted_weights[place] = weights[at]
 
 
 @kernel

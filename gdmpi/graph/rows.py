@@ -8,11 +8,10 @@ import numpy as np
 from gdmpi.arrays import Array, signed
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import ROW_PADDING, Rows
-from gdmpi.jit import inline, kernel
+from gdmpi.jit import borrowing, inline, kernel
 
-_SHORT_ROW = 48
-_DIGIT_BITS = 8
-_DIGITS = 1 << _DIGIT_BITS
+_SHORT_ROW = 32
+_NARROW_DIGIT, _WIDE_DIGIT = 7, 9
 
 
 class GrowingRows:
@@ -83,46 +82,57 @@ def _all_ascend(offsets: Array, neighbors: Array) -> bool:
     return descents == 0
 
 
-@inline
+@borrowing
 def _insertion_sort(neighbors: Array, weights: Array, start: int, stop: int) -> None:
     for entry in range(start + 1, stop):
-        while entry > start and neighbors[entry - 1] > neighbors[entry]:
-            neighbors[entry - 1], neighbors[entry] = neighbors[entry], neighbors[entry - 1]
+        neighbor, weight = neighbors[np.uint64(entry)], weights[entry] if len(weights) else 0
+        while entry > start and neighbors[np.uint64(entry - 1)] > neighbor:
+            neighbors[np.uint64(entry)] = neighbors[np.uint64(entry - 1)]
             if len(weights):
-                weights[entry - 1], weights[entry] = weights[entry], weights[entry - 1]
+                weights[entry] = weights[entry - 1]
             entry -= 1
+        neighbors[np.uint64(entry)] = neighbor
+        if len(weights):
+            weights[entry] = weight
 
 
 @inline
-def _radix_sort(neighbors: Array, weights: Array, start: int, stop: int, bits: int) -> None:
-    size = stop - start
-    spare = np.empty(size, np.uint32)
-    spare_weights = np.empty(size if len(weights) else 0, np.int64)
-    cursors = np.empty(_DIGITS + 1, np.int64)
-    for shift in range(0, bits, _DIGIT_BITS):
-        for digit in range(_DIGITS + 1):
+def _radix_sort(neighbors: Array, weights: Array, bits: int, cursors: Array) -> None:
+    """Of one row. A short one takes narrower digits, whose tables cost less than the further passes."""
+    size, widest = len(neighbors), _NARROW_DIGIT if len(neighbors) < 2 << _NARROW_DIGIT else _WIDE_DIGIT
+    passes = (bits + widest - 1) // widest
+    width = (bits + passes - 1) // passes
+    mask = (1 << width) - 1
+    source, target = neighbors, np.empty(size, np.uint32)
+    source_weights, target_weights = weights, np.empty(len(weights), np.int64)
+    for shift in range(0, passes * width, width):
+        for digit in range(mask + 1):
             cursors[digit] = 0
         for i in range(size):
-            spare[i] = neighbors[np.uint64(start + i)]
-            cursors[np.uint64(((spare[i] >> shift) & (_DIGITS - 1)) + 1)] += 1
-        for i in range(len(spare_weights)):
-            spare_weights[i] = weights[start + i]
-        cursors[0] = start
-        for digit in range(_DIGITS):
-            cursors[digit + 1] += cursors[digit]
+            cursors[np.uint64((source[i] >> shift) & mask)] += 1
+        before = 0
+        for digit in range(mask + 1):
+            cursors[digit], before = before, before + cursors[digit]
         for i in range(size):
-            bucket = np.uint64((spare[i] >> shift) & (_DIGITS - 1))
-            entry = np.uint64(cursors[bucket])
-            cursors[bucket] += 1
-            neighbors[entry] = spare[i]
+            neighbor = source[i]
+            place = cursors[np.uint64((neighbor >> shift) & mask)]
+            cursors[np.uint64((neighbor >> shift) & mask)] = place + 1
+            target[np.uint64(place)] = neighbor
             if len(weights):
-                weights[entry] = spare_weights[i]
+                target_weights[np.uint64(place)] = source_weights[i]
+        source, target, source_weights, target_weights = target, source, target_weights, source_weights
+    if passes % 2:
+        for i in range(size):
+            neighbors[i] = source[i]
+        for i in range(len(weights)):
+            weights[i] = source_weights[i]
 
 
 @kernel
 def _tidy_rows(offsets: Array, neighbors: Array, weights: Array, vertex_bits: int) -> None:
     """Sort each row and close it up, in place. Of repeated edges the lightest stays."""
     size = start = offsets[0]
+    cursors = np.empty(1 << _WIDE_DIGIT, np.int64)
     for row in range(len(offsets) - 1):
         stop = offsets[row + 1]
         descents = 0
@@ -131,7 +141,7 @@ def _tidy_rows(offsets: Array, neighbors: Array, weights: Array, vertex_bits: in
         if descents and stop - start <= _SHORT_ROW:
             _insertion_sort(neighbors, weights, start, stop)
         elif descents:
-            _radix_sort(neighbors, weights, start, stop, vertex_bits)
+            _radix_sort(neighbors[start:stop], weights[start:stop], vertex_bits, cursors)
         last = -1
         for entry in range(start, stop):
             neighbor = signed(neighbors[np.uint64(entry)])

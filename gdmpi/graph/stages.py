@@ -136,7 +136,7 @@ class Stages:
         # Grouping by bin groups by owner too, and lets the owner fill a few rows at a time.
         bins = np.flatnonzero(self._bin_stages == stage)
         cursors = np.empty(len(self._bin_stages), np.int64)
-        cursors[bins] = starts_of(self._bin_loads[np.ix_(sides, bins)].sum(axis=0))[:-1]
+        cursors[bins] = starts_of(sum(self._bin_loads[side, bins] for side in sides))[:-1]
         for side in sides:
             cells = np.ascontiguousarray(self._cells[stage] if side == TAIL else self._cells[:, stage])
             for filed in self._filed:

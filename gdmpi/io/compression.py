@@ -11,15 +11,16 @@ from collections.abc import Callable
 from typing import IO, Any
 
 try:
-    from isal.igzip import IGzipFile as _GzipReader
-    from isal.isal_zlib import error as _InflateError
+    from isal import igzip, isal_zlib
+
+    _GzipReader: Any = igzip.IGzipFile
+    _ISAL_ERRORS: list[Any] = [isal_zlib.error]
 except ImportError:  # ISA-L inflates several times as fast, but is not built for every processor.
-    from gzip import GzipFile as _GzipReader  # type: ignore[assignment]
-    from zlib import error as _InflateError  # type: ignore[assignment]
+    _GzipReader, _ISAL_ERRORS = gzip.GzipFile, []
 
 SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 # What the decompressors raise for a damaged or truncated archive.
-STREAM_ERRORS = (OSError, EOFError, zlib.error, _InflateError, lzma.LZMAError)
+STREAM_ERRORS: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, lzma.LZMAError, *_ISAL_ERRORS)
 
 _SIGNATURES = {
     ".gz": rb"\x1f\x8b",

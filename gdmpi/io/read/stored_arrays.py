@@ -85,7 +85,7 @@ def read_table(store: Store, table: Table, options: ReadOptions, beside: Beside 
     if beside and (beside.array.shape != (table.length,) or table.width != 2):
         beside = None
     first = slice(0, min(table.length, SAMPLED_ROWS if table.width > 2 else 1))
-    top = store.ask(lambda: table.columns(first)) if table.length else [[]] * table.width
+    top = store.ask(lambda: table.columns(first)) if table.length else [np.empty(0)] * table.width
     wanted = ReadOptions(columns=options.columns) if beside else options
     choice = choose_columns(store.name, Sample.of(table.names, top, table.length), wanted)
     require_room(store.comm, store.name, 0, table.length)
