@@ -58,7 +58,9 @@ def graph_from_igraph(
     def contents() -> _Contents:
         _require(graph, "vcount", "an igraph")
         values = graph.es[weight] if weight in graph.es.attributes() else [None] * graph.ecount()
-        edges = ((*pair, value) for pair, value in zip(graph.get_edgelist(), values, strict=True))
+        edges = (
+            (tail, head, value) for (tail, head), value in zip(graph.get_edgelist(), values, strict=True)
+        )
         names = graph.vs["name"] if named and "name" in graph.vs.attributes() else None
         return _Contents(range(graph.vcount()), edges, graph.is_directed(), names)
 
@@ -76,7 +78,9 @@ def graph_from_networkit(
             return _Contents(graph.iterNodes(), graph.iterEdgesWeights(), graph.isDirected())
         if weighted:
             raise InputError("graph: this NetworKit graph has no weights; leave out weighted=True")
-        return _Contents(graph.iterNodes(), ((*pair, None) for pair in graph.iterEdges()), graph.isDirected())
+        return _Contents(
+            graph.iterNodes(), ((tail, head, None) for tail, head in graph.iterEdges()), graph.isDirected()
+        )
 
     return _build(
         comm, contents, Reading("networkit", "NetworKit graph", weight="weight"), weighted, directed

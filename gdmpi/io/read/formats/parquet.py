@@ -56,7 +56,7 @@ def read_parquet(probe: Probe) -> BlockGraph:
 
 def _sample(input: Input, names: list[str], described: list[tuple[int, list[str], list[int]]]) -> Sample:
     columns: list[list[Any]] = [[] for _ in names]
-    for index in (index for index, own, sizes in described if own == names and sum(sizes)):
+    for index in (index for index, own, sizes in described if own == names and any(sizes)):
         with _opened(input.parts[index]) as file:
             batch = next(file.iter_batches(SAMPLED_ROWS, use_threads=False))
         for values, column in zip(columns, batch.columns, strict=True):
