@@ -108,9 +108,7 @@ def _listed(edges: Any, weighted: bool, weight: Weight) -> Any:
     """An array of numbers or texts, or else a list. A weight that is named comes from a dictionary."""
     if hasattr(edges, "__array__") and getattr(edges, "dtype", None) != np.dtype(object):
         return edges
-    if in_memory.is_keyed(edges):
-        return edges if weighted else [edge[:2] for edge in edges]
-    listed = [] if edges is None else list(edges)
+    listed = [] if edges is None else list(in_memory.without_keys(edges, weighted))
     if weighted and listed and all(map(_has_attributes, listed)):
         return [(*edge[:2], edge[-1].get("weight" if weight is None else weight)) for edge in listed]
     return listed

@@ -105,7 +105,11 @@ def build_from_frames():
         streets.rename(columns={"u": "Alku", "v": "Loppu"}),
     ]:
         assert contents(graph_from_edges(comm, shared(frame), options=ReadOptions(True))) == expected, frame
-    for graph in (nx.path_graph(3), nx.path_graph("abcde")):
+    for graph in (
+        nx.path_graph(3),
+        nx.path_graph("abcde"),
+        nx.DiGraph([(0, 1, {"weight": 5}), (1, 2, {"weight": 3})]),
+    ):
         matrix = nx.to_pandas_adjacency(graph)
         for frame in (matrix, matrix.reset_index()):
             assert "adjacency" in refusal(comm, lambda frame=frame: graph_from_edges(comm, frame))
@@ -135,6 +139,9 @@ def test_what_only_looks_like_edges_is_refused():
     ]:
         with pytest.raises(InputError, match=words):
             gdmpi.from_edges(edges, weighted=True)
+    with pytest.raises(InputError, match="keys"):
+        gdmpi.diameter(nx.MultiGraph([(1, 2)]).edges, weighted=True)
+    assert "keys" in gdmpi.from_edges(list(nx.MultiGraph([(1, 2)]).edges), weighted=True).notes[-1]
 
 
 def test_lengths_may_be_text_and_an_unused_weight_warns():

@@ -29,7 +29,7 @@ __all__ = [
     "graph_from_networkit",
     "graph_from_networkx",
     "graph_from_scipy",
-    "is_keyed",
+    "without_keys",
 ]
 
 _BY_HOPS = ReadOptions()
@@ -55,7 +55,7 @@ def graph_from_edges(
     """
     own_weights = options.weighted and weights is None
     with comm.agreeing():
-        frame = frame_of(edges) if is_table(edges) and len(edges) else None
+        frame = frame_of(edges, options.columns is None) if is_table(edges) and len(edges) else None
     chosen = choose_in_frames(comm, frame, replace(options, weighted=own_weights))
     collected = ArrayEdges("edges", options.weighted, "edge", options.directed)
     with comm.agreeing():
@@ -73,6 +73,10 @@ def graph_from_edges(
         if vertices is not None:
             collected.add_vertices(_sequence(vertices, "vertices"))
     graph = collected.graph(comm)
+    if graph.weights is not None and weights is None and graph.edges and not comm.any(graph.weights.any()):
+        graph.notes.append(
+            "every weight is zero; the third items of a multigraph's edges are keys, not weights"
+        )
     choices = [choice for choice in comm.allgather(chosen) if choice]
     notes = list(dict.fromkeys(chain(*(choice.notes for choice in choices))))
     graph.notes[:0] = [note for note in notes if note != UNUSED_WEIGHTS]
@@ -84,9 +88,13 @@ def graph_from_edges(
     return as_from_memory(graph, reading, comm.any(has_weights) or UNUSED_WEIGHTS in notes)
 
 
-def is_keyed(edges: Any) -> bool:
-    """Whether these are the edges of a NetworkX multigraph, each with its key."""
-    return any(kind.__name__ == "OutMultiEdgeView" for kind in type(edges).__mro__)
+def without_keys(edges: Any, weighted: bool) -> Any:
+    """The edges of a NetworkX multigraph each end with a key. Any others are returned as they are."""
+    if not any(kind.__name__ == "OutMultiEdgeView" for kind in type(edges).__mro__):
+        return edges
+    if weighted:
+        raise InputError(_KEYS_ARE_NO_WEIGHTS)
+    return (edge[:2] for edge in edges)
 
 
 def _collect(
@@ -172,13 +180,10 @@ def _batches(edges: Any, weighted: bool) -> Iterator[list[Array]]:
     for method, function in _WHOLE_GRAPHS.items():
         if hasattr(edges, method):
             raise InputError(f"edges: this {type(edges).__name__} is a whole graph; use gdmpi.{function}")
-    if is_keyed(edges):
-        if weighted:
-            raise InputError(_KEYS_ARE_NO_WEIGHTS)
-        edges = (edge[:2] for edge in edges)
-    elif isinstance(edges, dict) and any(
-        isinstance(value, list | set) for value in islice(edges.values(), 1)
-    ):
+    if type(edges).__name__ == "NodeView":
+        raise InputError("edges: these are a graph's nodes; use gdmpi.from_networkx")
+    edges = without_keys(edges, weighted)
+    if isinstance(edges, dict) and any(isinstance(value, list | set) for value in islice(edges.values(), 1)):
         raise InputError(
             "edges: this dictionary looks like adjacency lists; give a pair (u, v) for each edge"
         )

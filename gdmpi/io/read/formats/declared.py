@@ -186,8 +186,9 @@ def _read(source: TextSource, layout: _Layout) -> BlockGraph:
         else:
             heads = read_vertices(rows, rows.column(1), layout.vertices - layout.rows) + layout.rows
             ends = np.stack((read_vertices(rows, rows.column(0), layout.rows), heads), axis=1)
-        loops = ends[:, 0] == ends[:, 1]
-        return ends, read_weights(rows, rows.column(skipped + 2), loops) if weighted else None
+        if not weighted:
+            return ends, None
+        return ends, read_weights(rows, rows.column(skipped + 2), ends[:, 0] == ends[:, 1])
 
     scanned, pieces = (
         scan(source, layout.start, Dialect(), parse),

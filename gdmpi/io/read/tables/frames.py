@@ -21,7 +21,7 @@ def is_table(edges: Any) -> bool:
     return hasattr(edges, "columns") or bool(getattr(getattr(edges, "dtype", None), "names", None))
 
 
-def frame_of(table: Any) -> Frame:
+def frame_of(table: Any, guessing: bool) -> Frame:
     """The table's columns, followed by the levels of any index that holds more than row numbers."""
     if not hasattr(table, "iloc"):
         keys = list(
@@ -31,7 +31,8 @@ def frame_of(table: Any) -> Frame:
     else:
         width, index = len(table.columns), table.index
         frame = Frame(list(map(str, table.columns)), [table.iloc[:, i] for i in range(width)])
-        _refuse_adjacency(frame, index)
+        if guessing:
+            _refuse_adjacency(frame, index)
         if index.nlevels > 1 or index.name is not None or index.dtype.kind == "O":
             names = [f"level_{i}" if name is None else str(name) for i, name in enumerate(index.names)]
             # An index that was also kept as a column adds nothing.
@@ -42,7 +43,7 @@ def frame_of(table: Any) -> Frame:
                 frame = frame._replace(leading=(width, width + 1))
     if len(frame.names) < 2:
         raise InputError(f"edges: a table of edges needs two columns, and this has {len(frame.names)}")
-    if len(frame.columns[0]) == len(frame.names) - 1 > 2:
+    if guessing and len(frame.columns[0]) == len(frame.names) - 1 > 2:
         _refuse_adjacency(Frame(frame.names[1:], frame.columns[1:]), sampled_values(frame.columns[0]))
     return frame
 
@@ -72,8 +73,9 @@ def _refuse_adjacency(frame: Frame, row_names: Any) -> None:
     if size <= 3 and frame.names == list(map(str, range(size))):
         rows = [sampled_values(column) for column in frame.columns]
         is_binary = all(value in (0, 1) for row in rows for value in row)
-        is_symmetric = all(rows[i][j] == rows[j][i] for i in range(size) for j in range(i))
-        if size == 2 or not (is_binary or (is_symmetric and not any(rows[i][i] for i in range(size)))):
+        is_hollow = not any(rows[i][i] for i in range(size))
+        # Either reading of two rows of zeros and ones is the one edge.
+        if (size == 2 and is_binary) or not (is_binary or is_hollow):
             return
     raise InputError(
         "edges: the rows and the columns have the same names, so this is an adjacency matrix, not a table of "

@@ -16,7 +16,9 @@ def read_vertices(rows: Rows, fields: Array, vertices: int) -> Array:
     """Fields that count from 1 to `vertices`, as uint32 numbers from 0."""
     values, flags = rows.integers(fields)
     values -= 1
-    if (at := first_of(((flags & NOT_INTEGER) != 0) | (values.view(np.uint64) >= vertices))) is not None:
+    unsigned = values.view(np.uint64)
+    sound = not flags.any() and int(unsigned.max(initial=0)) < vertices
+    if not sound and (at := first_of(((flags & NOT_INTEGER) != 0) | (unsigned >= vertices))) is not None:
         field = fields.flat[at]
         if flags.flat[at] & NOT_INTEGER and not flags.flat[at] & HUGE:
             raise rows.fault(rows.row_of(field), f"{shown(rows.text(field))} is not a vertex number")

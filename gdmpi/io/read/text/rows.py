@@ -82,7 +82,13 @@ class Rows:
         return self.firsts + column if present.all() else np.where(present, self.firsts + column, ABSENT)
 
     def columns(self, *columns: int | Array) -> Array:
-        return np.stack([self.column(column) for column in columns], axis=1)
+        fields, narrowest = np.empty((len(self), len(columns)), np.int64), self.widths.min(initial=2**30)
+        for side, column in enumerate(columns):
+            if isinstance(column, int) and column < narrowest:
+                np.add(self.firsts, column, out=fields[:, side])
+            else:
+                fields[:, side] = self.column(column)
+        return fields
 
     def fields(self) -> Array:
         """All the fields, row by row."""
