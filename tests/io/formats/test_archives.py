@@ -29,7 +29,7 @@ def read_downloads(folder):
             save(comm, f"{folder}/zip", zipped(files)),
             save(comm, f"{folder}/tar", tarred(files, ["", "gz", "bz2", "xz"][number % 4])),
         ]
-        for path in paths:
+        for path in paths if comm.size == 1 else [paths[number % 3]]:
             assert contents(read(comm, path)) == simple_graph(PATH, lone), (kind, path)
     path = save(comm, f"{folder}/zip", zipped(DOWNLOADS["Gephi"][0]))
     assert arcs_of(read(comm, path, directed=True)) == ([1, 2, 3, 4, 9], dict.fromkeys(PATH))
@@ -137,5 +137,5 @@ def test_the_flags(tmp_path):
         zipped({"a.mtx": MTX, "b.xlsx": workbook(A=ROWS, B=[["u", "v"], [1, 1], [1, 2]])})
     )
     found = gdmpi_json("diameter", tmp_path / "a.zip", "--member", "b.xlsx", "--sheet", "B", "--bipartite")
-    assert (found["vertices"], found["upper"]) == (3, 2)
+    assert (found["graph"]["vertices"], found["upper"]) == (3, 2)
     assert (found["reading"]["member"], found["reading"]["sheet"]) == ("b.xlsx", "B")

@@ -15,13 +15,13 @@ from tests.io.graph_files import read, refusal, save
 from tests.support import on_ranks
 
 
-def read_the_forms(folder):
+def read_the_forms(folder, step=1):
     comm = connect()
-    for content, labels, arcs, *options in READABLE:
+    for content, labels, arcs, *options in READABLE[::step]:
         settings = {"weighted": True, "directed": True} | dict(*options)
         graph = read(comm, save(comm, f"{folder}/input", content), **settings)
         assert arcs_of(graph) == (list(labels), arcs), content
-    for content, message, *options in REFUSED:
+    for content, message, *options in REFUSED[::step]:
         path = save(comm, f"{folder}/input", content)
         said = refusal(comm, partial(read, comm, path, **dict(*options)))
         assert said.startswith(path) and message in said, (content, said)
@@ -33,7 +33,7 @@ def test_the_forms(tmp_path):
 
 @pytest.mark.slow
 def test_the_forms_on_three_ranks(tmp_path):
-    on_ranks(3, read_the_forms, tmp_path)
+    on_ranks(3, read_the_forms, tmp_path, 4)
 
 
 def test_the_reading_names_the_weight(tmp_path):

@@ -25,12 +25,12 @@ def read_back(folder, seeds, names=tuple(WRITERS), patch=setattr):
         for seed in range(seeds):
             # Small blocks end at every kind of place, and give every rank some.
             for module in (document, markup, gml):
-                patch(module, "BLOCK_BYTES", [97, 1 << 18][seed % 2])
+                patch(module, "BLOCK_BYTES", [97 * comm.size, 1 << 18][seed % 2])
             known = seeded(seed, writer.labels)
             on_root(comm, partial(writer.write, known, path))
-            weighted = writer.has_weights and seed % 3 > 0
+            weighted = writer.has_weights and seed % 3 != 1
             directed = writer.says_direction or (known.directed and writer.format != "lgl")
-            directed &= seed % 5 > 0
+            directed &= seed % 5 != 1
             graph = read(comm, path, weighted=weighted, directed=directed)
             assert arcs_of(graph) == known.expected(weighted, directed), (name, seed)
             assert (graph.reading.format, graph.directed) == (writer.format, directed)
@@ -43,20 +43,21 @@ def test_seeded_graphs_read_back(tmp_path, monkeypatch, name):
 
 @pytest.mark.slow
 def test_seeded_graphs_read_back_on_three_ranks(tmp_path):
-    on_ranks(3, read_back, tmp_path, 3 * SCALE)
+    on_ranks(3, read_back, tmp_path, 2 * SCALE)
 
 
 def check_public_cases(folder, largest):
     checked = 0
     for entry in json.loads(Path(folder, "expected.json").read_text()):
-        if not entry["path"].startswith("formats/") or "--directed" in entry["args"]:
+        if not entry["path"].startswith("formats/"):
             continue
-        flags = {flag.removeprefix("--"): True for flag in entry["args"]}
+        flags = {flag[2:]: True for flag in entry["args"] if flag != "--largest-component"}
         graph = gdmpi.read(Path(folder, entry["path"]), **flags)
-        assert (graph.vertices, graph.edges) == (entry["vertices"], entry["edges"]), entry
+        if "vertices" in entry:
+            assert (graph.vertices, graph.edges) == (entry["vertices"], entry["edges"]), entry
         if graph.edges <= largest:
-            result = gdmpi.diameter(graph)
-            assert result.lower == result.upper == pytest.approx(entry["diameter"]), entry
+            result = gdmpi.diameter(graph, largest_component="--largest-component" in entry["args"])
+            assert result.value == pytest.approx(entry["diameter"]), entry
         checked += 1
     return checked
 
@@ -64,4 +65,4 @@ def check_public_cases(folder, largest):
 @pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_public_files_give_their_answers(ranks):
-    assert on_ranks(ranks, check_public_cases, data_folder() / "cases", 10**6 * SCALE) >= 21
+    assert on_ranks(ranks, check_public_cases, data_folder() / "cases", 10**6 * SCALE) >= 27

@@ -60,15 +60,15 @@ def plain_name(entry: Entry) -> str:
 
 def sort_out(entries: Sequence[Entry]) -> Contents:
     files = [entry for entry in entries if entry.size and not _ABOUT.search(plain_name(entry))]
-    count, known = len(files), []
+    count, known = len(files), set[Entry]()
     for graph, side in _LAYOUTS:
-        if found := [entry for entry in files if graph.search(plain_name(entry))]:
-            known += found
+        if found := {entry for entry in files if graph.search(plain_name(entry))}:
+            known |= found
             files = [entry for entry in files if entry in found or not side.search(plain_name(entry))]
     has_edges = any(map(_names_edges, files))
     vertex_tables = [entry for entry in files if len(files) > 1 and _lists_vertices(entry, has_edges)]
     has_side_files = len(files) < count or bool(vertex_tables)
-    files = [entry for entry in files if entry not in vertex_tables]
+    files = sorted(set(files).difference(vertex_tables))
     graphs = [entry for entry in files if entry in known or could_be_graph(entry)]
     return Contents(graphs or files, vertex_tables, has_side_files)
 

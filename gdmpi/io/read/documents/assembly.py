@@ -55,7 +55,11 @@ def document_format(
     def read(probe: Probe) -> BlockGraph:
         return _read_document(probe.comm, probe.input, probe.options, kind)
 
-    return Format((name,), title, recognises, read, ("encoding", *takes))
+    def is_meant(probe: Probe) -> bool:
+        """Skipping its top is a way to read the rest of a file as a table."""
+        return (not probe.options.skip_lines or "skip_lines" in takes) and recognises(probe)
+
+    return Format((name,), title, is_meant, read, ("encoding", *takes))
 
 
 def _read_document(comm: Comm, input: Input, options: ReadOptions, kind: type[Document]) -> BlockGraph:

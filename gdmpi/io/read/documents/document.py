@@ -84,7 +84,10 @@ class Document(ABC):
                 for chunk in chunks(stream, dialect or Dialect(), BLOCK_BYTES):
                     if (zero := chunk.find(b"\0")) >= 0:
                         raise self.error(line + count_lines(chunk, zero), "a zero byte; the file is damaged")
-                    yield line, chunk.removeprefix(b"\xef\xbb\xbf") if line == 1 else chunk
+                    skipped = max(self.options.skip_lines - line + 1, 0)
+                    kept = b"".join(chunk.splitlines(keepends=True)[skipped:]) if skipped else chunk
+                    if kept:
+                        yield line + skipped, kept.removeprefix(b"\xef\xbb\xbf")
                     line += count_lines(chunk, len(chunk))
             except Fault as fault:
                 raise self.error(line, fault.message) from None

@@ -29,7 +29,7 @@ class _Lists(Document):
         self.found.declares_vertices = False
         self._delimiter = _DELIMITERS.get(self.options.delimiter or "", self.options.delimiter or "")
         self._from_networkx = bool(_NETWORKX_TOP.match(self.part.start))
-        skipped = max(self.options.skip_lines, _NETWORKX_TOP_LINES if self._from_networkx else 0)
+        skipped = _NETWORKX_TOP_LINES if self._from_networkx else 0
         self._lines: list[int] = []  # of the edges
         for first, chunk in self.whole_lines():
             self._vertices: list[str] = []
@@ -159,7 +159,7 @@ def _is_multiline(probe: Probe) -> bool:
 
 
 def _is_list(probe: Probe) -> bool:
-    return probe.input.suffix == ".adjlist" or _is_from_networkx(probe)
+    return probe.options.columns is None and (probe.input.suffix == ".adjlist" or _is_from_networkx(probe))
 
 
 _OPTIONS = ("delimiter", "skip_lines")

@@ -130,7 +130,10 @@ class GraphML(XmlDocument):
             if keys := {key for key, name in self._vertex_keys.items() if name.lower() == wanted}:
                 self._name_keys = keys
                 break
-        if self.found.weight is None or not self._edge_keys:
+        if self.found.weight is None:
+            return
+        if not self._edge_keys:  # Some writers declare none, and use an attribute's name as its key.
+            self._weight_keys = {self.found.weight}
             return
         weight = choose_weight(self.part.name, self.found.attributes, self.options.weight_column)
         self.found.weight = weight

@@ -22,6 +22,7 @@ _DELIMITERS = ("\t", ";", ",", "|", "")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
 _NO_EDGE = {b"na", b"nan", b"n/a", b"#n/a", b"null", b"none", b"inf", b"infinity", b"-", b".", b"false"}
 _EDGE = {b"true", b"x"}
+_TWO_KINDS = "if rows and columns are two kinds of vertex, use --bipartite"
 _MOST_TITLES = 3
 _ROWS_COMPARED = 50
 # Fewer rows of integers may look like a matrix by chance.
@@ -31,7 +32,8 @@ _CONVINCING_SIZE = 4
 class _Shape(NamedTuple):
     dialect: Dialect
     titles: int  # rows above the header
-    corner: int | None  # the header's fields before the first label; None if there are no labels
+    corner: int | None  # the header's fields before the first label; None if there is no header
+    left: int = 1  # a row's fields before its first cell
 
 
 def _dialects(delimiter: str | None) -> list[Dialect]:
@@ -85,14 +87,18 @@ def _is_word_of_cells(text: bytes) -> bool:
 
 
 def _named_shape(head: bytes, delimiter: str | None) -> _Shape | None:
-    """The user has said that this is a matrix. It has labels if its first field is no number."""
+    """The user has said that this is a matrix. It has a header if its first field is no number."""
     samples = [(Rows(head, dialect), dialect) for dialect in _dialects(delimiter)]
     fitting = [(rows, dialect) for rows, dialect in samples if len(rows) and rows.widths[0] > 1]
     if not fitting:
         return None
     rows, dialect = fitting[0]
     if not rows.integers(rows.firsts[:1])[1][0] & NOT_NUMBER:
-        return _Shape(dialect, 0, None)
+        return _Shape(dialect, 0, None, 0)
+    if rows.text(rows.firsts[0]) and (rows.widths == rows.widths[0]).all() and len(rows) <= rows.widths[0] + 1:
+        labels_down = (rows.integers(rows.firsts[1:])[1] & NOT_NUMBER).any()
+        if not labels_down:
+            return _Shape(dialect, 0, 0, 0)
     return _Shape(dialect, 0, int(rows.widths.max() <= rows.widths[0]))
 
 
@@ -117,7 +123,7 @@ class Matrix(Document):
         if last is None or (self._height < size and not self.options.bipartite):
             raise InputError(
                 f"{self.part.name}: the matrix has {size:,} columns but {self._height:,} rows; it is "
-                "truncated, or if rows and columns are two kinds of vertex, needs --bipartite"
+                f"truncated, or {_TWO_KINDS}"
             )
         if self._is_full and self._height > 2 and self._is_cut(last, shape):
             raise last.error(
@@ -154,7 +160,7 @@ class Matrix(Document):
         return Batch(_packed(self._columns))
 
     def _read_rows(self, lines: Lines, shape: _Shape) -> Batch:
-        rows, left = lines.rows, int(shape.corner is not None)
+        rows, left = lines.rows, shape.left
         if (row := first_of(rows.widths > len(self._labels) + left)) is not None:
             raise lines.error(row, f"the row has more than the matrix's {len(self._labels):,} columns")
         labels = np.array([self._sided(label, 1) for label in self._row_labels(lines, left)], object)
@@ -188,30 +194,29 @@ class Matrix(Document):
         first, self._height = self._height, self._height + len(lines.rows)
         if labelled:
             labels = unpack(self._text(lines, lines.rows.firsts))
-        else:
+        elif self.options.bipartite:
             labels = [b"%d" % number for number in range(first, self._height)]
+        elif len(labels := self._labels[first : self._height]) < len(lines.rows):
+            raise lines.error(len(labels), f"the matrix has more rows than columns; {_TWO_KINDS}")
         for row, label in enumerate(labels):
             if label in self._seen or not label:
                 raise lines.error(row, "the row's label is empty, or occurs twice; give each row its own")
             if label not in self._known and not self.options.bipartite:
                 raise lines.error(
                     row,
-                    f"the row {shown(label.decode())} has no column; "
-                    "if rows and columns are two kinds of vertex, use --bipartite",
+                    f"the row {shown(label.decode())} has no column; {_TWO_KINDS}",
                 )
             self._seen.add(label)
         return labels
 
     def _reaches_the_end(self, lines: Lines, shape: _Shape) -> Array:
-        return lines.rows.widths == len(self._labels) + (shape.corner is not None)
+        return lines.rows.widths == len(self._labels) + shape.left
 
     def _is_cut(self, lines: Lines, shape: _Shape) -> bool:
         """Whether the last row lacks cells, even empty ones."""
         delimiter = shape.dialect.delimiter.encode()
         gaps = lines.rows.chunk.count(delimiter, int(lines.rows.places[-1])) if delimiter else 0
-        return not self._reaches_the_end(lines, shape)[-1] and gaps < len(self._labels) - (
-            shape.corner is None
-        )
+        return not self._reaches_the_end(lines, shape)[-1] and gaps + 1 < len(self._labels) + shape.left
 
     def _text(self, lines: Lines, fields: Array) -> bytes:
         return self.decoded(lines.packed(fields)).encode()
@@ -227,10 +232,9 @@ class Matrix(Document):
         for line, chunk in self.whole_lines(shape.dialect):
             lines = Lines(self, line, chunk, shape.dialect)
             down += unpack(self._text(lines, lines.rows.firsts))
-        if shape.corner is None:
+        down = down[shape.titles + (shape.corner is not None) :]
+        if not shape.left:
             down = [b"%d" % number for number in range(len(down))]
-        else:
-            down = down[shape.titles + 1 :]
         if self._known.isdisjoint(down):
             return
         numbers = integers(_packed([*down, *self._labels]))
@@ -251,4 +255,4 @@ def _is_matrix(probe: Probe) -> bool:
     return _labelled_shape(text.head, text.complete, options.delimiter) is not None
 
 
-MATRIX = document_format("matrix", "adjacency matrix", _is_matrix, Matrix, "delimiter", "bipartite")
+MATRIX = document_format("matrix", "adjacency matrix", _is_matrix, Matrix, "delimiter", "skip_lines", "bipartite")
