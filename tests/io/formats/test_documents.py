@@ -10,7 +10,7 @@ from gdmpi.io.read.formats import gml
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from tests.io.formats.peers import arcs_of
-from tests.io.formats.samples import GML, MATRIX, READABLE, REFUSED, STREETS, graphml
+from tests.io.formats.samples import GML, MATRIX, READABLE, REFUSED, STREETS, WEIGHT_KEY, graphml
 from tests.io.graph_files import read, refusal, save
 from tests.support import on_ranks
 
@@ -58,3 +58,16 @@ def test_an_item_past_the_limit_is_refused(tmp_path, monkeypatch, content):
 def test_a_list_of_edges_is_no_matrix(tmp_path, content):
     assert read(Comm(), save(Comm(), tmp_path / "input", content)).reading.format != "matrix"
     assert read(Comm(), save(Comm(), tmp_path / "input", MATRIX)).reading.format == "matrix"
+
+
+@pytest.mark.parametrize("block", [50, 64, 90, 150, 1 << 18])
+def test_plain_graphml_is_read_as_the_parser_would(tmp_path, monkeypatch, block):
+    monkeypatch.setattr(markup, "BLOCK_BYTES", block)
+    edges = [f'<edge source="{at}" target="{at + 1}"><data key="w">{at}</data></edge>\n' for at in range(9)]
+    decoys = "".join(edges).replace('source="', 'source="9')
+    body = f"<!-- {decoys} --><![CDATA[{decoys}]]><?x {decoys}?><desc>{decoys}</desc>" + "".join(edges)
+    path = save(Comm(), tmp_path / "input", graphml(body, WEIGHT_KEY, "directed"))
+    arcs = {(at, at + 1): at for at in range(9)}
+    assert arcs_of(read(Comm(), path, weighted=True, directed=True)) == (list(range(10)), arcs)
+    save(Comm(), path, graphml("".join(edges).replace(">6<", ">-6<"), WEIGHT_KEY))
+    assert "line 8: the weight '-6'" in refusal(Comm(), partial(read, Comm(), path, weighted=True))

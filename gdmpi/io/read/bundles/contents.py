@@ -68,7 +68,8 @@ def sort_out(entries: Sequence[Entry]) -> Contents:
     has_edges = any(map(_names_edges, files))
     vertex_tables = [entry for entry in files if len(files) > 1 and _lists_vertices(entry, has_edges)]
     has_side_files = len(files) < count or bool(vertex_tables)
-    files = sorted(set(files).difference(vertex_tables))
+    taken = set(vertex_tables)
+    files = [entry for entry in files if entry not in taken]
     graphs = [entry for entry in files if entry in known or could_be_graph(entry)]
     return Contents(graphs or files, vertex_tables, has_side_files)
 

@@ -43,7 +43,7 @@ class XmlDocument(Document):
     def end(self, tag: str) -> None: ...
 
     def batches(self) -> Iterator[Batch]:
-        self.path = [self.root]
+        self.path = ["", self.root]
         self.open_records: list[list[Any]] = []  # of the vertices and edges that have not ended
         self.vertices: list[Any] = []  # the finished records, end to end
         self.edges: list[Any] = []
@@ -53,20 +53,25 @@ class XmlDocument(Document):
         parser.StartElementHandler = self._start_root
         parser.StartDoctypeDeclHandler = self._start_doctype
         parser.SkippedEntityHandler = self._skip_entity
-        declared = _ENCODING.match(self.part.start)
-        with open_text(self.part, self.options.encoding or (declared and declared[1].decode())) as stream:
-            block, fed = stream.read(BLOCK_BYTES).removeprefix(_BYTE_ORDER_MARK).lstrip() or b" ", 0
-            while block:
-                fed += len(block)
+        parser.StartCdataSectionHandler = lambda: self.path.append("")
+        parser.EndCdataSectionHandler = self.path.pop
+        fed = 0
+        for block in self._blocks():
+            is_between_tags = parser.CurrentByteIndex == fed
+            if is_between_tags and (plain := self.plain_batch(block)):
+                self._check(block)
+                yield plain
+            else:
                 self._parse(block)
-                if max(fed - parser.CurrentByteIndex, sum(map(len, self.text))) > MAX_ITEM_BYTES:
-                    raise self.fault(f"a tag or a value passes gdmpi's limit of {MAX_ITEM_BYTES >> 20} MiB")
-                if self.vertices or self.edges:
-                    yield self._batch()
-                block = stream.read(BLOCK_BYTES)
-        self._parse(b"")
-        if self.vertices or self.edges:
-            yield self._batch()
+            fed += len(block)
+            if max(fed - parser.CurrentByteIndex, sum(map(len, self.text))) > MAX_ITEM_BYTES:
+                raise self.fault(f"a tag or a value passes gdmpi's limit of {MAX_ITEM_BYTES >> 20} MiB")
+            if self.vertices or self.edges:
+                yield self._batch()
+
+    def plain_batch(self, block: bytes) -> Batch | None:
+        """A short cut for a block that holds only elements of the plainest form, or else None."""
+        return None
 
     def fault(self, message: str) -> Exception:
         return self.error(self.parser.CurrentLineNumber, message)
@@ -83,6 +88,26 @@ class XmlDocument(Document):
         text = "".join(self.text)
         self.text.clear()
         return text
+
+    def _blocks(self) -> Iterator[bytes]:
+        """They are cut before a vertex or an edge where there is one. Only the last is empty."""
+        declared = _ENCODING.match(self.part.start)
+        with open_text(self.part, self.options.encoding or (declared and declared[1].decode())) as stream:
+            text = stream.read(BLOCK_BYTES).removeprefix(_BYTE_ORDER_MARK).lstrip() or b" "
+            while text:
+                cut = max(text.rfind(b"<node ", 1), text.rfind(b"<edge ", 1))
+                cut = cut if cut > 0 else len(text)
+                yield text[:cut]
+                text = text[cut:] + stream.read(BLOCK_BYTES)
+        yield b""
+
+    def _check(self, block: bytes) -> None:
+        """Let the parser see that the block is sound XML, and count its lines."""
+        parser = self.parser
+        handlers = parser.StartElementHandler, parser.EndElementHandler
+        parser.StartElementHandler = parser.EndElementHandler = None
+        self._parse(block)
+        parser.StartElementHandler, parser.EndElementHandler = handlers
 
     def _parse(self, block: bytes) -> None:
         try:

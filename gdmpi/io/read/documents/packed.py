@@ -1,7 +1,7 @@
 """Many short texts as one bytes object, in which a zero byte ends each."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -15,6 +15,10 @@ _MATCHED_BYTES = 1 << 14
 
 def pack(texts: Sequence[str]) -> bytes:
     return ("\0".join(texts) + "\0").encode() if texts else b""
+
+
+def pack_bytes(texts: Iterable[bytes]) -> bytes:
+    return b"\0".join([*texts, b""])
 
 
 def pack_spans(data: Array, starts: Array, stops: Array) -> bytes:

@@ -2,16 +2,27 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 
 from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.attributes import choose_weight
 from gdmpi.io.read.documents.document import BOTH_WAYS, MAX_ATTRIBUTES, ONE_WAY, Batch
 from gdmpi.io.read.documents.markup import ID, NAME, WEIGHT, Attributes, XmlDocument, root_element
+from gdmpi.io.read.documents.packed import pack_bytes
+from gdmpi.io.read.text.rows import count_lines
 
 # The ids that igraph, yEd and graph-tool make up.
 _RUNNING_ID = re.compile(r"n\d+(::n\d+)*")
 _NAME_ATTRIBUTES = ("name", "label")
 _WAYS = {"true": ONE_WAY, "1": ONE_WAY, "false": BOTH_WAYS, "0": BOTH_WAYS}
+# Most large files are nothing but these. A pattern's last group takes the rest of a block that has more.
+_VALUE = rb'"([^"&<\t\r\n]*)"'
+_PLAIN_VERTEX = re.compile(rb"<node id=%b ?(?:/>|>\s*</node>)\s*|(.+)" % _VALUE, re.DOTALL)
+_PLAIN_EDGE = (
+    rb'<edge(?: id="[^"]*")? source=%(value)b target=%(value)b(?: id="[^"]*")? ?(?:/>|>'
+    rb'(?:\s*<data key="(?:(?:%(keys)b)">([^<&]+)|(?!(?:%(keys)b)")[^"&\s]*">[^<]*)</data>)*'
+    rb"\s*</edge>)\s*|(.+)"
+)
 _UNREAD = {
     "hyperedge": "a hyperedge joins any number of vertices, and gdmpi reads only edges",
     "locator": "this part of the graph is in another file, which gdmpi does not fetch",
@@ -71,6 +82,30 @@ class GraphML(XmlDocument):
             self._defaults[self._key] = self.collected_text()
         elif role == "graph":
             self._ways.pop()
+
+    def plain_batch(self, block: bytes) -> Batch | None:
+        if self.path[-1] != "graph" or not block.startswith((b"<node ", b"<edge ")) or b"\0" in block:
+            return None
+        if block.startswith(b"<node "):
+            found = _PLAIN_VERTEX.findall(block)
+            return None if found[-1][-1] else Batch(pack_bytes([id for id, _ in found]))
+        keys = b"|".join(re.escape(key.encode()) for key in sorted(self._weight_keys)) or b"(?!)"
+        pattern = re.compile(_PLAIN_EDGE % {b"value": _VALUE, b"keys": keys}, re.DOTALL)
+        fields = list(chain.from_iterable(pattern.findall(block)))
+        if fields[-1]:
+            return None
+        ends, weights = [b""] * (len(fields) // 2), None
+        ends[::2], ends[1::2] = fields[::4], fields[1::4]
+
+        def line_of(edge: int) -> int:
+            place = next(islice(pattern.finditer(block), edge, None)).start()
+            return self.parser.CurrentLineNumber + count_lines(block, place)
+
+        if self.found.weight is not None:
+            default = self._default_weight.encode()
+            texts = pack_bytes([text or default for text in fields[2::4]] if default else fields[2::4])
+            weights = self.weights(texts, lambda edge: ends[2 * edge] == ends[2 * edge + 1], line_of)
+        return Batch(ends=pack_bytes(ends), weights=weights, ways=self._ways[-1])
 
     def _start_rarer(self, parent: str, tag: str, attributes: Attributes) -> None:
         role = ""

@@ -1,6 +1,6 @@
 """Dense adjacency matrices in text: a row and a column for each vertex, usually with their labels."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from gdmpi.errors import InputError
 from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.lines import Lines
-from gdmpi.io.read.documents.packed import integers, unpack
+from gdmpi.io.read.documents.packed import integers, pack_bytes, unpack
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.format import Probe
 from gdmpi.io.read.sides import LARGEST_SHIFTED, PREFIXED, shifted_note
@@ -95,7 +95,11 @@ def _named_shape(head: bytes, delimiter: str | None) -> _Shape | None:
     rows, dialect = fitting[0]
     if not rows.integers(rows.firsts[:1])[1][0] & NOT_NUMBER:
         return _Shape(dialect, 0, None, 0)
-    if rows.text(rows.firsts[0]) and (rows.widths == rows.widths[0]).all() and len(rows) <= rows.widths[0] + 1:
+    if (
+        rows.text(rows.firsts[0])
+        and (rows.widths == rows.widths[0]).all()
+        and len(rows) <= rows.widths[0] + 1
+    ):
         labels_down = (rows.integers(rows.firsts[1:])[1] & NOT_NUMBER).any()
         if not labels_down:
             return _Shape(dialect, 0, 0, 0)
@@ -157,7 +161,7 @@ class Matrix(Document):
         if self.options.bipartite:
             self._separate_sides(shape)
         self._columns = np.array([self._sided(label, 2) for label in self._labels], object)
-        return Batch(_packed(self._columns))
+        return Batch(pack_bytes(self._columns))
 
     def _read_rows(self, lines: Lines, shape: _Shape) -> Batch:
         rows, left = lines.rows, shape.left
@@ -188,7 +192,7 @@ class Matrix(Document):
                 lambda edge: ends[edge, 0] == ends[edge, 1],
                 lambda edge: lines.number(in_row[edge]),
             )
-        return Batch(_packed(labels), b"", _packed(ends.ravel()), weights)
+        return Batch(pack_bytes(labels), b"", pack_bytes(ends.ravel()), weights)
 
     def _row_labels(self, lines: Lines, labelled: int) -> list[bytes]:
         first, self._height = self._height, self._height + len(lines.rows)
@@ -237,15 +241,11 @@ class Matrix(Document):
             down = [b"%d" % number for number in range(len(down))]
         if self._known.isdisjoint(down):
             return
-        numbers = integers(_packed([*down, *self._labels]))
+        numbers = integers(pack_bytes([*down, *self._labels]))
         if numbers is not None and numbers.min() >= 0 and numbers.max() < LARGEST_SHIFTED:
             self._shift = int(numbers[: len(down)].max() + (numbers.min() == 0))
         self._is_prefixed = not self._shift
         self.note(PREFIXED if self._is_prefixed else shifted_note(self._shift))
-
-
-def _packed(labels: Iterable[bytes]) -> bytes:
-    return b"\0".join([*labels, b""])
 
 
 def _is_matrix(probe: Probe) -> bool:
@@ -255,4 +255,6 @@ def _is_matrix(probe: Probe) -> bool:
     return _labelled_shape(text.head, text.complete, options.delimiter) is not None
 
 
-MATRIX = document_format("matrix", "adjacency matrix", _is_matrix, Matrix, "delimiter", "skip_lines", "bipartite")
+MATRIX = document_format(
+    "matrix", "adjacency matrix", _is_matrix, Matrix, "delimiter", "skip_lines", "bipartite"
+)
