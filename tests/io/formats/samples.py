@@ -169,5 +169,8 @@ REFUSED = [
     ("<NUMBER OF ZONES> 2\n<END OF METADATA>\nOrigin 1\n 2 : 5.0;\n", "lists trips"),
     (MATRIX[:-8], "truncated"),
     (MATRIX[:-3], "truncated"),
+    (",a,b,Total\na,0,2,2\nb,2,0,2\nTotal,2,2,4\n", "totals"),
+    (",a,b,c,d,e\n" + "".join(f"{label},5,6,7,8,9\n" for label in "abcdE"), "line 6: the row 'E' has no"),
+    ("é b\n".encode() + "b é\n".encode("cp1252"), "line 2: only some lines", {"format": "adjlist"}),
     ("a,b,c\nb,c\n", "--delimiter", {"format": "adjlist"}),
 ]

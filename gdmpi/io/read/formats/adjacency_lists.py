@@ -16,7 +16,7 @@ from gdmpi.io.read.format import Probe
 _NETWORKX_TOP = re.compile(rb"#[^\r\n]*\r?\n# GMT [^\r\n]*\r?\n#")
 _NETWORKX_TOP_LINES = 3
 _COMMENT = re.compile(r"^(?:[#%]|// ).*|[ \t]#.*")
-_BLANKS = re.compile(r"[ \t]+")
+_BLANKS = re.compile("[ \t\u00a0]+")
 _ATTRIBUTE = re.compile(r"""['"]([^'"]{1,200})['"]: (?:np\.\w+\()?['"]?([^,})'"]*)""")
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": ""}
 
@@ -30,6 +30,7 @@ class _Lists(Document):
         self._delimiter = _DELIMITERS.get(self.options.delimiter or "", self.options.delimiter or "")
         self._from_networkx = bool(_NETWORKX_TOP.match(self.part.start))
         skipped = _NETWORKX_TOP_LINES if self._from_networkx else 0
+        self._in_utf8: set[bool] = set()
         self._lines: list[int] = []  # of the edges
         for first, chunk in self.whole_lines():
             self._vertices: list[str] = []
@@ -37,7 +38,7 @@ class _Lists(Document):
             self._weights: list[str] = []
             self._lines.clear()
             for line, raw in enumerate(chunk.splitlines(), first):
-                text = self.decoded(raw.strip(b" \t\x1a"))
+                text = self._decoded_line(line, raw.strip(b" \t\x1a"))
                 if self.has_comments and not self._from_networkx:
                     text = _COMMENT.sub("", text).rstrip(" \t")
                 if text and line > skipped:
@@ -45,6 +46,15 @@ class _Lists(Document):
             if self._vertices or self._ends:
                 yield Batch(pack(self._vertices), b"", pack(self._ends), self._parsed_weights())
         self.finish()
+
+    def _decoded_line(self, line: int, raw: bytes) -> str:
+        """A label is known only by its text, so it must be decoded in the same way on every line."""
+        text = self.decoded(raw)
+        if not raw.isascii():
+            self._in_utf8.add(text.encode() == raw)
+            if len(self._in_utf8) > 1:
+                raise self.error(line, "only some lines are in UTF-8; correct them, or name the --encoding")
+        return text
 
     @abstractmethod
     def take(self, line: int, text: str) -> None: ...
@@ -69,6 +79,8 @@ class _Lists(Document):
 class AdjacencyList(_Lists):
     """`a b c` or `a: b, c` gives the edges from a to b and from a to c."""
 
+    _is_spaced = False  # whether a line has shown that spaces separate the labels
+
     def take(self, line: int, text: str) -> None:
         if self.options.weighted:
             raise no_weights(self.part.name)
@@ -84,9 +96,10 @@ class AdjacencyList(_Lists):
         if not self._delimiter and (colon := re.match(r'([^ \t"]+?) ?:(?:[ \t]|$)', text)):
             return [colon[1], *filter(None, re.split(r"[ \t,]+", text[colon.end() :]))]
         if not self._delimiter and '"' not in text:
-            if re.search("[,;]", text) and not self._vertices and self.options.delimiter is None:
+            if re.search("[,;]", text) and not self._is_spaced and self.options.delimiter is None:
                 raise self.error(line, f"name the --delimiter of {shown(text)}: a character, or space")
-            return _BLANKS.split(text)
+            self._is_spaced = True
+            return list(filter(None, _BLANKS.split(text))) or [text]
         try:
             row = text if self._delimiter else text.replace("\t", " ")
             fields = next(csv.reader([row], delimiter=self._delimiter or " ", skipinitialspace=True))

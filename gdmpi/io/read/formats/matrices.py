@@ -23,6 +23,7 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
 _NO_EDGE = {b"na", b"nan", b"n/a", b"#n/a", b"null", b"none", b"inf", b"infinity", b"-", b".", b"false"}
 _EDGE = {b"true", b"x"}
 _TWO_KINDS = "if rows and columns are two kinds of vertex, use --bipartite"
+_TOTALS = {b"total", b"totals", b"grand total", b"sum", b"all"}
 _MOST_TITLES = 3
 _ROWS_COMPARED = 50
 # Fewer rows of integers may look like a matrix by chance.
@@ -56,7 +57,19 @@ def _labelled_shape(head: bytes, is_whole: bool, delimiter: str | None) -> _Shap
                 fits &= bool(corner or body.widths.min() == size + 1) and (rows.widths[:titles] < size).all()
                 if size > 1 and fits and _has_labels(header, body[:_ROWS_COMPARED], corner, size, is_whole):
                     return _Shape(dialect, titles, corner)
+            if _has_most_labels(header, body[:_ROWS_COMPARED]):
+                return _Shape(dialect, titles, int(np.median(body.widths) <= header.widths[0]))
     return None
+
+
+def _has_most_labels(header: Rows, body: Rows) -> bool:
+    """A matrix with a slip in it is still one, so that the slip is reported and no edge list is seen."""
+    if header.widths[0] <= _CONVINCING_SIZE:
+        return False
+    fields = header.fields()
+    across = {header.raw(field) for field in fields[header.integers(fields)[1] & TEXT != 0]}
+    shared = len(across.intersection(map(body.raw, body.firsts)))
+    return shared >= _CONVINCING_SIZE and 4 * shared >= 3 * len(body)
 
 
 def _has_labels(header: Rows, body: Rows, corner: int, size: int, is_whole: bool) -> bool:
@@ -155,6 +168,10 @@ class Matrix(Document):
             self._labels = unpack(self._text(lines, rows[:1].fields()[shape.corner :]))
             if not all(self._labels) or len(set(self._labels)) < len(self._labels):
                 raise lines.error(0, "a label is empty, or occurs twice; give each column its own")
+            if self._labels[-1].lower() in _TOTALS and self.options.format is None:
+                raise lines.error(
+                    0, "the last column may hold totals; remove them, or keep it as a vertex with --format matrix"
+                )
             lines.rows = rows[1:]
         self._known = set(self._labels)
         self._shift, self._is_prefixed = 0, False
@@ -208,7 +225,7 @@ class Matrix(Document):
             if label not in self._known and not self.options.bipartite:
                 raise lines.error(
                     row,
-                    f"the row {shown(label.decode())} has no column; {_TWO_KINDS}",
+                    f"the row {shown(label.decode())} has no column; correct its label, or {_TWO_KINDS}",
                 )
             self._seen.add(label)
         return labels
