@@ -52,9 +52,10 @@ def _labelled_shape(head: bytes, is_whole: bool, delimiter: str | None) -> _Shap
             header, body = rows[titles : titles + 1], rows[titles + 1 :]
             for corner in (1, 0):
                 size = int(header.widths[0]) - corner
-                fits = len(body) <= size and (body.widths <= size + 1).all()
+                fits = bool(len(body) <= size and (body.widths <= size + 1).all())
                 # Without a corner, only the length of the rows shows that the first column is extra.
-                fits &= bool(corner or body.widths.min() == size + 1) and (rows.widths[:titles] < size).all()
+                fits &= bool(corner or body.widths.min() == size + 1)
+                fits &= bool((rows.widths[:titles] < size).all())
                 if size > 1 and fits and _has_labels(header, body[:_ROWS_COMPARED], corner, size, is_whole):
                     return _Shape(dialect, titles, corner)
             if _has_most_labels(header, body[:_ROWS_COMPARED]):
@@ -170,7 +171,8 @@ class Matrix(Document):
                 raise lines.error(0, "a label is empty, or occurs twice; give each column its own")
             if self._labels[-1].lower() in _TOTALS and self.options.format is None:
                 raise lines.error(
-                    0, "the last column may hold totals; remove them, or keep it as a vertex with --format matrix"
+                    0,
+                    "the last column may hold totals; remove them, or keep it as a vertex with --format matrix",
                 )
             lines.rows = rows[1:]
         self._known = set(self._labels)
