@@ -8,6 +8,8 @@ import pytest
 
 from gdmpi.errors import GdmpiError
 from gdmpi.graph import limits
+from gdmpi.io.read.documents import document, markup
+from gdmpi.io.read.formats import gml
 from gdmpi.parallel.comm import Comm
 from tests.io.formats import downloads
 from tests.io.formats.bv_writer import bv_files, random_lists
@@ -106,6 +108,7 @@ def fuzz(folder, counts):
         sample = kind(folder)
         graphs.append(0)
         for seed in range(count):
+            document.BLOCK_BYTES = markup.BLOCK_BYTES = gml.BLOCK_BYTES = [90, 1 << 18][seed % 2]
             files, options = sample(random.Random(seed))
             for name, content in files.items():
                 Path(folder, name).write_bytes(content)

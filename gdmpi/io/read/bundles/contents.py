@@ -32,6 +32,8 @@ _LAYOUTS = [
         (r"_net\.(tntp|txt)$", r"_(trips|flow|nodes?)\.(tntp|txt)$"),
         (r"\.graph$", r"\.(properties|offsets|obl|ef|stats|ids|urls|(in|out)degree)$"),  # WebGraph
         (r"\.e$", r"\.properties$|-(BFS|CDLP|LCC|PR|SSSP|WCC)$"),  # Graphalytics
+        (r"\.(net|paj)$", r"\.(clu|vec|per|cls|nam)$"),  # Pajek
+        (r"\.cites$", r"\.content$"),  # LINQS
         (r"\.gr$", r"\.co$"),  # DIMACS
     ]
 ]

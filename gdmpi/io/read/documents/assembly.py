@@ -87,7 +87,8 @@ def _read_document(comm: Comm, input: Input, options: ReadOptions, kind: type[Do
     pieces.arcs = kind.declares_arcs and not pieces.symmetric
     graph = numbered_graph(comm, input.name, pieces, numbering, options.weighted, options.directed)
     graph.notes[:0] = found.notes
-    graph.reading = replace(graph.reading, weight=found.weight)
+    if kind.names_weights:
+        graph.reading = replace(graph.reading, weight=found.weight)
     return graph
 
 

@@ -55,6 +55,7 @@ class Document(ABC):
     """One reading of a file. Its methods run on rank 0 alone, and raise there alone."""
 
     declares_arcs = True  # whether a one-way edge is meant as one, and is not just written once
+    names_weights = True  # whether the weights have a name in the file
     unit_weights = False  # whether the format says that an edge without a weight has the weight 1
 
     def __init__(self, part: Part, options: ReadOptions, weight: str | None, room: int) -> None:

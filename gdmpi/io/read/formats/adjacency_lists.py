@@ -143,7 +143,7 @@ class MultilineList(_Lists):
 class Lgl(_Lists):
     """A line `# a` gives a vertex. Each neighbour follows on its own line, perhaps with a weight."""
 
-    has_comments = False
+    has_comments = names_weights = False
     _vertex = ""
 
     def take(self, line: int, text: str) -> None:

@@ -1,7 +1,6 @@
 """Dense adjacency matrices in text: a row and a column for each vertex, usually with their labels."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,114 +13,24 @@ from gdmpi.io.read.documents.packed import integers, pack_bytes, unpack
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.format import Probe
 from gdmpi.io.read.sides import LARGEST_SHIFTED, PREFIXED, shifted_note
-from gdmpi.io.read.text.numbers import EMPTY, INEXACT, NOT_NUMBER, TEXT
-from gdmpi.io.read.text.rows import Rows, first_of
-from gdmpi.io.read.text.tokens import COMPLETE, Dialect
+from gdmpi.io.read.text.matrix_shapes import (
+    EDGE_WORDS,
+    ROWS_COMPARED,
+    Shape,
+    is_word_of_cells,
+    labelled_shape,
+    named_shape,
+)
+from gdmpi.io.read.text.numbers import EMPTY, INEXACT, TEXT
+from gdmpi.io.read.text.rows import first_of
+from gdmpi.io.read.text.tokens import COMPLETE
 
-_DELIMITERS = ("\t", ";", ",", "|", "")
-_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
-_NO_EDGE = {b"na", b"nan", b"n/a", b"#n/a", b"null", b"none", b"inf", b"infinity", b"-", b".", b"false"}
-_EDGE = {b"true", b"x"}
 _TWO_KINDS = "if rows and columns are two kinds of vertex, use --bipartite"
 _TOTALS = {b"total", b"totals", b"grand total", b"sum", b"all"}
-_MOST_TITLES = 3
-_ROWS_COMPARED = 50
-# Fewer rows of integers may look like a matrix by chance.
-_CONVINCING_SIZE = 4
-
-
-class _Shape(NamedTuple):
-    dialect: Dialect
-    titles: int  # rows above the header
-    corner: int | None  # the header's fields before the first label; None if there is no header
-    left: int = 1  # a row's fields before its first cell
-
-
-def _dialects(delimiter: str | None) -> list[Dialect]:
-    choices = _DELIMITERS if delimiter is None else [_DELIMITER_NAMES.get(delimiter, delimiter)]
-    return [Dialect(choice, has_text=True) for choice in choices if len(choice.encode()) <= 1]
-
-
-def _labelled_shape(head: bytes, is_whole: bool, delimiter: str | None) -> _Shape | None:
-    """The rows start with the labels that a header above them gives, and go on with numbers."""
-    for dialect in _dialects(delimiter):
-        if dialect.delimiter.encode() not in head:
-            continue
-        rows = Rows(head, dialect)
-        for titles in range(min(_MOST_TITLES + 1, len(rows) - 1)):
-            header, body = rows[titles : titles + 1], rows[titles + 1 :]
-            for corner in (1, 0):
-                size = int(header.widths[0]) - corner
-                fits = bool(len(body) <= size and (body.widths <= size + 1).all())
-                # Without a corner, only the length of the rows shows that the first column is extra.
-                fits &= bool(corner or body.widths.min() == size + 1)
-                fits &= bool((rows.widths[:titles] < size).all())
-                if size > 1 and fits and _has_labels(header, body[:_ROWS_COMPARED], corner, size, is_whole):
-                    return _Shape(dialect, titles, corner)
-            if _has_most_labels(header, body[:_ROWS_COMPARED]):
-                return _Shape(dialect, titles, int(np.median(body.widths) <= header.widths[0]))
-    return None
-
-
-def _has_most_labels(header: Rows, body: Rows) -> bool:
-    """A matrix with a slip in it is still one, so that the slip is reported and no edge list is seen."""
-    if header.widths[0] <= _CONVINCING_SIZE:
-        return False
-    fields = header.fields()
-    across = {header.raw(field) for field in fields[header.integers(fields)[1] & TEXT != 0]}
-    shared = len(across.intersection(map(body.raw, body.firsts)))
-    return shared >= _CONVINCING_SIZE and 4 * shared >= 3 * len(body)
-
-
-def _has_labels(header: Rows, body: Rows, corner: int, size: int, is_whole: bool) -> bool:
-    across = [header.raw(field) for field in header.fields()[corner:]]
-    down = [body.raw(field) for field in body.firsts]
-    if len(set(across) - {b""}) < size or len(set(down)) < len(down) or not set(down) <= set(across):
-        return False
-    if len(down) < min(size, 2) and is_whole:
-        return False
-    cells = np.setdiff1d(body.fields(), body.firsts)
-    if not all(map(_is_word_of_cells, map(body.raw, cells[body.integers(cells)[1] & TEXT != 0][:1000]))):
-        return False
-    worded = (header.integers(header.fields())[1] & NOT_NUMBER) != 0
-    if worded[corner:].any() or (worded[0] and size >= _CONVINCING_SIZE):
-        return True
-    # Under labels that are numbers, a small matrix shows itself by its empty diagonal.
-    in_order = down == across[: len(down)] and (body.widths == size + 1).all()
-    if not in_order or (is_whole and len(down) < min(size, _ROWS_COMPARED)):
-        return False
-    return (
-        bool(worded[0] or size >= _CONVINCING_SIZE)
-        and not body.integers(body.column(np.arange(len(body)) + 1))[0].any()
-    )
-
-
-def _is_word_of_cells(text: bytes) -> bool:
-    return text.lower() in _NO_EDGE or text.lower() in _EDGE
-
-
-def _named_shape(head: bytes, delimiter: str | None) -> _Shape | None:
-    """The user has said that this is a matrix. It has a header if its first field is no number."""
-    samples = [(Rows(head, dialect), dialect) for dialect in _dialects(delimiter)]
-    fitting = [(rows, dialect) for rows, dialect in samples if len(rows) and rows.widths[0] > 1]
-    if not fitting:
-        return None
-    rows, dialect = fitting[0]
-    if not rows.integers(rows.firsts[:1])[1][0] & NOT_NUMBER:
-        return _Shape(dialect, 0, None, 0)
-    if (
-        rows.text(rows.firsts[0])
-        and (rows.widths == rows.widths[0]).all()
-        and len(rows) <= rows.widths[0] + 1
-    ):
-        labels_down = (rows.integers(rows.firsts[1:])[1] & NOT_NUMBER).any()
-        if not labels_down:
-            return _Shape(dialect, 0, 0, 0)
-    return _Shape(dialect, 0, int(rows.widths.max() <= rows.widths[0]))
 
 
 class Matrix(Document):
-    declares_arcs = False
+    declares_arcs = names_weights = False
 
     def batches(self) -> Iterator[Batch]:
         self.found.declares_vertices = False
@@ -148,20 +57,20 @@ class Matrix(Document):
                 len(last.rows) - 1, "the last row is shorter than the rest; the file is truncated"
             )
 
-    def _shape(self) -> _Shape:
+    def _shape(self) -> Shape:
         head, is_whole = b"", True
         for _, chunk in self.whole_lines():
-            if head.count(b"\n") + head.count(b"\r") > 2 * _ROWS_COMPARED or len(head) > 1 << 24:
+            if head.count(b"\n") + head.count(b"\r") > 2 * ROWS_COMPARED or len(head) > 1 << 24:
                 is_whole = False
                 break
             head += chunk
         delimiter = self.options.delimiter
-        shape = _labelled_shape(head, is_whole, delimiter) or _named_shape(head, delimiter)
+        shape = labelled_shape(head, is_whole, delimiter) or named_shape(head, delimiter)
         if shape is None:
             raise self.error(1, "expected a row of a matrix, or its labels; check --delimiter")
         return shape
 
-    def _read_header(self, lines: Lines, shape: _Shape) -> Batch:
+    def _read_header(self, lines: Lines, shape: Shape) -> Batch:
         rows = lines.rows
         if shape.corner is None:
             self._labels = [b"%d" % number for number in range(rows.widths[0])]
@@ -172,7 +81,7 @@ class Matrix(Document):
             if self._labels[-1].lower() in _TOTALS and self.options.format is None:
                 raise lines.error(
                     0,
-                    "the last column may hold totals; remove them, or keep it as a vertex with --format matrix",
+                    "the last column may hold totals; remove them, or read them with --format matrix",
                 )
             lines.rows = rows[1:]
         self._known = set(self._labels)
@@ -182,7 +91,7 @@ class Matrix(Document):
         self._columns = np.array([self._sided(label, 2) for label in self._labels], object)
         return Batch(pack_bytes(self._columns))
 
-    def _read_rows(self, lines: Lines, shape: _Shape) -> Batch:
+    def _read_rows(self, lines: Lines, shape: Shape) -> Batch:
         rows, left = lines.rows, shape.left
         if (row := first_of(rows.widths > len(self._labels) + left)) is not None:
             raise lines.error(row, f"the row has more than the matrix's {len(self._labels):,} columns")
@@ -196,9 +105,9 @@ class Matrix(Document):
         filled = (in_column >= 0) & (flags & EMPTY == 0) & ((values != 0) | (flags & (INEXACT | TEXT) != 0))
         worded = np.flatnonzero(filled & (flags & TEXT != 0))
         for cell, word in zip(worded, unpack(lines.packed(fields[worded]).lower()), strict=True):
-            if not _is_word_of_cells(word):
+            if not is_word_of_cells(word):
                 raise lines.error(in_row[cell], f"{shown(rows.text(fields[cell]))} is not a number")
-            filled[cell] = word in _EDGE
+            filled[cell] = word in EDGE_WORDS
         if (filled & (values != 1) & (flags & TEXT == 0)).any():
             self.saw_attribute("weight")
         in_row = in_row[filled]
@@ -232,10 +141,10 @@ class Matrix(Document):
             self._seen.add(label)
         return labels
 
-    def _reaches_the_end(self, lines: Lines, shape: _Shape) -> Array:
+    def _reaches_the_end(self, lines: Lines, shape: Shape) -> Array:
         return lines.rows.widths == len(self._labels) + shape.left
 
-    def _is_cut(self, lines: Lines, shape: _Shape) -> bool:
+    def _is_cut(self, lines: Lines, shape: Shape) -> bool:
         """Whether the last row lacks cells, even empty ones."""
         delimiter = shape.dialect.delimiter.encode()
         gaps = lines.rows.chunk.count(delimiter, int(lines.rows.places[-1])) if delimiter else 0
@@ -249,7 +158,7 @@ class Matrix(Document):
             return b"%d:%b" % (side, label)
         return b"%d" % (int(label) + self._shift) if self._shift and side == 2 else label
 
-    def _separate_sides(self, shape: _Shape) -> None:
+    def _separate_sides(self, shape: Shape) -> None:
         """Choose how to rename, as for a table, if a label names both a row and a column."""
         down: list[bytes] = []
         for line, chunk in self.whole_lines(shape.dialect):
@@ -271,7 +180,7 @@ def _is_matrix(probe: Probe) -> bool:
     options, text = probe.options, probe.text
     if options.columns is not None or options.header is False or len(probe.input.parts) > 1:
         return False
-    return _labelled_shape(text.head, text.complete, options.delimiter) is not None
+    return labelled_shape(text.head, text.complete, options.delimiter) is not None
 
 
 MATRIX = document_format(

@@ -27,6 +27,7 @@ _SIDE_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 
 class Pajek(Document):
+    names_weights = False
     unit_weights = True
 
     def batches(self) -> Iterator[Batch]:
