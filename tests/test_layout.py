@@ -15,7 +15,9 @@ def imports():
 
 
 def test_imports_point_down():
-    inward = [(path, name[1]) for path, name in imports() if name[0] == "gdmpi" and name[1] in LAYERS]
+    inward = [
+        (path, name[1]) for path, name in imports() if name[0] == "gdmpi" and set(name[1:2]) & set(LAYERS)
+    ]
     assert len(inward) > 100
     assert [pair for pair in inward if LAYERS.index(pair[1]) > LAYERS.index(pair[0].parts[0])] == []
 
