@@ -30,12 +30,11 @@ def register(commands: flags.Commands) -> None:
     )
     flags.add_graph(parser)
     flags.add_output(parser, "save as HDF5, or as rows of vertex,eccentricity,lower,upper (.csv)")
-    stopping = parser.group(STOPPING)
-    stopping.add_argument("--sweeps", type=int, metavar="N", help="stop with the bounds after N searches")
-    flags.add_time_limit(parser)
-    stopping.add_argument(
-        "--checkpoint", metavar="FILE", help="save the search here, and resume it if the file exists"
+    parser.group(STOPPING).add_argument(
+        "--sweeps", type=int, metavar="N", help="stop with the bounds after N searches"
     )
+    flags.add_time_limit(parser)
+    flags.add_checkpoint(parser)
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> int:

@@ -1,91 +1,20 @@
-"""gdmpi beside NetworKit and SciPy. The tools take turns, so that a noisy machine slows them alike."""
+"""gdmpi beside NetworKit, igraph and SciPy. They take turns, so that a noisy machine slows them alike."""
 
 import argparse
-import json
 import statistics
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-import h5py
 import numpy as np
 
-from bench.launch import RunFailed, gdmpi_json, output_of
+from bench.eccentricity import eccentricity
+from bench.race import RANKS, Row, Run, Subject, ours, require, theirs
 from bench.tables import markdown, size
 from gdmpi import DistanceOracle
 
-Run = dict[str, Any]
-Row = dict[str, Any]
-RANKS = (1, 2)
-# NetworKit's reader looks for each edge in its row, which takes minutes on larger graphs with hubs.
-_MOST_TEXT_EDGES = 5_000_000
 _BULK_PAIRS = 1_000_000
-
-
-class Subject:
-    """A graph in the forms that every tool can read, with vertices numbered from 0."""
-
-    def __init__(self, source: str, folder: Path, repeats: int) -> None:
-        self.source, self.name, self.folder, self.repeats = source, Path(source).name, folder, repeats
-
-    def convert(self, name: str, *flags: str) -> Path:
-        path = self.folder / name
-        gdmpi_json("convert", self.source, path, *flags)
-        with h5py.File(path, "r+") as file:
-            count = len(file.pop("labels"))
-            file["labels"] = np.arange(count)
-        return path
-
-    @cached_property
-    def hdf5(self) -> Path:
-        return self.convert("graph.h5")
-
-    @cached_property
-    def plainest(self) -> Path:
-        """An edge list, unless the graph is too large for one, or has vertices without edges."""
-        with h5py.File(self.hdf5) as file:
-            if len(file["neighbors"]) > 2 * _MOST_TEXT_EDGES or not np.diff(file["offsets"]).all():
-                return self.hdf5
-        gdmpi_json("convert", self.hdf5, self.folder / "graph.txt")
-        return self.folder / "graph.txt"
-
-    def race(self, *runners: Callable[[], Run]) -> list[Run]:
-        """Each runner's last result with the medians of its costs."""
-        turns = [[_with_process_time(runner) for runner in runners] for _ in range(self.repeats)]
-        costs = ("read", "compute", "process", "peak")
-        return [
-            {
-                **runs[-1],
-                **{key: statistics.median(run[key] for run in runs) for key in costs if key in runs[0]},
-            }
-            for runs in zip(*turns, strict=True)
-        ]
-
-
-def _with_process_time(runner: Callable[[], Run]) -> Run:
-    began = time.perf_counter()
-    return {**runner(), "process": time.perf_counter() - began}
-
-
-def ours(ranks: int, *words: object) -> Callable[[], Run]:
-    def run() -> Run:
-        result = gdmpi_json(*words, ranks=ranks)
-        return {**result, **result["seconds"], "peak": result["peak_memory_bytes"]}
-
-    return run
-
-
-def theirs(task: str, path: Path, number: int = 0) -> Callable[[], Run]:
-    return lambda: json.loads(output_of([sys.executable, "-m", "bench.rivals", task, path, number]))
-
-
-def require(agreed: object, subject: Subject, what: str) -> None:
-    if not agreed:
-        raise RunFailed(f"error: {subject.name}: the tools disagree on {what}")
 
 
 def diameter(subject: Subject) -> Iterator[Row]:
@@ -188,7 +117,9 @@ def oracle(subject: Subject) -> Iterator[Row]:
     }
 
 
-COMPARISONS = {compare.__name__: compare for compare in (diameter, decompose, weighted, kcenter, oracle)}
+COMPARISONS = {
+    compare.__name__: compare for compare in (diameter, eccentricity, decompose, weighted, kcenter, oracle)
+}
 
 
 def _sources(names: list[str]) -> Iterator[str]:
@@ -218,6 +149,9 @@ def main() -> None:
     for ranks in RANKS if compare is diameter else ():
         mean = statistics.geometric_mean(row["times faster"] for row in rows if row["N"] == ranks)
         print(f"N = {ranks}: gdmpi computes {mean:.1f} times faster in geometric mean")
+    if compare is eccentricity:
+        mean = statistics.geometric_mean(row["2 ranks / SciPy"] for row in rows)
+        print(f"Two ranks take as long as {mean:.0f} of SciPy's searches in geometric mean")
     if compare is kcenter:
         mean = statistics.geometric_mean(row["radius ratio"] or 1 for row in rows)
         print(f"The radius is {mean:.2f} of Gonzalez's in geometric mean")

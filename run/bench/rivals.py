@@ -54,6 +54,18 @@ def diameter(path: str, threads: int) -> dict[str, Any]:
     return {"answer": solver.getDiameter()[0], "read": read, "compute": compute}
 
 
+def eccentricity(path: str, _: int) -> dict[str, Any]:
+    import igraph
+    import numpy as np
+    from scipy.sparse import triu
+
+    upper = triu(_matrix(path))
+    graph = igraph.Graph(upper.shape[0], np.column_stack((upper.row, upper.col)).tolist())
+    values, compute = _timed(graph.eccentricity)
+    counts = np.unique(np.array(values, int), return_counts=True)
+    return {"answer": np.column_stack(counts).tolist(), "compute": compute}
+
+
 def breadth_first(path: str, _: int) -> dict[str, Any]:
     import numpy as np
     from scipy.sparse.csgraph import breadth_first_order
@@ -96,7 +108,8 @@ def bidirectional(path: str, seed: int) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    tasks = {task.__name__: task for task in (diameter, breadth_first, dijkstra, gonzalez, bidirectional)}
+    known = (diameter, eccentricity, breadth_first, dijkstra, gonzalez, bidirectional)
+    tasks = {task.__name__: task for task in known}
     found = tasks[sys.argv[1]](sys.argv[2], int(sys.argv[3]))
     peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024
     print(json.dumps({**found, "peak": peak}))

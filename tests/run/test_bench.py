@@ -102,3 +102,15 @@ def test_peers_compares_with_scipy(comparison):
     own, peer, ratio = {"decompose": (3, 5, 6), "weighted": (5, 6, 7)}[comparison]
     figures = [float(row[column].replace(",", "")) for column in (own, peer, ratio)]
     assert figures[0] / figures[1] == pytest.approx(figures[2], rel=0.05), header
+
+
+@pytest.mark.slow
+def test_eccentricities_are_compared_with_igraph():
+    pytest.importorskip("igraph")
+    settings = {"GDMPI_LAUNCHER": launcher(2)[0]}
+    done = python("-m", "bench.peers", "path:5", "--compare", "eccentricity", "--repeats", 1, env=settings)
+    assert done.returncode == 0, done.stderr
+    header, _, row = (map(str.strip, line.split("|")) for line in done.stdout.splitlines()[2:5])
+    cells = dict(zip(header, row, strict=True))
+    assert cells["sum"] == "16"
+    assert float(cells["igraph s"]) > 0
