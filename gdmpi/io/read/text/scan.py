@@ -29,9 +29,9 @@ T = TypeVar("T")
 
 CHUNK_BYTES = 1 << 18
 _DEALT_BYTES = 64 << 20
-_CHUNKS_PER_RANK = 8
+_CHUNKS_PER_RANK = 12
 # About how long rank 0 takes to produce a chunk, where parsing one takes 1.
-_STREAMING_COST = {"": 0.05, ".zst": 0.2, ".gz": 0.25, ".xz": 2.0, ".bz2": 4.0}
+_STREAMING_COST = {"": 0.05, ".zst": 0.3, ".gz": 0.4, ".xz": 2.0, ".bz2": 4.0}
 # Once the edges fill this share of the memory, the part read so far is trusted to stand for the rest.
 _TELLING_SHARE = 0.25
 
