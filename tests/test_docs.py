@@ -1,12 +1,13 @@
 """The examples in the docs run, and print what the docs show."""
 
+import base64
 import doctest
 import re
 import shlex
 
 import pytest
 
-from tests.support import ROOT, gdmpi_command
+from tests.support import ROOT, TIMEOUT_SECONDS, environment, gdmpi_command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^\$ (?:mpiexec -n (\d+) )?gdmpi (.*)\n((?:(?!\$ |```).*\n)*)", re.MULTILINE)
@@ -46,6 +47,7 @@ def test_commands_print_what_is_shown(page, tmp_path):
 @pages_with("```pycon")
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "inputs").symlink_to(ROOT / "inputs")
     outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert outcome.attempted > 0 == outcome.failed
 
@@ -58,3 +60,16 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+@pytest.mark.slow
+def test_the_notebook_shows_a_diameter_a_table_and_a_map(tmp_path):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    notebook = nbformat.read(ROOT / "docs" / "networkx.ipynb", as_version=4)
+    client = nbclient.NotebookClient(notebook, timeout=TIMEOUT_SECONDS)
+    client.execute(cwd=tmp_path, env=environment({"IPYTHONDIR": tmp_path}))
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    diameter, table, picture = (output.data for output in outputs if output.output_type == "execute_result")
+    assert f"diameter {23 * 120 + 13 * 80} (exact), from (" in diameter["text/plain"]
+    assert "<th>eccentricity</th>" in table["text/html"]
+    assert base64.b64decode(picture["image/png"]).startswith(b"\x89PNG")

@@ -42,6 +42,8 @@ class Backend:
     @staticmethod
     def can_run(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> bool | str:
         given = inspect.signature(getattr(Backend, name)).bind(*args, **kwargs).arguments
+        # NetworkX keeps what convert_from_nx returned, and would warn that it may be out of date.
+        (getattr(given["G"], "__networkx_cache__", None) or {}).get("backends", {}).pop("gdmpi", None)
         if callable(given.get("weight")):
             return "the weight is a function"
         if given.get("e") is not None or given.get("sp") is not None:
@@ -102,8 +104,6 @@ class Backend:
 
 def _converted(G: Any, weight: Any) -> gdmpi.Graph:
     """Labelled by the nodes' positions, so that results come in NetworkX's order."""
-    # NetworkX has cached what convert_from_nx returned, and would warn of that at the next call.
-    (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop("gdmpi", None)
     position = {node: number for number, node in enumerate(G)}
     ends = np.fromiter((position[end] for edge in G.edges() for end in edge), np.int64).reshape(-1, 2)
     weights = None if weight is None or not len(ends) else _weights(G, weight)

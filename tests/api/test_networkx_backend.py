@@ -91,6 +91,8 @@ def compare_with_networkx():
             found = outcome(getattr(nx, name), graph, backend="gdmpi", **options)
             if isinstance(expected, list):
                 assert sorted(found, key=repr) == sorted(expected, key=repr), (seed, name)
+            elif isinstance(expected, str):
+                assert found == expected, (seed, name)
             else:
                 assert found == pytest.approx(expected, rel=1e-12), (seed, name)
 

@@ -141,3 +141,13 @@ def test_sigterm_to_the_step_gives_the_bounds_so_far(slurm, tmp_path):
         done = finished(process)
     assert done.returncode == 3, done.stderr
     assert json.loads(done.stdout)["upper"] >= ENDLESS_DIAMETER
+
+
+@pytest.mark.slow
+def test_the_tutorials_job(submit, tmp_path):
+    tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    (line,) = [line for line in tutorial.splitlines() if line.startswith("sbatch ")]
+    assert run([*GDMPI, "convert", "mesh:20", "graph.h5"], cwd=tmp_path).returncode == 0
+    code, out, err = submit(*line.partition(" slurm/")[2].split())
+    assert (code, "38 hops (exact)" in out) == ("0:0", True), err
+    assert (tmp_path / "search.h5").exists()
