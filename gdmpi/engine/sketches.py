@@ -35,7 +35,7 @@ def _estimator(unit: int) -> Array:
     return table
 
 
-def _aligned_sketches(count: int) -> Array:
+def aligned_sketches(count: int) -> Array:
     """Each fills one cache line, where NumPy's own alignment would spread it over two."""
     room = np.empty((count + 1) * REGISTERS, np.uint8)
     return room[-room.ctypes.data % REGISTERS :][: count * REGISTERS].reshape(count, REGISTERS)
@@ -48,8 +48,8 @@ class Sketches:
         self.graph = graph
         self.unit = max(min(2**16, 2**60 // graph.vertices**2), 1)
         self._estimator = _estimator(self.unit)
-        self._sketch = _aligned_sketches(graph.slots)
-        self._grown = _aligned_sketches(graph.owned + 1)
+        self._sketch = aligned_sketches(graph.slots)
+        self._grown = aligned_sketches(graph.owned + 1)
         self._size = np.empty(graph.owned, np.int64)
         self._changed = np.zeros(graph.slots, np.bool_)
         self._listed = np.zeros(graph.slots, np.bool_)

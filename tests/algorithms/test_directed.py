@@ -183,7 +183,8 @@ def test_wide_searches_agree_with_scipy_on_graphs_like_citations(monkeypatch):
         ends = np.column_stack((tails, (tails * rng.random(len(tails)) ** 0.2).astype(int)))
         mutual = ends[ends[:, 0] - ends[:, 1] < 4][:, ::-1]
         core = rng.integers(300, 330, (600 * (seed % 2), 2))
-        case = DirectedSample(n, np.vstack((ends, mutual, core)))
+        site = rng.integers(10, 90, (150 * (seed // 2), 2))
+        case = DirectedSample(n, np.vstack((ends, mutual, core, site)))
         check_diameter(seed, case, case.build())
         calls.clear()
         check_eccentricities(seed, case, case.build())

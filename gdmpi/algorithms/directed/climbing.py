@@ -51,22 +51,25 @@ class Climb(NamedTuple):
 @kernel
 def climb(layout: Layout, state: Climb, room: Room, most_work: int) -> None:
     """Renew the open bounds, searching as long as the work so far is below `most_work`."""
-    order, starts = layout.order, layout.starts
     if state.tally[WORK] < most_work:
         # The vertex of greatest bound is the likeliest to set a record, which spares the searches below.
-        top = _choose(state, order, 0)
+        top = _choose(state, layout.order, 0)
         if top >= 0:
             search_from(layout, state, room, top)
-    for component in range(len(starts) - 1):
-        if not renew(layout, state, room, component):
-            continue
-        while state.tally[WORK] < most_work:
-            source = _choose(
-                state, order[starts[component] : starts[component + 1]], state.tally[SEARCHES] % 3
-            )
-            if source < 0:
-                break
-            search_from(layout, state, room, source)
+    for component in range(len(layout.starts) - 1):
+        is_live = renew(layout, state, room, component)
+        while is_live and state.tally[WORK] < most_work:
+            is_live = search_within(layout, state, room, component)
+
+
+@borrowing
+def search_within(layout: Layout, state: Climb, room: Room, component: int) -> bool:
+    """Search from an open vertex of the component, and say whether there was one."""
+    members = layout.order[layout.starts[component] : layout.starts[component + 1]]
+    source = _choose(state, members, state.tally[SEARCHES] % 3)
+    if source >= 0:
+        search_from(layout, state, room, source)
+    return source >= 0
 
 
 @borrowing

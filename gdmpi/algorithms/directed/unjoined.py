@@ -13,7 +13,7 @@ from gdmpi.algorithms.directed.climbing import SEARCHES, SOURCE, TALLIES, TARGET
 from gdmpi.algorithms.directed.findings import Findings
 from gdmpi.algorithms.directed.short_searches import Room, Way, turned_rows
 from gdmpi.algorithms.directed.tarjan import ordered_components
-from gdmpi.algorithms.directed.wide_climbing import LANES, LARGEST_COMPONENT, Lanes, by_height, climb_wide
+from gdmpi.algorithms.directed.wide_climbing import LANES, Lanes, by_height, climb_wide
 from gdmpi.algorithms.quotient.budget import quotient_budget
 from gdmpi.arrays import Array
 from gdmpi.graph.blocks import Blocks
@@ -118,10 +118,8 @@ class GatheredPairs:
     def _is_worth_widening(self) -> bool:
         """A wide search looks at every component, so the searches so far must have cost nearly as much."""
         searches, work = self._state.tally[[SEARCHES, WORK]].tolist()
-        starts = self._layout.starts
-        if self._findings.graph.weighted or searches < LANES or work * LANES < searches * len(starts):
-            return False
-        return bool(np.diff(starts).max() <= LARGEST_COMPONENT)
+        are_costly = searches >= LANES and work * LANES >= searches * len(self._layout.starts)
+        return are_costly and not self._findings.graph.weighted
 
     def _gather(self, values: Array) -> Array:
         return self._comm.gather(values[self._members])[self._numbers]

@@ -1,16 +1,25 @@
-"""`climbing` by hops, many searches at once, for graphs that are almost acyclic and whose searches reach far.
+"""`climbing` by hops, many searches at once, for graphs whose searches reach far in few hops.
 
-A vertex has a byte for each search. One visit to each component, from the top down, makes all of them final.
+A vertex has a byte for each search. Components are visited once, from the top down, until nothing changes.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gdmpi.algorithms.directed.climbing import SEARCHES, WORK, Climb, Layout, is_open, renew, search_from
+from gdmpi.algorithms.directed.climbing import (
+    SEARCHES,
+    WORK,
+    Climb,
+    Layout,
+    is_open,
+    renew,
+    search_from,
+    search_within,
+)
 from gdmpi.algorithms.directed.short_searches import Room, Way
 from gdmpi.arrays import Array, signed, starts_of
-from gdmpi.engine.sketches import REGISTERS, raise_row
+from gdmpi.engine.sketches import REGISTERS, aligned_sketches, raise_row
 from gdmpi.jit import borrowing, kernel
 
 LANES = REGISTERS
@@ -21,8 +30,8 @@ _LOW_BITS, _TOP_BITS = np.uint64(0x7F7F7F7F7F7F7F7F), np.uint64(0x80808080808080
 _WORDS = LANES // 8
 # The spare rows: the bytes to hand on, those of them not barred, and 1 + each search's greatest distance.
 _ONWARD, _ALLOWED, _FARTHEST = range(3)
-# A component is visited until nothing changes in it, which may take as many visits as it has vertices.
-LARGEST_COMPONENT = 64
+# A single search teaches the source's whole component, so one with more vertices than lanes gets these first.
+_SINGLE_SEARCHES = 6
 
 
 def by_height(layout: Layout) -> tuple[Layout, Array]:
@@ -69,18 +78,20 @@ class Lanes(NamedTuple):
     sources: Array  # by lane
     barred: Array  # by lane: the cores that its source reaches
     is_touched: Array  # by component
+    is_pending: Array  # by vertex: has it bytes to hand on?
 
     @classmethod
     def make(cls, layout: Layout) -> "Lanes":
-        table, spare = (np.zeros((rows, LANES), np.uint8) for rows in (len(layout.order), 3))
+        table, spare = aligned_sketches(len(layout.order)), aligned_sketches(3)
+        table.fill(0)
         by_lane = (np.zeros(LANES, np.int64), np.zeros(LANES, np.uint8))
-        is_touched = np.zeros(len(layout.starts) - 1, np.bool_)
-        return cls(table, table.view(np.uint64), spare, spare.view(np.uint64), *by_lane, is_touched)
+        flags = (np.zeros(size, np.bool_) for size in (len(layout.starts) - 1, len(layout.order)))
+        return cls(table, table.view(np.uint64), spare, spare.view(np.uint64), *by_lane, *flags)
 
 
 @kernel
 def climb_wide(layout: Layout, state: Climb, room: Room, lanes: Lanes, most_work: int) -> None:
-    """As `climb`."""
+    """As `climb`, on a layout from `by_height`."""
     _climb_wide(layout, state, room, lanes, most_work)
 
 
@@ -90,12 +101,14 @@ def _climb_wide(layout: Layout, state: Climb, room: Room, lanes: Lanes, most_wor
     for component in range(components):
         if not renew(layout, state, room, component):
             continue
-        for place in range(layout.starts[component], layout.starts[component + 1]):
-            vertex = signed(layout.order[place])
+        first, stop = layout.starts[component], layout.starts[component + 1]
+        for _ in range(_SINGLE_SEARCHES if stop - first > LANES else 0):
+            if state.tally[WORK] < most_work:
+                search_within(layout, state, room, component)
+        for vertex in range(first, stop):
+            while state.tally[WORK] < most_work and state.upper[vertex] >= _START and is_open(state, vertex):
+                search_within(layout, state, room, component)
             if state.tally[WORK] >= most_work or not is_open(state, vertex):
-                continue
-            if state.upper[vertex] >= _START:
-                search_from(layout, state, room, vertex)
                 continue
             lanes.sources[count] = vertex
             count += 1
@@ -111,7 +124,8 @@ def _search_from_all(layout: Layout, state: Climb, room: Room, lanes: Lanes, cou
     for lane in range(count):
         source = lanes.sources[lane]
         lanes.table[source, lane], lanes.barred[lane] = _START, layout.backward.cores[source]
-        lanes.is_touched[layout.component[source]], lanes.spare[_FARTHEST, lane] = True, 0
+        lanes.is_touched[layout.component[source]] = lanes.is_pending[source] = True
+        lanes.spare[_FARTHEST, lane] = 0
     state.tally[WORK] += _descend(layout, lanes, signed(layout.component[lanes.sources[count - 1]]))
     state.tally[SEARCHES] += count
     for lane in range(count):
@@ -133,13 +147,14 @@ def _descend(layout: Layout, lanes: Lanes, top: int) -> int:
         first, stop, is_changed = layout.starts[component], layout.starts[component + 1], True
         while is_changed:
             is_changed = False
-            for place in range(first, stop):
-                vertex = signed(layout.order[place])
-                is_changed |= _hand_on(layout, lanes, vertex)
-                work += 1 + offsets[vertex + 1] - offsets[vertex]
+            for vertex in range(first, stop):
+                if lanes.is_pending[vertex]:
+                    lanes.is_pending[vertex] = False
+                    is_changed |= _hand_on(layout, lanes, vertex)
+                    work += 1 + offsets[vertex + 1] - offsets[vertex]
         lanes.is_touched[component] = False
-        for place in range(first, stop):
-            words = lanes.table_words[layout.order[place]]
+        for vertex in range(first, stop):
+            words = lanes.table_words[vertex]
             for word in range(_WORDS):
                 lanes.spare_words[_ONWARD, word], words[word] = (_TOP_BITS - words[word]) & _LOW_BITS, 0
             raise_row(lanes.spare, _FARTHEST, lanes.spare, _ONWARD)
@@ -162,5 +177,7 @@ def _hand_on(layout: Layout, lanes: Lanes, vertex: int) -> bool:
                 lanes.spare[_ALLOWED, lane] = 0 if is_barred else lanes.spare[_ONWARD, lane]
             row = _ALLOWED
         lanes.is_touched[component] = True
-        is_changed |= raise_row(lanes.table, head, lanes.spare, row) & (component == layout.component[vertex])
+        is_raised = raise_row(lanes.table, head, lanes.spare, row)
+        lanes.is_pending[head] |= is_raised
+        is_changed |= is_raised & (component == layout.component[vertex])
     return is_changed
