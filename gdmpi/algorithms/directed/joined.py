@@ -82,7 +82,7 @@ class JoinedPairs:
 
     def _round(self, drawn: list[tuple[int, int]]) -> Iterator[None]:
         """Two passes. The caller ends the second."""
-        from_sources, to_targets = self._sweep(*zip(*drawn, strict=True))
+        from_sources, to_targets = self._sweep([pair[0] for pair in drawn], [pair[1] for pair in drawn])
         yield
         middles = self._middles([(from_sources[source], to_targets[target]) for source, target in drawn])
         middles = [middle for middle in middles if middle not in self._pairs.stored]
