@@ -56,7 +56,7 @@ COMMANDS: dict[str, Callable[[gdmpi.Graph, Path], object]] = {
     "kcenter": _kcenter,
     "oracle": lambda graph, _: gdmpi.DistanceOracle.build(graph),
     "distances": lambda graph, _: gdmpi.distances(graph, threads=1),
-    "sample": lambda graph, _: gdmpi.distances(graph, method="sample", threads=1),
+    "sample": lambda graph, _: gdmpi.distances(graph, method="sample", samples=64, threads=1),
 }
 
 _DEEP = ("path", "ring", "ladder", "random-tree", "broom", "hubs-with-tail", "mesh", "torus", "geometric")
