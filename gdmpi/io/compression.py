@@ -14,13 +14,13 @@ try:
     from isal import igzip, isal_zlib
 
     _GzipReader: Any = igzip.IGzipFile
-    _ISAL_ERRORS: list[Any] = [isal_zlib.error]
+    _InflateError: Any = isal_zlib.error
 except ImportError:  # ISA-L inflates several times as fast, but is not built for every processor.
-    _GzipReader, _ISAL_ERRORS = gzip.GzipFile, []
+    _GzipReader, _InflateError = gzip.GzipFile, zlib.error
 
 SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 # What the decompressors raise for a damaged or truncated archive.
-STREAM_ERRORS: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, lzma.LZMAError, *_ISAL_ERRORS)
+STREAM_ERRORS = (OSError, EOFError, zlib.error, _InflateError, lzma.LZMAError)
 
 _SIGNATURES = {
     ".gz": rb"\x1f\x8b",
