@@ -19,8 +19,8 @@ COMPUTING = "gdmpi.cli.job:Job.progress"
 SEARCHING = "gdmpi.algorithms.exact.solver:DiameterSearch._extend_history"
 WRITING = "gdmpi.io.hdf5.writer:_Draft.close"
 
-# Little prunes on a torus of odd side, so an exact search of this one outlasts any test.
-ENDLESS, ENDLESS_DIAMETER = "torus:801", 800
+# On a torus of odd side only pairs of single vertices prune, and this one has too many to examine.
+ENDLESS, ENDLESS_DIAMETER = "torus:1501", 1500
 
 
 def throw(error):

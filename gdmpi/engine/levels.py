@@ -9,7 +9,7 @@ import numpy as np
 
 from gdmpi.arrays import Array, Scalar, signed
 from gdmpi.engine.frontier import BATCH, ONE, SHORT_ROW, ZERO, copy_row, list_open_rows, prefetch
-from gdmpi.jit import borrowing, kernel
+from gdmpi.jit import borrowing, hot_loop, kernel
 
 NARROW_UNREACHED, WIDE_UNREACHED = 2**15 - 1, 2**31 - 1
 # How the direction of steps is chosen.
@@ -53,7 +53,7 @@ def should_pull(pulling: int, size: int, edges: int, open_edges: int, vertices: 
     return edges > max(open_edges, 0) // early_exit + vertices // 4
 
 
-@borrowing
+@hot_loop
 def push(
     rows: Adjacency, batch: Array, distance: Array, level: int, queue: Array, size: Scalar, following: Array
 ) -> tuple[Scalar, Scalar]:
@@ -87,7 +87,7 @@ def push(
     return count, fresh
 
 
-@borrowing
+@hot_loop
 def pull(rows: Adjacency, batch: Array, distance: Array, level: int, near: Array, following: Array) -> Scalar:
     """Give `level` to the farther vertices that have a neighbour in the bitmap `near`, and list them."""
     offsets, neighbors = rows.back_offsets, rows.back_neighbors

@@ -23,7 +23,9 @@ _REGIONAL_ROUNDS = 300
 _LEAST_PASSES = 3
 # With fewer levels, most of a search is pulls, which read few edges and spread evenly over any blocks.
 _FEW_LEVELS = 48
-_SCATTERED, _MOST_CUT = 0.2, 0.25
+_SCATTERED, _MOST_CUT = 0.6, 0.25
+# Smaller graphs fit in the cache, however they are numbered.
+_CACHED_VERTICES = 1 << 17
 
 
 class Way(Enum):
@@ -54,7 +56,11 @@ class Planner:
     @property
     def renumbers(self) -> bool:
         """Whether a whole copy should lie in the order of the clusters."""
-        return self.clusters is not None and self.cuts.memory > _SCATTERED
+        return self.clusters is not None and self._is_scattered
+
+    @property
+    def _is_scattered(self) -> bool:
+        return self._graph.vertices > _CACHED_VERTICES and self.cuts.memory > _SCATTERED
 
     def choose(self, lanes: int, levels: int, threads: int) -> Way:
         """The cheapest way for this many searches of about that many levels. The caller makes its copy."""
@@ -75,7 +81,7 @@ class Planner:
         graph, ranks, cuts = self._graph, self._graph.comm.size, self.cuts
         deep, entries = levels > _FEW_LEVELS or graph.weighted, 2 * graph.edges
         search = (graph.vertices + entries / (2 if deep else 12)) / 2 * (3 if graph.weighted else 1)
-        misses = 2.5 if deep and cuts.memory > _SCATTERED else 1
+        misses = 2.5 if deep and self._is_scattered else 1
         shared, turns = lanes * search / ranks, lanes if graph.weighted else 1
         # Blocks that cut few edges let a search run ahead, but its frontier seldom touches them all.
         block_rounds = min(2 * levels, _REGIONAL_ROUNDS + 10 * cuts.blocks * levels)

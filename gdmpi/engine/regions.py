@@ -18,8 +18,8 @@ _REGIONS_PER_RANK = 64
 _MOST_QUOTIENT_EDGES = 1 << 20
 _LEAST_VERTICES = 1 << 12
 _SAMPLED_EDGES = 2000
-# An edge between vertices farther apart than this in memory costs a search a miss in the cache.
-_NEARBY = 1 << 14
+# About so many vertices share the lines of the cache that a search loads for one.
+_NEARBY = 4
 
 
 class Clusters(NamedTuple):
@@ -40,29 +40,27 @@ class Layout(NamedTuple):
 
 
 class Cuts(NamedTuple):
-    """The shares of sampled edges whose ends are far apart in memory, or in two blocks or clusters."""
+    """Shares, by a sample. Clusters that cannot lay the graph out count as cutting every edge."""
 
-    memory: float
-    blocks: float
-    clusters: float
+    memory: float  # of the vertices, those that lie beside one from another cluster; 0 if unknown
+    blocks: float  # of the edges, those between two blocks
+    clusters: float  # and those between two clusters
 
 
 def sample_cuts(graph: BlockGraph, clusters: Clusters | None) -> Cuts:
-    """Clusters that cannot lay the graph out count as cutting every edge. Collective."""
+    """Collective."""
     entries = np.arange(0, graph.offsets[-1], graph.edges // _SAMPLED_EDGES + 1)
     rows, slots = np.searchsorted(graph.offsets, entries, side="right") - 1, graph.neighbors[entries]
-    index = None if clusters is None else clusters.groups.index
-    own = (
-        len(entries),
-        np.count_nonzero(np.abs(rows - slots) > _NEARBY),
-        np.count_nonzero(slots >= graph.owned),
-        len(entries) if index is None else np.count_nonzero(index[rows] != index[slots]),
-        0 if clusters is None else len(clusters.pairs),
-    )
-    sampled, far, remote, cut, quotient_edges = graph.comm.sum(np.array(own)).tolist()
+    scattered, cut, quotient_edges = 0, len(entries), 0
+    if clusters is not None:
+        index, quotient_edges = clusters.groups.index, len(clusters.pairs)
+        scattered = np.count_nonzero(index[rows] != index[np.maximum(rows - _NEARBY, 0)])
+        cut = np.count_nonzero(index[rows] != index[slots])
+    own = (len(entries), scattered, np.count_nonzero(slots >= graph.owned), cut, quotient_edges)
+    sampled, scattered, remote, cut, quotient_edges = graph.comm.sum(np.array(own)).tolist()
     if graph.vertices < _LEAST_VERTICES or quotient_edges > _MOST_QUOTIENT_EDGES or not sampled:
         cut = sampled = max(sampled, 1)
-    return Cuts(far / sampled, remote / sampled, cut / sampled)
+    return Cuts(scattered / sampled, remote / sampled, cut / sampled)
 
 
 def lay_out(graph: BlockGraph, clusters: Clusters, ranks: int) -> Layout:

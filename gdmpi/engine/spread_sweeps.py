@@ -20,7 +20,7 @@ from gdmpi.jit import borrowing, inline, kernel
 
 _NONE = WIDE_UNREACHED
 # The greatest quota would finish a pass in this many rounds. The least is about what a round costs.
-_LEAST_ROUNDS, _LEAST_QUOTA = 200, 2000
+_LEAST_ROUNDS, _LEAST_QUOTA = 200, 1000
 # Bounds the table that sorts the claims.
 _FARTHEST_AHEAD = 1 << 14
 
@@ -65,7 +65,7 @@ def spread_sweeps(graph: BlockGraph, rows: Adjacency, lanes: list[Array], distan
     )
     outbox, outgoing = scratch((width * len(graph.ghosts), 3), np.int32), state.header[:, FOR_YOU]
     mail = (*addresses(graph), state.claims, outbox, state.header)
-    most_quota = max(width * graph.vertices // (comm.size * _LEAST_ROUNDS), 4 * _LEAST_QUOTA)
+    most_quota = max(width * graph.vertices // (comm.size * _LEAST_ROUNDS), 8 * _LEAST_QUOTA)
     # Plain tuples, because numba takes several times as long to accept named ones.
     arguments, waiting, quota = (tuple(rows), tuple(state)), inbox[:0], _LEAST_QUOTA
     while True:

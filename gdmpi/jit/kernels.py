@@ -159,6 +159,11 @@ def borrowing(function: Function) -> Function:
     return cast(Function, Helper(function, no_cpython_wrapper=True, forceinline=True, _nrt=False))
 
 
+def hot_loop(function: Function) -> Function:
+    """A `borrowing` helper that stays a function: in a long kernel, its loop would run out of registers."""
+    return cast(Function, Helper(function, no_cpython_wrapper=True, _nrt=False))
+
+
 def intrinsic(typing: Callable[..., Any]) -> Callable[[Function], Function]:
     """A helper whose compiled form comes from `typing`, as with `numba.extending.intrinsic`.
 

@@ -102,6 +102,23 @@ def test_two_opposite_sweeps_settle_rings_and_grids(name, truth):
     assert result.lower == result.upper == truth
 
 
+@pytest.mark.parametrize("side", [51, 201])
+def test_pairs_of_vertices_settle_a_torus_of_odd_side(side):
+    result = diameter(generate(connect(), f"torus:{side}"), Clustering(), Effort(sweeps=64))
+    assert result.lower == result.upper == side - 1
+
+
+@pytest.mark.parametrize("weights", [None, "integer", "float"])
+def test_pairs_within_partner_groups_are_right(monkeypatch, weights):
+    monkeypatch.setattr(pruning, "_MOST_SINGLES", 1)
+    monkeypatch.setattr(pruning, "_SWEEPS_BEFORE_HALVING", 0)
+    monkeypatch.setattr(pruning, "MOST_GROUPS", 6)
+    tables, table = [], pruning.table_of_members
+    monkeypatch.setattr(pruning, "table_of_members", lambda *given: tables.append(1) or table(*given))
+    solve_exactly((5000, 5150), weights, largest=200)
+    assert len(tables) >= 5
+
+
 def test_finer_groups_settle_a_triangulation():
     corners = Delaunay(np.random.default_rng(1).random((40_000, 2))).simplices
     case = Sample(40_000, np.vstack([corners[:, pair] for pair in ([0, 1], [1, 2], [0, 2])]))
@@ -226,7 +243,7 @@ def test_the_default_budget_counts_work_and_not_sources():
     result = diameter(generate(connect(), "expander:1500"), Clustering(), Effort())
     assert result.exact
     assert result.sweeps > MOST_DEFAULT_WORK
-    assert not diameter(generate(connect(), "torus:201"), Clustering(), Effort()).exact
+    assert not diameter(generate(connect(), "expander:60000"), Clustering(), Effort()).exact
 
 
 def test_small_components_share_their_sweeps():

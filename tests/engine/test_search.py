@@ -7,7 +7,7 @@ from scipy.sparse import coo_array, csgraph
 
 from gdmpi.algorithms.decompose.methods import decompose
 from gdmpi.arrays import unreached
-from gdmpi.engine import regions
+from gdmpi.engine import planning
 from gdmpi.engine.cells import nearest_centers
 from gdmpi.engine.growth import NO_CENTER
 from gdmpi.engine.planning import Planner, Way
@@ -127,7 +127,7 @@ def check_copies(threads):
     """Every way, on a grid with scattered labels beside some isolated vertices."""
     rng, sources = np.random.default_rng(2), [5, 39_000, 40_001, 777, 778]
     ends = grid_edges(rng.permutation(40_000).reshape(100, 400))
-    regions._NEARBY = 100
+    planning._CACHED_VERTICES = 0
     for weights in (None, rng.random(len(ends))):
         graph, rows = Sample(40_003, ends, weights).build(), true_rows(40_003, ends, weights, sources)
         graph.comm.wanted_threads = threads

@@ -1,6 +1,6 @@
 """Choosing the sweeps in one large component.
 
-Sweeps go to the two ends of the worst live pair, which raise the record, and then half way between
+Sweeps go to the two ends of the worst live pair, which raise the record, and then part way between
 them, which bounds every pair like them. Where that settles little, many live vertices are swept at
 once. No choice depends on the number of ranks.
 """
@@ -118,8 +118,10 @@ class _Course:
             if len(ends) == 2:
                 live.prune_between(ends[0].distance, ends[1].distance, record.threshold)
             middles = self._middles(ends)
-            # Ends alone mostly prune little, so a long list of live vertices waits for the middle.
-            yield from self._end_pass(pruning=not middles or 8 * live.count < self._graph.vertices)
+            # Ends alone mostly prune little, so the pairs wait for the middles.
+            if middles and 8 * live.count < self._graph.vertices:
+                live.prune_singly(record.threshold)
+            yield from self._end_pass(pruning=not middles)
             if middles:
                 self._sweep_middles(middles, ends)
                 yield from self._end_pass()
@@ -154,18 +156,22 @@ class _Course:
         yield
 
     def _middles(self, ends: list[Sweep]) -> list[int]:
-        """Two unswept vertices at most. The first is half way between the ends, and of high degree."""
+        """Up to two unswept vertices on the way between the ends, or beyond them."""
+        record = self._record
         if len(ends) < 2 or self._live.count == 0:
             return []
-        graph, record = self._graph, self._record
-        reach, degree, slot = _half_way(graph.offsets, ends[0].distance, ends[1].distance)
-        offers = graph.comm.allgather((reach, -degree, graph.blocks.first + slot))
-        middle = min(offer for offer in offers if offer[1] <= 0)[2]
-        if middle in record.sources:
-            return []
         # The far end of a new record may be the end of a longer path still.
-        beyond = [end.farthest for end in ends if end.farthest in (record.endpoints or ())]
-        return [vertex for vertex in dict.fromkeys([middle, *beyond]) if vertex not in record.sources][:2]
+        far = [end.farthest for end in ends if end.farthest in (record.endpoints or ())]
+        beyond = [vertex for vertex in far if vertex not in record.sources][:1]
+        # Two sources take no longer than one on two cores, and at a third from each end they settle more.
+        shares = [(1, 1)] if beyond else [(1, 1), (1, 2)] if self._sweeps == 2 else [(2, 1), (1, 2)]
+        graph, rows = self._graph, (ends[0].distance, ends[1].distance)
+        own = [_part_way(graph.offsets, *rows, *share) for share in shares]
+        offers = graph.comm.allgather(
+            [(reach, -degree, graph.blocks.first + slot) for reach, degree, slot in own]
+        )
+        middles = [min(lane)[2] for lane in zip(*offers, strict=True)]
+        return [vertex for vertex in dict.fromkeys(middles + beyond) if vertex not in record.sources]
 
     def _sweep_middles(self, middles: list[int], ends: list[Sweep]) -> None:
         for found in self._sweep(middles):
@@ -207,11 +213,13 @@ class _Course:
 
 
 @kernel
-def _half_way(offsets: Array, one: Array, other: Array) -> tuple[Distance, int, int]:
-    """The least of the greater distances, with the highest degree there and its slot; -1 without vertices."""
-    least, degree, slot = one.dtype.type(0), -1, -1
+def _part_way(
+    offsets: Array, one: Array, other: Array, times_one: int, times_other: int
+) -> tuple[float, int, int]:
+    """The least of the greater multiple of two distances, with the highest degree there and its slot."""
+    least, degree, slot = np.inf, -1, 0
     for i in range(len(one)):
-        reach = max(one[i], other[i])
-        if slot < 0 or reach < least or (reach == least and offsets[i + 1] - offsets[i] > degree):
+        reach = max(float(one[i]) * times_one, float(other[i]) * times_other)
+        if reach <= least and (reach < least or offsets[i + 1] - offsets[i] > degree):
             least, degree, slot = reach, offsets[i + 1] - offsets[i], i
     return least, degree, slot

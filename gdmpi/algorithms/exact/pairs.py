@@ -36,28 +36,26 @@ def pair_table(comm: Comm, far: Array, order: Array, threshold: Distance, single
     return pairs
 
 
-def partner_runs(far: Array, threshold: Distance) -> tuple[Array, Array]:
-    """Each group's partners as runs (first, stop) of groups: where each group's runs start, and the runs."""
-    partners = np.ones((far.shape[1], far.shape[1] + 2), np.bool_)
-    partners[:, 0] = partners[:, -1] = False
-    _mark_partners(far, far.dtype.type(threshold), partners)
-    groups, edges = np.nonzero(partners[:, 1:] != partners[:, :-1])
-    return starts_of(np.bincount(groups[::2], minlength=far.shape[1])), edges.reshape(-1, 2)
+def partner_lists(far: Array, threshold: Distance) -> tuple[Array, Array]:
+    """Where each group's partners start, and the partners."""
+    are_partners = np.ones((far.shape[1], far.shape[1]), np.bool_)
+    _mark_partners(far, far.dtype.type(threshold), are_partners)
+    groups, partners = np.divmod(np.flatnonzero(are_partners), far.shape[1])
+    return starts_of(np.bincount(groups, minlength=far.shape[1])), partners
 
 
-def bound_in_runs(
-    comm: Comm, distances: Array, members: Array, runs: tuple[Array, Array], threshold: Distance
+def table_of_members(
+    comm: Comm, distances: Array, members: Array, partners: tuple[Array, Array], threshold: Distance
 ) -> Array:
-    """The table of single vertices, where each can pair only within its group's runs of columns. Collective.
+    """The pair table of single vertices, given their groups' partners. Collective, with equal arguments.
 
-    The columns of group g start at `members[g]`. Every rank passes the same arguments.
+    `distances` has a column for each vertex, and those of group g start at `members[g]`.
     """
     found, limit = np.full((REACH, distances.shape[1]), -1, distances.dtype), distances.dtype.type(threshold)
-    _share(
-        comm,
-        distances.shape[1],
-        lambda first, stride: _bound_in_runs(distances, members, *runs, limit, first, stride, found),
-    )
+    far, occupied = np.full((len(members) - 1, len(distances)), -1, distances.dtype), np.diff(members) > 0
+    far[occupied] = np.maximum.reduceat(distances, members[:-1][occupied], axis=1).T
+    arguments = (distances, members, far, *partners, limit, found)
+    _share(comm, distances.shape[1], lambda first, stride: _bound_members(*arguments, first, stride))
     return comm.max(found)
 
 
@@ -70,7 +68,7 @@ def _share(comm: Comm, groups: int, fill: Callable[[int, int], None]) -> None:
 @kernel
 def _mark_partners(far: Array, threshold: Scalar, partners: Array) -> None:
     for group in range(far.shape[1]):
-        marks = partners[group, 1:]
+        marks = partners[group]
         for sweep in range(len(far)):
             row, needed = far[sweep], far.dtype.type(threshold - far[sweep, group])
             for other in range(len(row)):
@@ -78,36 +76,44 @@ def _mark_partners(far: Array, threshold: Scalar, partners: Array) -> None:
 
 
 @kernel
-def _bound_in_runs(
+def _bound_members(
     distances: Array,
     members: Array,
-    run_starts: Array,
-    runs: Array,
+    far: Array,
+    starts: Array,
+    partners: Array,
     threshold: Scalar,
+    found: Array,
     first: int,
     stride: int,
-    found: Array,
 ) -> None:
-    count = distances.shape[1]
+    """Fill the columns of every `stride`th group. Here `far` has a row for each group."""
+    number, (sweeps, count) = distances.dtype.type, distances.shape
     room, survivors = np.empty(count, distances.dtype), np.empty(count + 1, np.uint32)
+    own = np.empty(sweeps, distances.dtype)
     for group in range(first, len(members) - 1, stride):
         for vertex in range(members[group], members[group + 1]):
-            partners = 0
-            for run in range(run_starts[group], run_starts[group + 1]):
-                begin, bounds = runs[run, 0], room[: runs[run, 1] - runs[run, 0]]
-                row, own = distances[0, begin:], distances[0, vertex]
-                for other in range(len(bounds)):
-                    bounds[other] = own + row[other]
-                if begin <= vertex < runs[run, 1]:
-                    bounds[vertex - begin] = -1
-                if not _tighten(distances, vertex, begin, threshold, bounds, survivors):
-                    continue
-                for other in range(len(bounds)):
-                    if bounds[other] > threshold:
-                        partners += 1
-                        if bounds[other] > found[BOUND, vertex]:
+            for sweep in range(sweeps):
+                own[sweep] = distances[sweep, vertex]
+            paired = 0
+            for entry in range(starts[group], starts[group + 1]):
+                partner, sweep = np.uint64(partners[entry]), 0
+                while sweep < sweeps and own[sweep] + far[partner, sweep] > threshold:
+                    sweep += 1
+                if sweep == sweeps:
+                    begin = members[partner]
+                    bounds = room[: members[partner + np.uint64(1)] - begin]
+                    for other in range(len(bounds)):
+                        bounds[other] = number(own[0] + distances[0, np.uint64(begin + other)])
+                    if signed(partner) == group:
+                        bounds[vertex - begin] = -1
+                    if not _tighten(distances, vertex, begin, threshold, bounds, survivors):
+                        continue
+                    for other in range(len(bounds)):
+                        paired += bounds[other] > threshold
+                        if bounds[other] > max(threshold, found[BOUND, vertex]):
                             found[BOUND, vertex], found[PARTNER, vertex] = bounds[other], begin + other
-            found[PARTNERS, vertex] = partners
+            found[PARTNERS, vertex] = paired
 
 
 @borrowing

@@ -21,9 +21,9 @@ from gdmpi.algorithms.exact.pairs import (
     PARTNER,
     PARTNERS,
     REACH,
-    bound_in_runs,
     pair_table,
-    partner_runs,
+    partner_lists,
+    table_of_members,
 )
 from gdmpi.arrays import Array, Distance, Scalar, starts_of, unreached
 from gdmpi.engine.search import highest
@@ -42,9 +42,10 @@ _MOST_PATIENCE = 128
 _TELLING_SWEEPS = 16
 # Most graphs are done by then, and would only pay for finer groups.
 _SWEEPS_BEFORE_HALVING = 8
-# Where groups have few partners, the pairs of vertices within those are examined, each time that the work
-# has doubled. They may number this many for each visit so far, and every rank holds this many distances.
-_RUN_PAIRS_PER_VISIT, _MOST_RUN_ENTRIES = 32, 1 << 25
+# Where groups have few partners, the pairs of their members are examined, each time that the work has
+# doubled. Those may number this many for each visit so far, but must take only seconds, as a signal waits.
+_MEMBER_PAIRS_PER_VISIT, _MOST_MEMBER_PAIRS = 64, 1 << 34
+_MOST_GATHERED = 1 << 25  # distances on every rank meanwhile
 
 
 class _Column(NamedTuple):
@@ -68,7 +69,7 @@ class LiveVertices:
         self._cluster, self._group_of_cluster, self._first_groups = cluster, group.astype(np.uint32), groups
         self._groups: Groups | None = None  # made late, when most vertices have been dropped
         self._columns: list[_Column] = []
-        self._work_for_runs = _SWEEPS_BEFORE_HALVING // 2
+        self._work_for_members = 2 * _SWEEPS_BEFORE_HALVING
         narrow = not graph.weighted and graph.vertices < 2**30
         self._kind = np.dtype(np.int32) if narrow else np.result_type(graph.distance_type, np.int64)
 
@@ -122,6 +123,7 @@ class LiveVertices:
 
     def prune(self, threshold: Distance, sweeps: int) -> None:
         """Drop what can be dropped after that much work, then update `upper`, `worst_pair` and `urgency`."""
+        at_first = self.count
         self.prune_singly(threshold)
         # The more sweeps have been needed, the more a pruning may cost, up to what a time limit can bear.
         patience = min(max(sweeps // 8, 1), _MOST_PATIENCE)
@@ -132,9 +134,8 @@ class LiveVertices:
             if self.count <= min(affordable, _MOST_SINGLES):
                 self._prune_vertex_pairs(threshold)
                 return
-            before = self.count
             if not self._prune_group_pairs(threshold, most_groups):
-                if most_groups and sweeps >= self._work_for_runs and 16 * self.count > 15 * before:
+                if sweeps >= self._work_for_members and 2 * self.count > at_first:
                     self._prune_within_partners(threshold, sweeps)
                 return
 
@@ -178,21 +179,23 @@ class LiveVertices:
         """Pairs of vertices, if the groups leave few enough. On a ring no group is ever narrow enough."""
         graph, groups = self.graph, self._groups
         columns = sorted(self._columns[::-1], key=lambda column: column.reach)[:_TELLING_SWEEPS]
-        if groups is None or self.count * len(columns) > _MOST_RUN_ENTRIES:
+        if groups is None or self.count * len(columns) > _MOST_GATHERED:
             return
         members = starts_of(graph.comm.sum(np.bincount(groups.index, minlength=groups.count)))
         far = np.maximum(groups.greatest([distance for distance, _ in columns]), -1)
-        run_starts, runs = partner_runs(far, threshold)
-        runs = members[runs]
-        pairs = np.diff(members) @ np.diff(starts_of(runs[:, 1] - runs[:, 0])[run_starts])
-        if pairs > _RUN_PAIRS_PER_VISIT * sweeps * (graph.vertices + 2 * graph.edges):
-            self._work_for_runs = sweeps * 3 // 2
+        starts, partners = partner_lists(far, threshold)
+        sizes = np.diff(members)
+        pairs = sizes @ np.diff(starts_of(sizes[partners])[starts])
+        if pairs > min(
+            _MEMBER_PAIRS_PER_VISIT * sweeps * (graph.vertices + 2 * graph.edges), _MOST_MEMBER_PAIRS
+        ):
+            self._work_for_members = sweeps * 3 // 2
             return
-        self._work_for_runs = 2 * sweeps
+        self._work_for_members = 2 * sweeps
         vertices, distances = self._gathered(columns)
         order = np.argsort(graph.comm.concatenate(groups.index), kind="stable")
-        found = bound_in_runs(
-            graph.comm, distances.take(order, axis=1), members, (run_starts, runs), threshold
+        found = table_of_members(
+            graph.comm, distances.take(order, axis=1), members, (starts, partners), threshold
         )
         found[PARTNER] = order[found[PARTNER].astype(np.int64)]
         found[:, order] = found.copy()

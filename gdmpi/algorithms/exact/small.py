@@ -12,7 +12,7 @@ import numpy as np
 
 from gdmpi.algorithms.components import Components
 from gdmpi.algorithms.exact.large import LargeComponent
-from gdmpi.algorithms.exact.pairs import BOUND, bound_in_runs
+from gdmpi.algorithms.exact.pairs import BOUND, table_of_members
 from gdmpi.algorithms.exact.record import Record
 from gdmpi.arrays import Array, Distance, starts_of, unreached
 from gdmpi.engine.search import highest
@@ -160,7 +160,7 @@ class _Crowd:
         order = np.argsort(component, kind="stable")
         distances = np.array([route.send(distance[members])[order] for distance in self._sweeps])
         starts = starts_of(np.unique(component, return_counts=True)[1])
-        runs = np.arange(len(starts)), np.column_stack((starts[:-1], starts[1:]))
+        itself = np.arange(len(starts)), np.arange(len(starts) - 1)
         bound = np.empty(len(order), distances.dtype)
-        bound[order] = bound_in_runs(comm.alone(), distances, starts, runs, threshold)[BOUND]
+        bound[order] = table_of_members(comm.alone(), distances, starts, itself, threshold)[BOUND]
         self.bound[members] = np.minimum(self.bound[members], route.reply(bound))
