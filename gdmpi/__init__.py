@@ -32,6 +32,7 @@ from gdmpi.version import __version__
 
 if _typing.TYPE_CHECKING:
     from gdmpi.api.centers import KCenterResult, kcenter
+    from gdmpi.api.compiling import CompileResult, compile
     from gdmpi.api.decomposition import Decomposition, decompose
     from gdmpi.api.distribution import distances
     from gdmpi.api.eccentricities import EccentricityResult, eccentricity
@@ -54,6 +55,7 @@ if _typing.TYPE_CHECKING:
 # Imported at first use, so that `gdmpi --help` loads neither NumPy nor numba.
 _LATE_NAMES = {
     "centers": ("KCenterResult", "kcenter"),
+    "compiling": ("CompileResult", "compile"),
     "decomposition": ("Decomposition", "decompose"),
     "distribution": ("distances",),
     "eccentricities": ("EccentricityResult", "eccentricity"),
@@ -69,6 +71,7 @@ _LATE_NAMES = {
 
 __all__ = [
     "Bounds",
+    "CompileResult",
     "Decomposition",
     "DecompositionSummary",
     "DiameterResult",
@@ -94,6 +97,7 @@ __all__ = [
     "VerificationError",
     "VertexArray",
     "__version__",
+    "compile",
     "decompose",
     "diameter",
     "distances",

@@ -104,7 +104,7 @@ def gdmpi_json(*words, **options):
     return json.loads(done.stdout)
 
 
-def on_ranks(ranks, function, *arguments, env=None):
+def on_ranks(ranks, function, *arguments, env=None, timeout=TIMEOUT_SECONDS):
     """Call a test module's function on every rank of a real job, and return rank 0's JSON-able result.
 
     One launch can check hundreds of cases. An assertion that fails on any rank aborts the job.
@@ -116,7 +116,7 @@ def on_ranks(ranks, function, *arguments, env=None):
         "if MPI.COMM_WORLD.rank == 0: print(json.dumps(result))\n"
     )
     words = (function.__code__.co_filename, function.__name__, json.dumps(arguments, default=str))
-    done = python("-m", "mpi4py", "-c", program, *words, ranks=ranks, env=env)
+    done = python("-m", "mpi4py", "-c", program, *words, ranks=ranks, env=env, timeout=timeout)
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(done.stdout.splitlines()[-1])
 

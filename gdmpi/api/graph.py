@@ -2,6 +2,7 @@
 
 from typing import Any, TypeVar
 
+from gdmpi import jit
 from gdmpi.algorithms import components
 from gdmpi.api.arguments import Path, require_same, same_path
 from gdmpi.api.frames import vertex_frame
@@ -20,6 +21,7 @@ from gdmpi.wording import counted
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 _HOW_TO_MAKE = "make a gdmpi.Graph with gdmpi.read, from_edges, from_scipy or from_networkx"
+_BYTES_AN_EDGE = 12  # in a usual text file
 
 
 class Graph:
@@ -112,6 +114,8 @@ def unwrap(
     require_same(graph._blocks.comm, call, largest_component=bool(largest_component), **arguments)
     with graph._blocks.comm.agreeing():
         require_number("threads", threads, 1, whole=True)
+    kind = [word for word in ("weighted", "directed") if getattr(graph._blocks, word)]
+    jit.expect([call, *kind], graph._blocks.comm.size, _BYTES_AN_EDGE * graph.edges)
     blocks = components.largest_component(graph._blocks) if largest_component else graph._blocks
     blocks.comm.wanted_threads = threads
     return blocks

@@ -12,6 +12,7 @@ from typing import Any, TextIO
 
 from gdmpi import activity, jit
 from gdmpi.algorithms.components import largest_component
+from gdmpi.api.compiling import compiling_progress
 from gdmpi.api.progress import Display, Step
 from gdmpi.cli import flags
 from gdmpi.cli.allocator import reuse_freed_memory
@@ -37,6 +38,7 @@ class Job:
         self.display = Display(sys.stderr if comm.rank == 0 and not arguments.quiet else None)
         self._notes: list[str] = []
         jit.report_to(self.say)
+        jit.show_progress(compiling_progress(self.display))
 
     def note(self, notes: Iterable[str]) -> None:
         """Say what was dropped or assumed, now and in the JSON report."""
@@ -65,7 +67,7 @@ class Job:
         if output is not None:
             check_name(output)
             check_output(self.comm, output, [arguments.graph])
-        jit.expect(arguments.graph, self.comm.size)
+        jit.expect(flags.chosen(arguments), self.comm.size, jit.file_size(arguments.graph))
         reuse_freed_memory()
         gc.freeze()
         gc.enable()

@@ -13,6 +13,7 @@ import traceback
 from typing import NoReturn
 
 from gdmpi.cli import (
+    compile,
     convert,
     decompose,
     diameter,
@@ -46,6 +47,7 @@ _COMMANDS = (
     convert,
     verify,
     plot,
+    compile,
 )
 _BAD_INPUT, _BAD_USAGE = 1, 2
 # Some launchers kill the whole job as soon as one process fails, so the silent ones wait.

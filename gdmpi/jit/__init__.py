@@ -1,11 +1,13 @@
 """Running kernels: as plain Python on small inputs, or compiled by numba, once, and stored."""
 
-from gdmpi.jit.kernels import borrowing, expect, hot_loop, inline, intrinsic, kernel, running
-from gdmpi.jit.status import kernel_seconds, report_to
+from gdmpi.jit.ahead import expect, file_size
+from gdmpi.jit.kernels import borrowing, hot_loop, inline, intrinsic, kernel, running
+from gdmpi.jit.status import kernel_seconds, report_to, show_progress
 
 __all__ = [
     "borrowing",
     "expect",
+    "file_size",
     "hot_loop",
     "inline",
     "intrinsic",
@@ -13,4 +15,5 @@ __all__ = [
     "kernel_seconds",
     "report_to",
     "running",
+    "show_progress",
 ]

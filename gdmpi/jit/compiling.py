@@ -30,7 +30,6 @@ _STORE_VERSION = 2
 
 _store_works = True
 _thread = threading.local()  # `compiling` is set while this thread is inside the compiler
-_announced = False
 
 
 @numba.extending.typeof_impl.register(Helper)
@@ -186,14 +185,11 @@ def is_ready(kernel: Kernel, arguments: tuple[Any, ...]) -> bool:
 
 def prepared(kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
     """The dispatcher, ready for these arguments. None if numba's own settings forbid compiling."""
-    global _announced
     if numba.config.DISABLE_JIT:
         return None
     types = types_of(arguments)
     with status.preparing():
         if not load(kernel, types):
-            if not _announced:
-                _announced = True
-                status.tell("compiling kernels for this machine; later runs reuse them")
+            status.announce_compiling()
             provide(kernel, types)
     return kernel.dispatcher

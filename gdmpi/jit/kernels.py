@@ -22,7 +22,6 @@ _LOADING_STEPS = 30_000  # importing numba, and loading stored kernels
 _FIRST_COMPILING_STEPS = 250_000  # importing all of the compiler, and compiling a first kernel
 _COMPILING_STEPS = 40_000  # compiling one more
 _CALL_STEPS = 10
-_SMALL_FILE_BYTES = 1 << 13
 
 _kernels: list["Kernel"] = []
 _forced_mode: str | None = None
@@ -94,7 +93,8 @@ class Intrinsic(Helper):
 
 class Kernel(Helper):
     def __init__(self, function: Any) -> None:
-        super().__init__(function, nogil=True)
+        # Unless told, it would take `_nrt` from a helper that calls it, and be stored that way.
+        super().__init__(function, nogil=True, _nrt=True)
         self.name = f"{function.__module__}.{function.__qualname__}"
         self.shortcut: Any = None  # the dispatcher, once there is no choice left to make
         self._arity = function.__code__.co_argcount
@@ -127,6 +127,10 @@ class Kernel(Helper):
             steps = 0 if compiler().is_ready(self, arguments) else _COMPILING_STEPS - self._steps
             if (attempt := self._attempt(arguments, steps)).finished:
                 return attempt.value
+        if how == "auto":
+            from gdmpi.jit import ahead
+
+            ahead.before_compiled_call(self, arguments)
         dispatcher = compiler().prepared(self, arguments)
         if dispatcher is None:
             return interpreter.run(self.plain, arguments)
@@ -170,11 +174,3 @@ def intrinsic(typing: Callable[..., Any]) -> Callable[[Function], Function]:
     The decorated function does the same in plain Python. `typing` imports numba itself.
     """
     return lambda plain: cast(Function, Intrinsic(plain, typing))
-
-
-def expect(path: str, ranks: int) -> None:
-    """Load the compiler now if this input is large, so that ranks do not wait for it one after another."""
-    size = os.path.getsize(path) if os.path.isfile(path) else None
-    is_large = ranks > 1 if size is None else size > _SMALL_FILE_BYTES
-    if mode() == "compiled" or (mode() == "auto" and is_large):
-        compiler()

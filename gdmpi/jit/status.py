@@ -6,10 +6,14 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 
+Progress = Callable[[int, int], None]  # takes the kernels that are done, and their total
+
 # Held while numba is loaded, and while it loads or compiles a kernel.
 lock = threading.RLock()
 _seconds = 0.0
 _listener: Callable[[str], None] | None = None
+_progress: Progress | None = None
+_announced = False
 
 
 def kernel_seconds() -> float:
@@ -35,9 +39,23 @@ def report_to(listener: Callable[[str], None] | None) -> None:
     _listener = listener
 
 
-def tell(text: str) -> None:
-    if _listener is not None:
-        _listener(text)
+def show_progress(progress: Progress | None) -> Progress | None:
+    """Return the one that this replaces."""
+    global _progress
+    earlier, _progress = _progress, progress
+    return earlier
+
+
+def advance(done: int, total: int) -> None:
+    if _progress is not None:
+        _progress(done, total)
+
+
+def announce_compiling() -> None:
+    global _announced
+    if _listener is not None and not _announced:
+        _announced = True
+        _listener("compiling kernels for this machine; later runs reuse them")
 
 
 def warn(text: str) -> None:

@@ -16,7 +16,7 @@ from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
-_LOCK_PATIENCE_SECONDS = 60.0
+LOCK_PATIENCE_SECONDS = 60.0
 
 
 def _private_temporary_folder() -> Path:
@@ -46,9 +46,9 @@ def _folders() -> list[Path]:
 @cache
 def _functions() -> set[str]:
     found: set[str] = set()
-    for folder in _folders():
+    for place in _folders():
         with contextlib.suppress(OSError):
-            found |= {name.partition("-")[0] for name in os.listdir(folder) if name.endswith(".kernel")}
+            found |= {name.partition("-")[0] for name in os.listdir(place) if name.endswith(".kernel")}
     return found
 
 
@@ -57,21 +57,33 @@ def mentions(function: str) -> bool:
     return function in _functions()
 
 
+def folder() -> Path:
+    """Where new entries go."""
+    return _folders()[-1]
+
+
+def is_writable() -> bool:
+    return folder().is_dir() and os.access(folder(), os.W_OK)
+
+
+def holds(name: str) -> bool:
+    return read(name) is not None
+
+
 def read(name: str) -> bytes | None:
-    for folder in _folders():
+    for place in _folders():
         with contextlib.suppress(OSError):
-            content = (folder / name).read_bytes()
+            content = (place / name).read_bytes()
             if content[:4] == zlib.crc32(content[4:]).to_bytes(4, "little"):
                 return content[4:]
     return None
 
 
 def write(name: str, payload: bytes) -> None:
-    folder = _folders()[-1]
-    draft = folder / f"{name}.{os.urandom(6).hex()}"
+    draft = folder() / f"{name}.{os.urandom(6).hex()}"
     try:
         draft.write_bytes(zlib.crc32(payload).to_bytes(4, "little") + payload)
-        draft.replace(folder / name)
+        draft.replace(folder() / name)
     except OSError:
         _remove(draft)
 
@@ -90,19 +102,19 @@ def _try_lock(file: BinaryIO, kind: int) -> bool:
 
 
 @contextlib.contextmanager
-def turn_to_compile(name: str) -> Iterator[None]:
-    """Wait while another process compiles this entry. Without working locks, go ahead.
+def turn_to_compile(name: str, wait: bool = True) -> Iterator[bool]:
+    """Lock an entry, and say whether no other process had. Without working locks, go ahead.
 
     Those that waited go on together: if the first could not store the entry, a queue would be slow.
     """
-    path = _folders()[-1] / f"{name}.lock"
+    path, first = folder() / f"{name}.lock", True
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):
             lock = stack.enter_context(open(path, "a+b"))
-            if _try_lock(lock, fcntl.LOCK_EX):
+            if first := _try_lock(lock, fcntl.LOCK_EX):
                 stack.callback(_remove, path)
-            else:
-                give_up = time.monotonic() + _LOCK_PATIENCE_SECONDS
+            elif wait:
+                give_up = time.monotonic() + LOCK_PATIENCE_SECONDS
                 while not _try_lock(lock, fcntl.LOCK_SH) and time.monotonic() < give_up:
                     time.sleep(0.01)
-        yield
+        yield first

@@ -9,8 +9,10 @@ import pytest
 import gdmpi
 from gdmpi import jit
 from gdmpi.parallel.launch import connect
+from tests.digraphs import directed_sample
 from tests.graphs import WEIGHT_KINDS, sample
-from tests.support import ROOT, gdmpi_json, on_ranks
+from tests.jit.workloads import WITHOUT_ROOM
+from tests.support import ROOT, data_folder, gdmpi_json, on_ranks
 
 SCALE = int(os.environ.get("GDMPI_TEST_SCALE", "1"))
 WEIGHTS = (None, None, None, *WEIGHT_KINDS)
@@ -29,7 +31,11 @@ QUESTIONS = (
     lambda graph, seed: gdmpi.decompose(graph, seed=seed),
     lambda graph, seed: gdmpi.decompose(graph, seed=seed, method="mpx"),
     lambda graph, seed: gdmpi.kcenter(graph, max(graph.info().components, min(3, graph.vertices)), seed=seed),
-    lambda graph, seed: gdmpi.distances(graph, seed=seed),
+    lambda graph, seed: gdmpi.distances(graph, seed=seed, registers=128),
+    lambda graph, seed: gdmpi.distances(graph, seed=seed, method="sample", samples=5),
+    lambda graph, seed: gdmpi.distances(graph, exact=True),
+    lambda graph, seed: gdmpi.eccentricity(graph, seed=seed),
+    lambda graph, seed: gdmpi.search(graph, 0, graph.vertices - 1),
     lambda graph, seed: graph.largest_component().info(),
     oracle_answers,
 )
@@ -49,7 +55,7 @@ def answer(question, made, seed, mode):
     with jit.running(mode):
         try:
             return repr(in_full(question(gdmpi.Graph(made.build()), seed)))
-        except gdmpi.OptionError as refusal:
+        except (gdmpi.OptionError, gdmpi.ResourceError) as refusal:
             return f"refused: {refusal}"
 
 
@@ -57,7 +63,9 @@ def compare(seeds):
     """Return how many questions had an answer."""
     answered = 0
     for seed in seeds:
-        made = sample(seed // len(QUESTIONS) + seed, 40, WEIGHTS[seed // len(QUESTIONS) % len(WEIGHTS)])
+        rng = np.random.default_rng(seed)
+        make = directed_sample if rng.random() < 0.3 else sample
+        made = make(int(rng.integers(2**31)), 40, WEIGHTS[rng.integers(len(WEIGHTS))])
         question = QUESTIONS[seed % len(QUESTIONS)]
         interpreted, compiled = (answer(question, made, seed, mode) for mode in ("interpreted", "compiled"))
         assert not connect().any(interpreted != compiled), (seed, interpreted, compiled)
@@ -71,12 +79,31 @@ def test_hundreds_of_graphs():
 
 
 @pytest.mark.slow
-def test_on_several_ranks():
-    assert on_ranks(2, compare, list(range(1000, 1000 + 100 * SCALE))) > 70 * SCALE
+def test_on_several_ranks_that_hold_no_copies():
+    seeds = list(range(10**6, 10**6 + 70 * SCALE))
+    assert on_ranks(2, compare, seeds, env=WITHOUT_ROOM) > 35 * SCALE
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("words", ["diameter --weighted", "kcenter -k 3", "distances"])
+@pytest.mark.filterwarnings("ignore")
+def test_every_reader_of_public_files():
+    paths = [path for path in sorted(data_folder().glob("*/*/*")) if path.stat().st_size < 4000]
+
+    def reading(path, mode):
+        with jit.running(mode):
+            try:
+                graph = gdmpi.read(path, weighted=len(path.name) % 2 == 0)
+            except gdmpi.GdmpiError as refusal:
+                return str(refusal)
+        return repr(in_full([graph.labels, graph.notes, graph._blocks.offsets, graph._blocks.weights]))
+
+    assert len(paths) > 50
+    for path in paths:
+        assert reading(path, "interpreted") == reading(path, "compiled"), path
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("words", ["diameter --weighted", "eccentricity --directed", "distances"])
 def test_a_small_file_needs_neither_numba_nor_the_store(tmp_path, words):
     (tmp_path / "numba.py").write_text("raise ImportError('not for so small a graph')")
     without = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}", "GDMPI_CACHE_DIR": tmp_path / "cache"}

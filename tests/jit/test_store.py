@@ -1,11 +1,10 @@
 """The kernel store, with small kernels of its own so that compiling is quick."""
 
 import os
-import shutil
 
 import pytest
 
-from tests.support import gdmpi_command, python
+from tests.support import python
 
 HELPERS = """
 from gdmpi.jit import inline
@@ -88,14 +87,26 @@ def test_missing_locks_or_a_full_disk_cost_time_only(attempt, tmp_path, call):
     assert [line.split()[0] for line in attempt(ranks=3)] == ["42"] * 3
 
 
-def test_the_note_comes_once_and_only_when_compiling(tmp_path):
-    warm = os.environ.get("GDMPI_CACHE_DIR") or os.path.expanduser("~/.cache/gdmpi")
-    words = ("diameter", "mesh:20")
-    gdmpi_command(*words, ranks=3, env={"GDMPI_CACHE_DIR": warm})
-    # The locks and drafts of other tests come and go meanwhile.
-    left_out = shutil.ignore_patterns("_greatest-*", "_fill_*", "*.kernel.*")
-    cache = shutil.copytree(warm, tmp_path / "cache", ignore=left_out)
-    for notes in (1, 0):
-        done = gdmpi_command(*words, ranks=3, env={"GDMPI_CACHE_DIR": cache})
-        assert "38 hops (exact)" in done.stdout
-        assert done.stderr.count("compiling kernels") == notes
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del numba.core.compiler.CompileResult._reduce",
+        "del numba.core.compiler.CompileResult._rebuild",
+        "del numba.core.codegen.CPUCodegen.magic_tuple",
+    ],
+)
+@pytest.mark.slow
+def test_a_change_inside_numba_costs_only_the_store(attempt, tmp_path, change):
+    if "_rebuild" in change:
+        attempt()
+    (tmp_path / "program.py").write_text(f"import numba\n{change}\n{PROGRAM}\nprint(answer(0.5))")
+    done = python(tmp_path / "program.py", env={"GDMPI_CACHE_DIR": tmp_path / "cache"})
+    assert done.stdout == "42 compiled\n7.0\n"
+    assert done.stderr.count("compiled kernels cannot be stored") == 1
+
+
+@pytest.mark.slow
+def test_an_edit_beside_a_kernel_compiles_nothing(attempt, tmp_path):
+    attempt()
+    (tmp_path / "helpers.py").write_text(f"UNUSED = 1\n{HELPERS}")
+    assert attempt() == ["42 loaded"]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -46,8 +47,11 @@ def submit(slurm, tmp_path):
         queued = run(command, env=slurm | (env or {}), cwd=tmp_path)
         assert queued.returncode == 0, queued.stderr
         job = queued.stdout.strip()
-        meanwhile()
-        wait_until(lambda: not run(["squeue", "--noheader", "--jobs", job], env=slurm).stdout)
+        try:
+            meanwhile()
+            wait_until(lambda: not run(["squeue", "--noheader", "--jobs", job], env=slurm).stdout)
+        finally:
+            run(["scancel", "--quiet", job], env=slurm)
         code = run(["scontrol", "show", "job", job], env=slurm).stdout.partition(" ExitCode=")[2].split()[0]
         return code, (tmp_path / f"{job}.out").read_text(), (tmp_path / f"{job}.err").read_text()
 
@@ -66,7 +70,9 @@ def test_a_diameter_job(submit, tmp_path, launcher):
 @pytest.mark.parametrize("launcher", [None, "mpirun"])
 def test_the_warning_before_the_time_limit_saves_a_search_for_the_next_job(submit, slurm, tmp_path, launcher):
     def warn():
-        wait_until(lambda: any("diameter between" in log.read_text() for log in tmp_path.glob("*.err")))
+        wait_until(
+            lambda: any(re.search("vertices left|error", log.read_text()) for log in tmp_path.glob("*.err"))
+        )
         # What Slurm does for --signal=B:USR1, without the wait for its once-a-minute check.
         run(["scancel", "--batch", "--signal=USR1", "--name=gdmpi-diameter"], env=slurm)
 
