@@ -14,7 +14,7 @@ from gdmpi.algorithms.components import Components
 from gdmpi.algorithms.eccentricity.known import Known
 from gdmpi.algorithms.eccentricity.pairs import OpenPairs
 from gdmpi.algorithms.exact.groups import MOST_GROUPS
-from gdmpi.arrays import Array, Distance, Scalar, unreached
+from gdmpi.arrays import Array, Distance, Scalar, signed, unreached
 from gdmpi.engine.search import highest
 from gdmpi.engine.sweeper import Sweep, sweeper
 from gdmpi.graph.csr import BlockGraph
@@ -26,6 +26,7 @@ _SWEEPS_PER_DRAWN_PAIR = 12
 _SWEEPS_PER_PAIR = 3
 # Sweeping one side vertex by vertex closes its pairs at a known rate. Rounds must beat it by this factor.
 _LEAST_GAIN = 5
+_CHUNK = 256
 
 
 class LargeComponent:
@@ -135,9 +136,16 @@ def _most_central(
     """The least bound on the paths of this length, with the highest degree there and its slot, or -1."""
     number = lower.dtype.type
     least, degree, slot = number(0), 0, -1
-    for i in range(len(lower)):
-        if one[i] != infinite and number(one[i]) + number(other[i]) <= length:
-            own = offsets[i + 1] - offsets[i]
-            if slot < 0 or lower[i] < least or (lower[i] == least and own > degree):
-                least, degree, slot = lower[i], own, i
+    for start in range(0, len(lower), _CHUNK):
+        # Few vertices lie on the paths, and a whole chunk is ruled out at the speed of vectors.
+        chunk, hits = range(np.uint64(start), np.uint64(min(start + _CHUNK, len(lower)))), False
+        for i in chunk:
+            hits |= (one[i] != infinite) & (number(one[i]) <= number(length - number(other[i])))
+        if not hits:
+            continue
+        for i in chunk:
+            if one[i] != infinite and number(one[i]) <= number(length - number(other[i])):
+                own = offsets[signed(i) + 1] - offsets[i]
+                if slot < 0 or lower[i] < least or (lower[i] == least and own > degree):
+                    least, degree, slot = lower[i], own, signed(i)
     return least, degree, slot

@@ -9,7 +9,7 @@ then they are taken in groups, which start as the clusters and are halved.
 import numpy as np
 
 from gdmpi.algorithms.eccentricity.known import Known, tie_factor
-from gdmpi.algorithms.eccentricity.pair_kernels import bound_targets, find_open
+from gdmpi.algorithms.eccentricity.pair_kernels import bound_targets, find_open, greatest_by_group
 from gdmpi.algorithms.eccentricity.side import Side, in_order_of_group
 from gdmpi.algorithms.exact.groups import Groups
 from gdmpi.arrays import Array, unreached
@@ -22,8 +22,8 @@ _SPARE_BYTES = 1 << 26
 _LEAST_ROWS, _MOST_ROWS = 8, 96
 # Every rank holds a table of this many targets, or groups of them. It grows with the sweeps that were needed.
 _LEAST_TARGETS, _MOST_TARGETS = 512, 8192
-_TARGETS_PER_SWEEP = 32
-_ROWS_FOR_HALVING = 6
+_TARGETS_PER_SWEEP = 16
+_ROWS_FOR_HALVING = 4
 
 
 class OpenPairs:
@@ -34,10 +34,12 @@ class OpenPairs:
         self._graph, self._known, self._groups = graph, known, groups
         kind = known.lower.dtype
         self.tie = tie_factor(kind, graph.vertices)
-        sources = in_order_of_group(members[(known.lower < known.upper)[members]], group, groups)
-        targets = members[known.is_target[members]]
-        self.sources = Side(graph.blocks, sources, group[sources], kind)
-        self.targets = Side(graph.blocks, targets, group[targets], kind)
+        sources, targets = (
+            _among(members, chosen) for chosen in (known.lower < known.upper, known.is_target)
+        )
+        sources = in_order_of_group(sources, group, groups)
+        self.sources = Side(graph.blocks, sources, group.take(sources), kind)
+        self.targets = Side(graph.blocks, targets, group.take(targets), kind)
         self.stored: list[int] = []  # the sources of the sweeps in the tables
         self.sweeps = 0
 
@@ -72,7 +74,8 @@ class OpenPairs:
     def prune(self) -> None:
         """Settle the sources, and drop the targets, that have no open pair."""
         most_targets = min(max(_TARGETS_PER_SWEEP * self.sweeps, _LEAST_TARGETS), _MOST_TARGETS)
-        self.targets.keep(self._known.is_target[self.targets.slots], np.arange(len(self.stored)))
+        # Distances of zero close all pairs of a swept target, and spare moving the table twice.
+        self.targets.table[:, np.flatnonzero(~self._known.is_target.take(self.targets.slots))] = 0
         while self.sources.count and self.targets.count:
             before = self.targets.count
             self._prune_once(most_targets)
@@ -110,15 +113,16 @@ class OpenPairs:
         # Sweeps amid the open pairs close the most; of equal ones, the newer stay.
         worth = np.lexsort((-np.arange(len(far)), excess + far.max(axis=1)))
         rows = np.sort(worth[: self.room])
-        kept = is_reached[place] & (bound_targets(targets.table, excess) > 0)
-        known.is_target[targets.slots[~kept]] = False
+        kept = is_reached.take(place) & known.is_target.take(targets.slots)
+        kept &= bound_targets(targets.table, excess) > 0
+        known.is_target[targets.slots.compress(~kept)] = False
         targets.keep(kept, rows)
         self._keep_sources(is_open, rows)
         self.stored = [self.stored[row] for row in rows]
 
     def _keep_sources(self, is_open: Array, rows: Array) -> None:
-        settled = self.sources.slots[~is_open]
-        self._known.upper[settled] = self._known.lower[settled]
+        settled = self.sources.slots.compress(~is_open).astype(np.intp)
+        self._known.upper[settled] = self._known.lower.take(settled)
         self.sources.keep(is_open, rows)
 
     def _target_table(self, most_targets: int) -> tuple[Array, Array]:
@@ -128,10 +132,19 @@ class OpenPairs:
             tables = comm.allgather(targets.table)
             first = sum(table.shape[1] for table in tables[: comm.rank])
             return np.concatenate(tables, axis=1), np.arange(first, first + len(targets.slots))
-        groups, rows = Groups(comm, targets.group, self._groups), list(targets.table)
+        groups = Groups(comm, targets.group, self._groups)
         while True:
-            occupied = groups.greatest(rows[:1])[0] >= 0
-            if 2 * np.count_nonzero(occupied) > most_targets or not groups.halve(rows[-_ROWS_FOR_HALVING:]):
+            occupied = comm.max(np.bincount(groups.index, minlength=groups.count)) > 0
+            is_fine = 2 * np.count_nonzero(occupied) > most_targets
+            if is_fine or not groups.halve(list(targets.table[-_ROWS_FOR_HALVING:])):
                 break
-        targets.group, self._groups = groups.index, groups.count
-        return groups.greatest(rows).compress(occupied, axis=1), (np.cumsum(occupied) - 1).take(groups.index)
+        # Empty groups are dropped, so that every table by group stays small.
+        targets.group = (np.cumsum(occupied) - 1).astype(np.uint32).take(groups.index)
+        self._groups = int(np.count_nonzero(occupied))
+        far = comm.max(greatest_by_group(targets.table, targets.group, self._groups))
+        return np.ascontiguousarray(far.T), targets.group
+
+
+def _among(slots: Array, chosen: Array) -> Array:
+    """Those of some ascending slots that are `chosen`, which is by owned vertex."""
+    return slots if chosen.all() else slots.compress(chosen.take(slots))

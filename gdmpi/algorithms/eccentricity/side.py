@@ -7,7 +7,7 @@ from gdmpi.graph.blocks import Blocks
 from gdmpi.hashing import draw
 from gdmpi.jit import kernel
 
-_SPARE_ROWS = 12
+_SPARE_ROWS = 24
 
 
 class Side:
@@ -43,10 +43,10 @@ class Side:
 
     def keep(self, kept: Array, rows: Array) -> None:
         """Drop the vertices that are not `kept`, and all but these ascending rows. Collective."""
-        places = np.flatnonzero(kept).astype(np.uint32)
+        places = np.flatnonzero(kept)
         if len(places) < len(self.slots) or len(rows) < self._rows:
-            _compact(self._entries, len(self.slots), rows, places)
-            self.slots, self.group, self._rows = self.slots[kept], self.group[kept], len(rows)
+            _compact(self._entries, len(self.slots), rows, places.astype(np.uint32))
+            self.slots, self.group, self._rows = self.slots.take(places), self.group.take(places), len(rows)
         self.count = self._blocks.comm.sum(len(self.slots))
 
     def vertices(self, places: Array) -> Array:
