@@ -7,6 +7,7 @@ from gdmpi.algorithms.distances import methods
 from gdmpi.api.graph import tied, unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
+from gdmpi.api.watching import reporting
 from gdmpi.options import Surveying
 from gdmpi.results import DistancesResult
 
@@ -26,6 +27,7 @@ def distances(
     registers: int | None = None,
     largest_component: bool = False,
     seed: int = 0,
+    progress: bool = False,
 ) -> DistancesResult:
     """The mean distance, the effective and harmonic diameters, and the distribution of distances.
 
@@ -35,6 +37,7 @@ def distances(
         samples: Search from this many sources. Four times as many halve the error.
         exact: Search from every vertex.
         registers: For 'hadi'. Four times as many halve the error, and take up to four times as long.
+        progress: Show a progress bar.
 
     >>> import gdmpi
     >>> result = gdmpi.distances("cycle:101", exact=True)
@@ -46,5 +49,6 @@ def distances(
     )
     graph = as_graph(graph, weight, weighted, directed, comm)
     blocks = unwrap(graph, "distances", largest_component, threads, **given)
-    result = methods.distances(blocks, Surveying(**given))
+    with reporting(blocks, progress) as report:
+        result = methods.distances(blocks, Surveying(**given), report)
     return tied(replace(result, notes=graph._news + result.notes), graph)

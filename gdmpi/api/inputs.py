@@ -1,5 +1,6 @@
 """Accepting whatever graph the user has: a path, another library's graph, a matrix or a table of edges."""
 
+import contextlib
 import os
 import pickle
 from collections.abc import Hashable
@@ -160,6 +161,13 @@ def _describe(graph: Any) -> tuple[str, bool, object]:
         return "networkit", graph.isDirected(), (graph.numberOfNodes(), graph.numberOfEdges())
     if hasattr(graph, "tocoo") or (isinstance(graph, np.ndarray) and _is_adjacency(graph)):
         return "matrix", False, graph.shape
+    if (
+        isinstance(graph, list)
+        and len(graph) == 3
+        and all(isinstance(row, list) and len(row) == 3 for row in graph)
+    ):
+        with contextlib.suppress(ValueError):
+            _is_adjacency(np.array(graph))  # for its error, since a list is never taken as a matrix
     if hasattr(graph, "columns") or getattr(getattr(graph, "dtype", None), "names", None):
         return "table", False, None
     if isinstance(graph, bytes | dict) or not (hasattr(graph, "__iter__") or hasattr(graph, "__array__")):

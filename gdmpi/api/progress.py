@@ -62,6 +62,13 @@ class Forecast:
         return Step(line, f"{self._quantity} {known}; {outlook}", fraction)
 
 
+def even_step(text: str, share: float | None, spent: float) -> Step:
+    """For work that goes at an even pace, of which `share` is done after `spent` seconds."""
+    if share:
+        text += f", about {duration(spent * (1 - share) / share)} to go"
+    return Step(text, text, share)
+
+
 class Display:
     """A short run shows nothing. A stream that fails does not stop the work."""
 

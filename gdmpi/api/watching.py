@@ -5,8 +5,9 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
+from gdmpi.activity import Listener
 from gdmpi.algorithms.watch import Standing, Watch
-from gdmpi.api.progress import Display, Forecast
+from gdmpi.api.progress import Display, Forecast, even_step
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.options import require_number
@@ -37,5 +38,20 @@ def watching(
 
     try:
         yield watch
+    finally:
+        display.clear()
+
+
+@contextlib.contextmanager
+def reporting(graph: BlockGraph, progress: bool) -> Iterator[Listener]:
+    """For work that has no bounds to show, but goes at an even pace."""
+    display, began = Display(sys.stderr if progress and graph.comm.rank == 0 else None), time.monotonic()
+
+    def report(text: str, share: float | None) -> None:
+        spent = time.monotonic() - began
+        display.show(even_step(text, share, spent), spent, spent)
+
+    try:
+        yield report
     finally:
         display.clear()

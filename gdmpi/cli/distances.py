@@ -4,6 +4,7 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from gdmpi.api.progress import even_step
 from gdmpi.cli import flags
 from gdmpi.cli.terminal import Rows, length, with_unit
 from gdmpi.options import DISTANCES_METHODS, Surveying
@@ -54,7 +55,13 @@ def run(job: "Job", arguments: argparse.Namespace) -> None:
     )
     weighted = arguments.weighted
     options.method_for(weighted)
-    result = distances(job.read_graph(), options, job.progress, lambda text: job.note([text]))
+    graph = job.read_graph()
+    began = job.clock.working
+
+    def report(text: str, share: float | None) -> None:
+        job.progress(even_step(text, share, job.clock.working - began))
+
+    result = distances(graph, options, report, lambda text: job.note([text]))
 
     def amount(value: float) -> str:
         if result.exact:

@@ -121,6 +121,7 @@ def test_what_is_unclear_is_refused():
     graph = gdmpi.read("path:5")
     for call, words in [
         (lambda: gdmpi.diameter(np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])), "from_edges or"),
+        (lambda: gdmpi.diameter([[0, 1, 0], [1, 0, 1], [0, 1, 0]]), "from_edges or"),
         (lambda: gdmpi.diameter(graph, weighted=True), "read it again with weighted=True"),
         (lambda: gdmpi.diameter(graph, weight="km"), "read already"),
         (lambda: gdmpi.diameter(roads(), weight="km", weighted=False), "naming a weight"),

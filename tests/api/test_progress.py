@@ -51,6 +51,8 @@ def test_python_shows_a_bar_only_when_asked(monkeypatch):
     shown = terminal.getvalue()
     assert "vertices left" in shown and "\n" not in shown
     assert shown.rstrip("\r").rpartition("\r")[2].strip() == ""
+    gdmpi.distances("cycle:31", exact=True, progress=True)
+    assert "of 31 sources, about" in terminal.getvalue()
 
 
 @pytest.mark.slow

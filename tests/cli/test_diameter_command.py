@@ -143,3 +143,10 @@ def test_a_warm_run_imports_no_heavy_library_that_it_does_not_need():
         done = python("-X", "importtime", "-m", "gdmpi", "diameter", "mesh:300")
     assert "numba" in done.stderr
     assert not re.search(r"scipy\.(linalg|sparse)|h5py|matplotlib", done.stderr)
+
+
+def test_floats_are_printed_for_people_and_kept_whole_in_json(tmp_path):
+    (tmp_path / "roads.csv").write_text("source,target,weight\na,b,0.1\nb,c,0.2\n")
+    words = ("diameter", tmp_path / "roads.csv", "--weighted")
+    assert " 0.3 by weight (exact)" in gdmpi_command(*words).stdout
+    assert gdmpi_json(*words)["upper"] == 0.1 + 0.2

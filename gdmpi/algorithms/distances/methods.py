@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gdmpi.activity import Listener
 from gdmpi.algorithms.distances.sampling import Totals, sample_distances
 from gdmpi.algorithms.hadi import distance_distribution, effective_diameter
 from gdmpi.graph.csr import BlockGraph
@@ -23,20 +24,22 @@ Say = Callable[[str], object]
 
 
 def distances(
-    graph: BlockGraph, options: Surveying, progress: Say | None = None, note: Say | None = None
+    graph: BlockGraph, options: Surveying, progress: Listener | None = None, note: Say | None = None
 ) -> DistancesResult:
     """`progress` and `note` are called on every rank, with a line for the user."""
-    progress = progress or (lambda text: None)
+    progress = progress or (lambda text, share: None)
     if options.method_for(graph.weighted) == "hadi":
         return _by_sketches(graph, Sketching(options.registers, options.seed), progress, note)
 
     def report(done: int, sources: int) -> None:
-        progress(f"{done:,} of {sources:,} sources")
+        progress(f"{done:,} of {sources:,} sources", done / sources)
 
     return _result(graph, sample_distances(graph, options.samples, options.exact, options.seed, report))
 
 
-def _by_sketches(graph: BlockGraph, options: Sketching, progress: Say, note: Say | None) -> DistancesResult:
+def _by_sketches(
+    graph: BlockGraph, options: Sketching, progress: Listener, note: Say | None
+) -> DistancesResult:
     notes: list[str] = []
 
     def report(part: int, parts: int, distance: int) -> None:
@@ -44,7 +47,7 @@ def _by_sketches(graph: BlockGraph, options: Sketching, progress: Say, note: Say
             notes.append(_TRY_SAMPLING)
             if note is not None:
                 note(_TRY_SAMPLING)
-        progress(f"pass {part} of {parts}, at distance {distance}")
+        progress(f"pass {part} of {parts}, at distance {distance}", None)
 
     result = distance_distribution(graph, options, report)
     pairs = np.diff(np.array(result.pairs_within, float))
