@@ -121,12 +121,16 @@ class DeltaStepping:
 
     def _advance(self, horizon: Distance, budget: int) -> None:
         graph = self.graph
-        rows = (graph.offsets, graph.neighbors, self._weights)
-        state = (self.distance, self.claims, graph.blocks.first, self._stamps, self._claimed)
         while True:
             self._width, needed = kernels.advance(
-                *rows,
-                *state,
+                graph.offsets,
+                graph.neighbors,
+                self._weights,
+                self.distance,
+                self.claims,
+                graph.blocks.first,
+                self._stamps,
+                self._claimed,
                 self._tally,
                 self._marks,
                 self._keys,

@@ -21,7 +21,7 @@ def lone_sweeps(
     watched = np.empty(0, np.uint32) if watched is None else watched
     lists = scratch((2, vertices + 1), np.uint32)
     _sweep_each(rows, np.concatenate(lanes), starts, watched, names, whole, lists, table, ends)
-    return list(map(tuple, ends.tolist()))
+    return [(eccentricity, farthest) for eccentricity, farthest in ends.tolist()]
 
 
 @kernel

@@ -5,7 +5,7 @@ All give the same distances. Everything is collective.
 
 from dataclasses import dataclass
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -111,10 +111,8 @@ def run_whole(graph: BlockGraph, place: Place, copy: WholeCopy, job: Pass, threa
     lanes = [sources[starts[lane] : starts[lane + 1]] for lane in range(count)]
     watched, cuts = None, graph.blocks.starts
     if own_watched is not None:
-        watched, cuts = (
-            np.concatenate([part[2] for part in parts]),
-            starts_of([len(part[2]) for part in parts]),
-        )
+        by_owner: list[Any] = [part[2] for part in parts]
+        watched, cuts = np.concatenate(by_owner), starts_of(list(map(len, by_owner)))
 
     by_rank = shares(count, comm.size)
     mine = by_rank[comm.rank]

@@ -54,8 +54,8 @@ def sample_cuts(graph: BlockGraph, clusters: Clusters | None) -> Cuts:
     scattered, cut, quotient_edges = 0, len(entries), 0
     if clusters is not None:
         index, quotient_edges = clusters.groups.index, len(clusters.pairs)
-        scattered = np.count_nonzero(index[rows] != index[np.maximum(rows - _NEARBY, 0)])
-        cut = np.count_nonzero(index[rows] != index[slots])
+        scattered = int(np.count_nonzero(index[rows] != index[np.maximum(rows - _NEARBY, 0)]))
+        cut = int(np.count_nonzero(index[rows] != index[slots]))
     own = (len(entries), scattered, np.count_nonzero(slots >= graph.owned), cut, quotient_edges)
     sampled, scattered, remote, cut, quotient_edges = graph.comm.sum(np.array(own)).tolist()
     if graph.vertices < _LEAST_VERTICES or quotient_edges > _MOST_QUOTIENT_EDGES or not sampled:

@@ -173,4 +173,8 @@ def intrinsic(typing: Callable[..., Any]) -> Callable[[Function], Function]:
 
     The decorated function does the same in plain Python. `typing` imports numba itself.
     """
-    return lambda plain: cast(Function, Intrinsic(plain, typing))
+
+    def decorate(plain: Function) -> Function:
+        return cast(Function, Intrinsic(plain, typing))
+
+    return decorate

@@ -115,7 +115,7 @@ def divided(numerator: Any, denominator: Any) -> Any:
 
 def _cast(kind: np.dtype[Any]) -> Callable[[Any], int]:
     unsigned = _UNSIGNED[kind.itemsize]
-    mask, sign = unsigned.mask, 1 << 8 * kind.itemsize - 1
+    mask, sign = (1 << 8 * kind.itemsize) - 1, 1 << 8 * kind.itemsize - 1
     if kind.kind == "u":
         return lambda value: unsigned(int(value) & mask)
     return lambda value: (int(value) + sign & mask) - sign

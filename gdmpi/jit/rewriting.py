@@ -85,9 +85,7 @@ class _Rewriter(ast.NodeTransformer):
 def _definitions(path: str) -> dict[tuple[str, int], ast.FunctionDef]:
     nodes = ast.walk(ast.parse(Path(path).read_bytes()))
     functions = [node for node in nodes if isinstance(node, ast.FunctionDef)]
-    return {
-        (node.name, min(part.lineno for part in (node, *node.decorator_list))): node for node in functions
-    }
+    return {(node.name, (node.decorator_list or [node])[0].lineno): node for node in functions}
 
 
 def rewritten(code: CodeType) -> CodeType:

@@ -1,16 +1,15 @@
 """The time and memory of getting a graph: generated, and from an edge list with and without gzip."""
 
 import argparse
+import contextlib
 import json
-import os
 import sys
 import tempfile
 from pathlib import Path
 
-from bench.launch import gdmpi_json, launcher, output_of
+from bench.launch import CHECKOUT, checkout_of, gdmpi_json, launcher, output_of
 from bench.tables import markdown, size
 
-_CHECKOUT = Path(__file__).resolve().parents[2]
 # Only the public interface, so that it runs on any version. The first graph loads the kernels.
 _PROGRAM = """
 import json, resource, sys, time
@@ -28,35 +27,42 @@ if MPI.COMM_WORLD.rank == 0:
 """
 
 
-def measure(checkout: Path, small: str, source: str, ranks: int, repeats: int) -> tuple[float, int, int]:
-    """The best time, with that run's sum of the ranks' peak memory, and the edges."""
+def measure(checkout: Path, small: object, source: object, ranks: int) -> tuple[float, int, int]:
+    """The time, the sum of the ranks' peak memory, and the edges."""
     command = [*launcher(ranks), sys.executable, "-c", _PROGRAM, small, source]
-    env = {"PYTHONPATH": str(checkout)}
-    return min(tuple(json.loads(output_of(command, env=env))) for _ in range(repeats))
+    return tuple(json.loads(output_of(command, cwd=checkout)))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="run/building", description=__doc__)
     parser.add_argument("--build", default="rmat:24", metavar="GRAPH", help="the graph to generate")
     parser.add_argument("--text", default="rmat:21", metavar="GRAPH", help="the graph to read as text")
-    parser.add_argument("--against", type=Path, metavar="FOLDER", help="a checkout of another version")
+    parser.add_argument("--against", metavar="COMMIT", help="also time the generating by an earlier commit")
     parser.add_argument("--ranks", type=int, default=2)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=3, help="keep the fastest of so many runs")
     arguments = parser.parse_args()
-    checkouts = [_CHECKOUT, arguments.against.resolve()] if arguments.against else [_CHECKOUT]
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)  # Python would prefer a package in the working folder.
-        cases = [("rmat:12", arguments.build), ("small.txt", "edges.txt"), ("small.txt.gz", "edges.txt.gz")]
-        for small, large in cases[1:]:
-            for graph, name in (("rmat:12", small), (arguments.text, large)):
-                gdmpi_json("convert", graph, name, env={"PYTHONPATH": str(_CHECKOUT)})
-        for small, source in cases:
-            for checkout in checkouts:
-                seconds, peaks, edges = measure(checkout, small, source, arguments.ranks, arguments.repeats)
-                title = source.replace("edges", arguments.text)
-                rows.append((title, checkout.name, seconds, size(peaks), peaks / edges))
-    print(markdown(("input", "checkout", "seconds", "peaks in all", "bytes an edge"), rows, 2))
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        cases: dict[str, tuple[Path, object, object]] = {
+            arguments.build: (CHECKOUT, "rmat:12", arguments.build)
+        }
+        if arguments.against:
+            earlier = stack.enter_context(checkout_of(arguments.against))
+            cases[f"{arguments.build}, by {arguments.against}"] = (earlier, "rmat:12", arguments.build)
+        for suffix in (".txt", ".txt.gz"):
+            small, large = folder / f"small{suffix}", folder / f"large{suffix}"
+            gdmpi_json("convert", "rmat:12", small)
+            gdmpi_json("convert", arguments.text, large, ranks=arguments.ranks)
+            cases[arguments.text + suffix] = (CHECKOUT, small, large)
+        turns = [
+            [measure(*case, arguments.ranks) for case in cases.values()] for _ in range(arguments.repeats)
+        ]
+    best = map(min, zip(*turns, strict=True))
+    rows = [
+        (name, seconds, size(peaks), peaks / edges)
+        for name, (seconds, peaks, edges) in zip(cases, best, strict=True)
+    ]
+    print(markdown(("input", "seconds", "peaks in all", "bytes an edge"), rows))
 
 
 if __name__ == "__main__":

@@ -7,35 +7,62 @@ The last clock is the critical path, which the report gets as `seconds.critical_
 their caches cold after each collective, so it overstates the cost of a round.
 """
 
+import contextlib
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+
+from bench.launch import gdmpi_json
+from gdmpi.jit import status
+
+_preparing = status.preparing
+_kernel_seconds = 0.0
+
+
+def modelled_report(*words: object, **how: Any) -> dict[str, Any]:
+    """As `gdmpi_json`, with the critical path."""
+    return gdmpi_json(*words, module="bench.critical_path", **how)
+
+
+def _clock() -> float:
+    """Loading and compiling kernels is left out, as it is from `seconds.compute`."""
+    return time.thread_time() - _kernel_seconds
+
+
+@contextlib.contextmanager
+def _off_the_clock() -> Iterator[None]:
+    global _kernel_seconds
+    stopped_at = _clock()
+    with _preparing():
+        yield
+    _kernel_seconds = time.thread_time() - stopped_at
 
 
 class Clocked:
     """Stands for an mpi4py communicator."""
 
     def __init__(self, mpi: Any) -> None:
-        self._mpi, self._since = mpi, time.thread_time()
+        self._mpi, self._since = mpi, _clock()
         self.stretches: list[float] = []  # of work between two collectives
 
     def __getattr__(self, name: str) -> Any:
         collective = getattr(self._mpi, name)
 
         def clocked(*arguments: Any) -> Any:
-            self.stretches.append(time.thread_time() - self._since)
+            self.stretches.append(_clock() - self._since)
             try:
                 return collective(*arguments)
             finally:
-                self._since = time.thread_time()
+                self._since = _clock()
 
         setattr(self, name, clocked)
         return clocked
 
     def critical_path(self) -> float:
         """Collective. All ranks leave a collective at the same time, so it is a sum of maxima."""
-        own = np.array([*self.stretches, time.thread_time() - self._since])
+        own = np.array([*self.stretches, _clock() - self._since])
         return float(np.max(self._mpi.allgather(own) if self._mpi else [own], axis=0).sum())
 
 
@@ -59,6 +86,7 @@ def main() -> None:
             super().show(keys, text)
 
     job.Job = ModelledJob  # type: ignore[misc]
+    status.preparing = _off_the_clock
     run_gdmpi()
 
 

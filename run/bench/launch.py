@@ -1,13 +1,17 @@
 """Running gdmpi as a user would, on some number of ranks, for a limited time."""
 
+import contextlib
 import json
 import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
+CHECKOUT = Path(__file__).resolve().parents[2]
 TIMEOUT_SECONDS = 600.0
 _GRACE_SECONDS = 5.0
 # Open MPI refuses more ranks than cores, and the root user, unless it is told otherwise.
@@ -33,7 +37,10 @@ def launcher(ranks: int) -> list[str]:
 
 
 def output_of(
-    command: Sequence[object], timeout: float = TIMEOUT_SECONDS, env: Mapping[str, str] | None = None
+    command: Sequence[object],
+    timeout: float = TIMEOUT_SECONDS,
+    env: Mapping[str, str] | None = None,
+    cwd: Path | None = None,
 ) -> str:
     """What a command that succeeds prints on its standard output."""
     words = list(map(str, command))
@@ -45,6 +52,7 @@ def output_of(
             stderr=subprocess.PIPE,
             env={**_PERMISSIONS, **os.environ, **(env or {})},
             errors="replace",
+            cwd=cwd,
         )
     except OSError as error:
         raise RunFailed(f"error: cannot run {words[0]}: {error.strerror}") from None
@@ -70,8 +78,23 @@ def _stop(process: subprocess.Popen[str]) -> None:
 
 
 def gdmpi_json(
-    *words: object, ranks: int = 1, timeout: float = TIMEOUT_SECONDS, env: Mapping[str, str] | None = None
+    *words: object,
+    ranks: int = 1,
+    timeout: float = TIMEOUT_SECONDS,
+    env: Mapping[str, str] | None = None,
+    module: str = "gdmpi",
+    checkout: Path | None = None,
 ) -> dict[str, Any]:
-    """The object that `gdmpi WORDS --json` prints."""
-    command = [*launcher(ranks), sys.executable, "-m", "gdmpi", *words, "--json", "--quiet"]
-    return json.loads(output_of(command, timeout, env))
+    """The object that `gdmpi WORDS --json` prints. Paths must be absolute if another `checkout` runs."""
+    command = [*launcher(ranks), sys.executable, "-m", module, *words, "--json", "--quiet"]
+    return json.loads(output_of(command, timeout, env, checkout))
+
+
+@contextlib.contextmanager
+def checkout_of(commit: str) -> Iterator[Path]:
+    """A temporary folder with that commit's package. Python started there imports it."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "package.tar")
+        output_of(["git", "archive", "--output", archive, "--end-of-options", commit, "gdmpi"], cwd=CHECKOUT)
+        output_of(["tar", "-xf", archive], cwd=Path(folder))
+        yield Path(folder)

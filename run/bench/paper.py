@@ -15,14 +15,13 @@ from pathlib import Path
 from typing import Any
 
 from bench.hosts import obstacle, two_hosts
-from bench.launch import RunFailed, gdmpi_json, launcher, output_of
+from bench.launch import CHECKOUT, RunFailed, gdmpi_json, launcher, output_of
 from bench.paper_plots import draw_chains, draw_race
 from bench.paper_tables import EXPERIMENTS, Record, refreshed, sections
 from gdmpi.cli.terminal import printable
 from gdmpi.io.compression import split_suffix
 
-_ROOT = Path(__file__).resolve().parents[2]
-_PAGE = _ROOT / "docs" / "paper.md"
+_PAGE = CHECKOUT / "docs" / "paper.md"
 _TIMED = ("race", "chains")
 _NOT_GRAPHS = (".co", ".v", ".md", ".json")
 
@@ -106,7 +105,7 @@ def _arguments() -> argparse.Namespace:
     )
     add("--time-limit", type=float, default=5, metavar="SECONDS", help="for each run of HADI (default 5)")
     add("--timeout", type=float, default=3600, metavar="SECONDS", help="for each graph (default 3600)")
-    add("--definitions", type=Path, default=_ROOT / "inputs" / "paper.json", metavar="FILE")
+    add("--definitions", type=Path, default=CHECKOUT / "inputs" / "paper.json", metavar="FILE")
     add(
         "--output",
         type=Path,

@@ -1,15 +1,19 @@
 """gdmpi beside NetworKit, igraph and SciPy. They take turns, so that a noisy machine slows them alike."""
 
 import argparse
+import contextlib
 import statistics
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from bench.charts import draw_peers
 from bench.eccentricity import eccentricity
+from bench.launch import checkout_of
 from bench.race import RANKS, Row, Run, Subject, ours, require, theirs
 from bench.tables import markdown, size
 from gdmpi import DistanceOracle
@@ -117,7 +121,25 @@ def oracle(subject: Subject) -> Iterator[Row]:
     }
 
 
-COMPARISONS = {
+def earlier(subject: Subject, checkout: Path, weighted: bool) -> Iterator[Row]:
+    """Exact diameter on N ranks, beside an earlier commit of gdmpi."""
+    flags = ["--weighted"] if weighted else []
+    words = ("diameter", subject.convert("graph.h5", *flags), "--exact", *flags)
+    runs = subject.race(*(ours(ranks, *words, checkout=at) for ranks in RANKS for at in (None, checkout)))
+    for ranks, now, then in zip(RANKS, runs[::2], runs[1::2], strict=True):
+        require(np.isclose(now["upper"], then["upper"], rtol=1e-9, atol=0), subject, "the diameter")
+        yield {
+            "N": ranks,
+            "sweeps": now["sweeps"],
+            "rounds": now["rounds"],
+            "compute s": now["compute"],
+            "speed-up": runs[0]["compute"] / now["compute"],
+            "earlier s": then["compute"],
+            "ratio": now["compute"] / then["compute"],
+        }
+
+
+COMPARISONS: dict[str, Callable[[Subject], Iterator[Row]]] = {
     compare.__name__: compare for compare in (diameter, eccentricity, decompose, weighted, kcenter, oracle)
 }
 
@@ -136,16 +158,34 @@ def main() -> None:
     parser.add_argument(
         "--repeats", type=int, default=5, metavar="N", help="runs behind each median (default 5)"
     )
+    parser.add_argument(
+        "--against", metavar="COMMIT", help="time an earlier commit instead, for diameter or weighted"
+    )
+    parser.add_argument("--chart", type=Path, metavar="FILE", help="also draw the comparison of diameters")
     arguments = parser.parse_args()
+    if arguments.against and arguments.compare not in ("diameter", "weighted"):
+        parser.error("--against goes with --compare diameter or weighted")
+    if arguments.chart and (arguments.against or arguments.compare != "diameter"):
+        parser.error("--chart goes with --compare diameter, and without --against")
     compare, rows = COMPARISONS[arguments.compare], []
-    for source in _sources(arguments.graphs):
-        with tempfile.TemporaryDirectory() as folder:
-            subject = Subject(source, Path(folder), max(arguments.repeats, 1))
-            print(f"{subject.name!r} ...", file=sys.stderr)
-            rows += [{"graph": subject.name, **row} for row in compare(subject)]
+    title = earlier.__doc__ if arguments.against else compare.__doc__
+    with contextlib.ExitStack() as stack:
+        if arguments.against:
+            checkout = stack.enter_context(checkout_of(arguments.against))
+            compare = partial(earlier, checkout=checkout, weighted=compare is weighted)
+        for source in _sources(arguments.graphs):
+            with tempfile.TemporaryDirectory() as folder:
+                subject = Subject(source, Path(folder), max(arguments.repeats, 1))
+                print(f"{subject.name!r} ...", file=sys.stderr)
+                rows += [{"graph": subject.name, **row} for row in compare(subject)]
     if not rows:
         parser.error("no graphs found")
-    print(f"{compare.__doc__}\n\n{markdown(list(rows[0]), [list(row.values()) for row in rows])}\n")
+    print(f"{title}\n\n{markdown(list(rows[0]), [list(row.values()) for row in rows])}\n")
+    if arguments.chart:
+        draw_peers([row for row in rows if row["N"] == RANKS[-1]], RANKS[-1], arguments.chart)
+    if "N" in rows[0]:
+        mean = statistics.geometric_mean(row["speed-up"] for row in rows if row["N"] == RANKS[-1])
+        print(f"{RANKS[-1]} ranks are {mean:.2f} times as fast as one in geometric mean")
     for ranks in RANKS if compare is diameter else ():
         mean = statistics.geometric_mean(row["times faster"] for row in rows if row["N"] == ranks)
         print(f"N = {ranks}: gdmpi computes {mean:.1f} times faster in geometric mean")

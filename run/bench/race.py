@@ -66,9 +66,9 @@ def _with_process_time(runner: Callable[[], Run]) -> Run:
     return {**runner(), "process": time.perf_counter() - began}
 
 
-def ours(ranks: int, *words: object) -> Callable[[], Run]:
+def ours(ranks: int, *words: object, checkout: Path | None = None) -> Callable[[], Run]:
     def run() -> Run:
-        result = gdmpi_json(*words, ranks=ranks)
+        result = gdmpi_json(*words, ranks=ranks, checkout=checkout)
         return {**result, **result["seconds"], "peak": result["peak_memory_bytes"]}
 
     return run

@@ -10,12 +10,14 @@ import math
 import os
 import shlex
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from bench.critical_path import modelled_report
 from bench.launch import TIMEOUT_SECONDS, RunFailed, gdmpi_json
+from bench.series import Point, Series
 from bench.tables import markdown, size
 from gdmpi.cli.terminal import printable
 from gdmpi.parallel.environment import cores_on_this_node
@@ -23,33 +25,6 @@ from gdmpi.wording import counted
 
 PHASES = ("start", "read", "compute", "write")
 _DEFAULT_STRONG, _DEFAULT_WEAK = ["mesh:2000", "rmat:20"], ["mesh:1400", "rmat:19"]
-
-
-@dataclass
-class Point:
-    ranks: int
-    graph: str
-    vertices: int
-    edges: int
-    seconds: dict[str, float]
-    communication_share: float  # of the compute phase, over all ranks; waiting counts
-    imbalance: float  # the busiest rank's time outside communication, over the mean
-    rounds: int
-    bytes_sent: int
-    peak_memory_bytes: int
-    speedup: float = 1.0  # edges a second in the compute phase, over the first point's
-    efficiency: float = 1.0
-
-
-@dataclass
-class Series:
-    kind: str
-    graph: str
-    points: list[Point]
-
-    @property
-    def title(self) -> str:
-        return f"{self.kind.title()} scaling, {printable(self.graph)}{' a rank' * (self.kind == 'weak')}"
 
 
 def grown(generator: str, ranks: int) -> str:
@@ -91,6 +66,10 @@ def _measure(graph: str, ranks: int, arguments: argparse.Namespace) -> Point:
     point = point_of(graph, min(reports, key=lambda report: report["seconds"]["compute"]))
     # Each phase has its own noise, and the first run may have had to compile kernels.
     point.seconds = {phase: min(report["seconds"][phase] for report in reports) for phase in PHASES}
+    point.critical_path = min(
+        modelled_report(*words, ranks=ranks, timeout=arguments.timeout)["seconds"]["critical_path"]
+        for _ in range(arguments.repeats)
+    )
     return point
 
 
@@ -104,11 +83,13 @@ def _series(kind: str, graph: str, arguments: argparse.Namespace) -> Series:
         work = max(point.edges, 1) / max(first.edges, 1)
         point.speedup = work * first.seconds["compute"] / point.seconds["compute"]
         point.efficiency = point.speedup * first.ranks / point.ranks
+        point.modelled_speedup = work * first.critical_path / point.critical_path
     return Series(kind, graph, points)
 
 
 def table(series: Series) -> str:
     header = ["ranks", "edges", *(f"{phase} s" for phase in PHASES), "speed-up", "efficiency"]
+    header += ["critical path s (model)", "speed-up (model)"]
     header += ["communicating", "imbalance", "rounds", "sent", "memory a rank"]
     rows = [
         [
@@ -117,6 +98,8 @@ def table(series: Series) -> str:
             *(f"{point.seconds[phase]:.3f}" for phase in PHASES),
             f"{point.speedup:.2f}",
             f"{point.efficiency:.0%}",
+            f"{point.critical_path:.3f}",
+            f"{point.modelled_speedup:.2f}",
             f"{point.communication_share:.0%}",
             f"{point.imbalance:.2f}",
             point.rounds,
@@ -164,7 +147,9 @@ def main() -> None:
     except OSError as error:
         raise RunFailed(f"error: cannot create {folder}: {error.strerror}") from None
     if arguments.ranks[-1] > cores:
-        print(f"note: with {counted(cores, 'core')}, times on more ranks mean little", file=sys.stderr)
+        print(
+            f"note: with {counted(cores, 'core')}, trust only the model on more ranks", file=sys.stderr
+        )
     done: list[Series] = []
     for kind in ("strong", "weak"):
         for graph in getattr(arguments, kind):
@@ -175,8 +160,11 @@ def main() -> None:
             (folder / "scaling.json").write_text(json.dumps(record, indent=1) + "\n")
             (folder / "scaling.md").write_text("\n".join(map(table, done)))
     if importlib.util.find_spec("matplotlib"):
+        from bench.charts import draw_strong_scaling
         from bench.scaling_plot import draw
 
+        if arguments.strong:
+            draw_strong_scaling(done[: len(arguments.strong)], cores, folder / "strong.png")
         draw(done, command, cores, folder / "scaling.png")
     else:
         print("note: no plot without matplotlib; pip install matplotlib", file=sys.stderr)

@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from bench.series import Point, Series
 from gdmpi.cli.terminal import printable
-
-if TYPE_CHECKING:
-    from bench.scaling import Point, Series
 
 _BLUE, _ORANGE, _GREY = "#0072b2", "#e69f00", "#808080"
 _LAYERS = {
@@ -22,7 +20,7 @@ _LAYERS = {
 }
 
 
-def draw(all_series: Sequence["Series"], command: str, cores: int, path: Path) -> None:
+def draw(all_series: Sequence[Series], command: str, cores: int, path: Path) -> None:
     figure = Figure(figsize=(12, 0.9 + 2.9 * len(all_series)), layout="constrained")
     figure.suptitle(printable(command), fontsize=14, parse_math=False)
     for row, series in zip(figure.subplots(len(all_series), 3, squeeze=False), all_series, strict=True):
@@ -39,11 +37,12 @@ def draw(all_series: Sequence["Series"], command: str, cores: int, path: Path) -
     figure.savefig(path, dpi=120)
 
 
-def _speedup(axes: Any, points: Sequence["Point"], cores: int) -> None:
+def _speedup(axes: Any, points: Sequence[Point], cores: int) -> None:
     ranks = [point.ranks for point in points]
     ideal = [count / ranks[0] for count in ranks]
     axes.loglog(ranks, ideal, "--", color=_GREY, label="ideal", base=2)
     axes.plot(ranks, [point.speedup for point in points], "o-", color=_BLUE, label="measured (efficiency)")
+    axes.plot(ranks, [point.modelled_speedup for point in points], "o:", color=_ORANGE, label="model")
     for point in points[1:]:
         place = {"xytext": (0, -14), "textcoords": "offset points", "ha": "center", "fontsize": 8}
         axes.annotate(f"{point.efficiency:.0%}", (point.ranks, point.speedup), color=_BLUE, **place)
@@ -59,8 +58,8 @@ def _speedup(axes: Any, points: Sequence["Point"], cores: int) -> None:
     axes.legend(frameon=False, fontsize=8, loc="upper left")
 
 
-def _phases(axes: Any, points: Sequence["Point"]) -> None:
-    def layers(point: "Point") -> list[float]:
+def _phases(axes: Any, points: Sequence[Point]) -> None:
+    def layers(point: Point) -> list[float]:
         seconds, talking = point.seconds, point.seconds["compute"] * point.communication_share
         return [seconds["start"], seconds["read"], seconds["compute"] - talking, talking, seconds["write"]]
 
@@ -73,7 +72,7 @@ def _phases(axes: Any, points: Sequence["Point"]) -> None:
     axes.set_ylabel("seconds")
 
 
-def _memory(axes: Any, points: Sequence["Point"]) -> None:
+def _memory(axes: Any, points: Sequence[Point]) -> None:
     megabytes = [point.peak_memory_bytes / 1e6 for point in points]
     bars = axes.bar([str(point.ranks) for point in points], megabytes, 0.6, color="#cc79a7")
     axes.bar_label(bars, fmt="{:,.0f}", fontsize=8, padding=2)

@@ -2,11 +2,13 @@ import json
 import os
 import shlex
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from bench import launch, projection, scaling
+from bench import critical_path, launch, projection, scaling
 from bench.tables import markdown, size
 from tests.support import ROOT, gdmpi_json, launcher, python
 
@@ -57,7 +59,26 @@ def test_scaling_saves_a_table_json_and_a_plot(tmp_path):
     series = json.loads((folder / "scaling.json").read_text())["series"]
     assert [[point["edges"] for point in each["points"]] for each in series] == [[2, 2], [499, 999]]
     assert (folder / "scaling.md").read_text().strip() == done.stdout.strip()
-    assert (folder / "scaling.png").read_bytes().startswith(b"\x89PNG")
+    assert all((folder / name).read_bytes().startswith(b"\x89PNG") for name in ("scaling.png", "strong.png"))
+    assert all(point["critical_path"] > 0 for each in series for point in each["points"])
+    assert "critical path s (model)" in done.stdout
+
+
+def test_the_critical_path_waits_for_the_slowest_rank_at_each_collective():
+    other_rank = np.array([1.0, 5.0, 0.0])
+    clocked = critical_path.Clocked(SimpleNamespace(allgather=lambda own: [own, other_rank]))
+    clocked.stretches = [3.0, 2.0]
+    assert clocked.critical_path() == pytest.approx(3 + 5, abs=0.5)
+
+
+def test_an_earlier_commit_runs_its_own_package():
+    if not (ROOT / ".git").exists():
+        pytest.skip("needs a git checkout")
+    with launch.checkout_of("HEAD") as folder:
+        program = [sys.executable, "-c", "import gdmpi; print(gdmpi.__file__)"]
+        assert Path(launch.output_of(program, cwd=folder)).is_relative_to(folder.resolve())
+    with pytest.raises(launch.RunFailed, match="no-such-commit"), launch.checkout_of("no-such-commit"):
+        pass
 
 
 def test_the_byte_model_recovers_known_costs():

@@ -78,7 +78,7 @@ def _from_sample(graph: BlockGraph, reach: Array, samples: int, seed: int, repor
     tally, parts, done = Tally(graph), [], 0
     for sums in _sweep(graph, tally, sources, shares):
         parts.append(sums)
-        done += len(sums.count)
+        done += len(sums.reached)
         report(done, samples)
     count, length, closeness = map(np.concatenate, zip(*parts, strict=True))
     pairs = (shares * (count - 1)).sum()
@@ -87,8 +87,8 @@ def _from_sample(graph: BlockGraph, reach: Array, samples: int, seed: int, repor
     error = math.sqrt(((1 - chance) * misses**2).sum() * samples / (samples - 1))
     distinct = tally.pairs.copy()
     distinct[0] = max(distinct[0] - shares.sum(), 0) if graph.weighted else 0
-    closeness = float((shares * closeness).sum())
-    return Totals(tally, distinct, float(mean) * tally.unit, error * tally.unit, closeness, samples, False)
+    reciprocals = float((shares * closeness).sum())
+    return Totals(tally, distinct, float(mean) * tally.unit, error * tally.unit, reciprocals, samples, False)
 
 
 def _from_all(
@@ -96,7 +96,7 @@ def _from_all(
 ) -> Totals:
     tally, done, pairs, length, closeness = Tally(graph), 0, 0, 0.0, 0.0
     for sums, started in _sweep_all(graph, tally, reach, component):
-        done, pairs = done + started, pairs + int(sums.count.sum()) - started
+        done, pairs = done + started, pairs + int(sums.reached.sum()) - started
         length, closeness = length + math.fsum(sums.length), closeness + math.fsum(sums.closeness)
         report(done, sources)
     distinct = tally.pairs.copy()
@@ -116,7 +116,7 @@ def _sweep_all(
         own = np.clip([start, start + _MOST_SAMPLES] - starts[comm.rank], 0, len(alone))
         sources = comm.concatenate(alone[own[0] : own[1]])
         for sums in _sweep(graph, tally, sources, np.ones(len(sources))):
-            yield sums, len(sums.count)
+            yield sums, len(sums.reached)
     if component is not None:
         slots = np.flatnonzero((reach > 0) & ~is_alone)
         turn = _turns(graph, component[slots])

@@ -18,7 +18,7 @@ _HALF = 31
 class Sums(NamedTuple):
     """For each search, over the vertices that it reaches."""
 
-    count: Array  # the sources are included
+    reached: Array  # the sources are included
     length: Array  # in units of the tally's `unit`
     closeness: Array  # of 1 / distance, where that is positive
 
@@ -28,7 +28,7 @@ class Tally:
 
     def __init__(self, graph: BlockGraph) -> None:
         self._graph = graph
-        self.pairs = np.zeros(1)
+        self.pairs: Array = np.zeros(1)
         self.greatest: Distance = graph.distance_type.type(0).item()
         self.step: Distance = math.ldexp(1, -1000) if graph.distance_type.kind == "f" else 1
         # Sums of very heavy weights, and their squares, would overflow.

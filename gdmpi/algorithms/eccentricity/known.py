@@ -26,7 +26,7 @@ class Known(NamedTuple):
     def from_sizes(cls, graph: BlockGraph, size: Array) -> "Known":
         """Before any sweep, given the size of each owned vertex's component. Collective."""
         if graph.weights is None:
-            upper = (size - 1).astype(np.int32 if graph.vertices < 2**30 else np.int64)
+            upper: Array = (size - 1).astype(np.int32 if graph.vertices < 2**30 else np.int64)
         else:
             heaviest = graph.comm.max(graph.weights.max(initial=0))
             most_edges = min(MAX_PATH_LENGTH[graph.weights.dtype.kind] // (heaviest or 1) + 1, graph.vertices)

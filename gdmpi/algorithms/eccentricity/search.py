@@ -12,7 +12,6 @@ from gdmpi.algorithms.eccentricity.medium import each_component
 from gdmpi.algorithms.eccentricity.small import SmallComponents
 from gdmpi.algorithms.rounding import rounded_up
 from gdmpi.arrays import Array
-from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.grouping import Grouping
 from gdmpi.results import Bounds
@@ -80,7 +79,6 @@ class EccentricitySearch:
         """Taking stock reads the whole graph, so passes are reported together once they did as much."""
         unreported = visits = 0
         for part, members in each_component(self._graph, slots, component):
-            sweeper(part).threads = sweeper(self._graph).threads
             known, whole = self.known.taken(members), find_components(part)
             large = LargeComponent(part, whole, np.ones(len(whole.leader), np.bool_), known, self._seed)
             for sweeps in large.passes(most_sweeps - self._sweeps - unreported):
