@@ -7,14 +7,13 @@ import json
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gdmpi.algorithms.components import largest_component
-from gdmpi.algorithms.decompose.methods import decompose
 from gdmpi.algorithms.diameter import diameter
-from gdmpi.algorithms.quotient.bounds import solve_quotient
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering, Effort
 from gdmpi.parallel.comm import Comm, Traffic
@@ -69,12 +68,10 @@ def graph_costs(comm: Comm, repeats: int, generator: str) -> dict[str, Any]:
     comm.traffic = traffic = Traffic()
     result = diameter(graph, Clustering(), Effort())
     comm.traffic = Traffic()
-    assert result.decomposition is not None
     costs = {
         "vertices": graph.vertices,
         "edges": graph.edges,
         "sweeps": result.sweeps,
-        "quotient_edges": result.decomposition.quotient_edges,
         "rounds": traffic.rounds,
         "bytes": comm.sum(traffic.bytes_sent),
         "ghosts": comm.sum(len(graph.ghosts)),
@@ -83,9 +80,10 @@ def graph_costs(comm: Comm, repeats: int, generator: str) -> dict[str, Any]:
         ).tolist(),
     }
     if repeats:
-        decomposition = decompose(graph, Clustering())
-        costs["seconds"] = _least_seconds(comm, repeats, lambda: diameter(graph, Clustering(), Effort()))
-        costs["quotient_seconds"] = _least_seconds(comm, 2, lambda: solve_quotient(decomposition, "auto"))
+        # A twin has no engine yet, so it must make its copies again, as the counted run did.
+        costs["seconds"] = _least_seconds(
+            comm, repeats, lambda: diameter(replace(graph), Clustering(), Effort())
+        )
     return costs
 
 

@@ -1,7 +1,7 @@
-"""Project the cost of `gdmpi diameter` to 1,024 ranks and a graph of twitter's size.
+"""Project the cost of `gdmpi diameter --exact` to 1,024 ranks, for a graph of twitter's size and for roads.
 
-Rounds and bytes are counted on up to 16 ranks. What a round and a byte cost is measured between two
-test hosts, and checked against whole runs there. docs/scale.md explains the model.
+Rounds, bytes and the critical path are counted on up to 16 ranks. What a round and a byte cost is measured
+between two test hosts, and checked against whole runs there. docs/scale.md explains the model.
 """
 
 import argparse
@@ -9,25 +9,30 @@ import json
 import math
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import nnls
 
+from bench.critical_path import modelled_report
 from bench.hosts import obstacle, two_hosts
-from bench.launch import RunFailed, launcher, output_of
+from bench.launch import CHECKOUT, RunFailed, gdmpi_json, launcher, output_of
 from bench.tables import markdown, size
 from gdmpi.wording import counted
 
 Costs = dict[str, Any]  # what bench.probe prints for one graph, or for the link
+Report = dict[str, Any]  # what gdmpi prints
 
 TWITTER_EDGES = 684_000_000
-_PAGE = Path(__file__).resolve().parents[2] / "docs" / "scale.md"
-_STAND_IN = "rmat:19"
-_COUNTED, _COUNTED_RANKS = ("rmat:16", _STAND_IN, "mesh:1000"), (2, 4, 8, 16)
+_PAGE = CHECKOUT / "docs" / "scale.md"
+_EXACT = ("diameter", "--exact")
+_SEEDED, _SEEDS = "rmat:19", range(6)
+_SMALL_WORLD, _COUNTED_RANKS = "rmat:22", (1, 4, 16)
+# No rank could hold a copy of a graph of twitter's size, so its stand-ins get none.
+_NO_COPIES = {"GDMPI_COPY_BYTES": "0"}
 _CHECKED = ("mesh:500", "rgg:100000", "rmat:17")
-_PROJECTED_RANKS = (16, 64, 128, 256, 512, 1024)
+_PROJECTED_RANKS = (16, 64, 256, 1024)
 _LOCAL, _TCP = "shared memory", "TCP"
 _DELAYS = {_TCP: 0.0, "TCP, 1 ms added": 1.0}
 # Not measured: round figures for one rank's share of a cluster's interconnect, Python's cost included.
@@ -58,15 +63,9 @@ def expected_ghosts(degrees: list[int], ranks: int) -> float:
     return (ranks - 1) * float(np.dot(degrees, 1 - (1 - 1 / ranks) ** np.arange(len(degrees))))
 
 
-def fit_bytes(counts: dict[int, Costs]) -> tuple[float, float]:
-    """Bytes for each ghost, and for each pair of ranks in each round, with the least relative error."""
-    terms = [
-        [costs["ghosts"] / costs["bytes"], costs["rounds"] * ranks * (ranks - 1) / costs["bytes"]]
-        for ranks, costs in counts.items()
-    ]
-    per_ghost, per_pair = nnls(np.array(terms), np.ones(len(terms)))[0]
-    # Every exchange opens with a header of 16 bytes or more for each pair, however little the fit sees of it.
-    return float(per_ghost), max(float(per_pair), 16.0)
+def serial_share(speedup: float, ranks: int) -> float:
+    """The share of the work that would have to be serial, by Amdahl's law, to give this speed-up."""
+    return max((ranks / speedup - 1) / (ranks - 1), 0)
 
 
 def network_seconds(link: Costs, ranks: int, rounds: int, bytes_sent: float) -> tuple[float, float]:
@@ -75,18 +74,47 @@ def network_seconds(link: Costs, ranks: int, rounds: int, bytes_sent: float) -> 
     return rounds * each_round, link["byte"] * bytes_sent / ranks
 
 
-def _counts_table(tallies: dict[int, dict[str, Costs]]) -> str:
-    rows = []
-    for graph in _COUNTED:
-        counts = {ranks: tallies[ranks][graph] for ranks in _COUNTED_RANKS}
-        per_ghost, per_pair = fit_bytes(counts)
-        for ranks, costs in counts.items():
-            fitted = per_ghost * costs["ghosts"] + per_pair * costs["rounds"] * ranks * (ranks - 1)
-            guess = expected_ghosts(costs["degrees"], ranks) if graph.startswith("rmat") else None
-            known = [costs[key] for key in ("edges", "sweeps", "rounds", "ghosts")]
-            rows.append([graph, ranks, *known, guess, size(costs["bytes"]), size(fitted)])
-    header = ["graph", "ranks", "edges", "sweeps", "rounds", "ghosts", "ghosts, model", "sent", "sent, model"]
-    return markdown(header, rows)
+def _compute(report: Report) -> float:
+    return float(report["seconds"]["compute"])
+
+
+def _path(report: Report) -> float:
+    return float(report["seconds"]["critical_path"])
+
+
+def _by_seed(seed: int) -> Report:
+    words = (*_EXACT, _SEEDED, "--largest-component", "--seed", seed)
+    return min((gdmpi_json(*words, ranks=2, env=_NO_COPIES) for _ in range(3)), key=_compute)
+
+
+def _by_ranks(graph: str, env: dict[str, str]) -> list[Report]:
+    print(f"{graph} on up to {_COUNTED_RANKS[-1]} ranks", file=sys.stderr, flush=True)
+    return [modelled_report(*_EXACT, graph, ranks=ranks, env=env) for ranks in _COUNTED_RANKS]
+
+
+def _runs_table(runs: Sequence[Report]) -> str:
+    rows = [
+        [
+            *(run["source"], run["seed"], run["graph"]["edges"], run["sweeps"], run["rounds"]),
+            *(run["seconds"]["read"], _compute(run), size(run["peak_memory_bytes"])),
+        ]
+        for run in runs
+    ]
+    return markdown(
+        ["graph", "seed", "edges", "sweeps", "rounds", "build s", "compute s", "larger rank"], rows
+    )
+
+
+def _counts_table(*all_series: Sequence[Report]) -> str:
+    rows = [
+        [
+            *(Path(run["source"]).name, run["ranks"], run["rounds"], size(run["bytes_sent"])),
+            *(_path(run), _path(series[0]) / _path(run)),
+        ]
+        for series in all_series
+        for run in series
+    ]
+    return markdown(["graph", "ranks", "rounds", "sent", "critical path s (model)", "speed-up (model)"], rows)
 
 
 def _links_table(timed: dict[str, dict[str, Costs]]) -> str:
@@ -113,28 +141,36 @@ def _check_table(timed: dict[str, dict[str, Costs]]) -> str:
     return markdown(header, rows, text_columns=2)
 
 
-def _projection_table(alone: Costs, counts: dict[int, Costs], link: Costs) -> str:
-    growth, rounds = TWITTER_EDGES / alone["edges"], max(costs["rounds"] for costs in counts.values())
-    serial = growth * alone["quotient_seconds"]
-    per_ghost, per_pair = fit_bytes(counts)
-    rows = []
-    for ranks in _PROJECTED_RANKS:
-        ghosts = growth * expected_ghosts(alone["degrees"], ranks)
-        sent = per_ghost * ghosts + per_pair * rounds * ranks * (ranks - 1)
-        work = (growth * alone["seconds"] - serial) / ranks
-        slow, fast = (network_seconds(each, ranks, rounds, sent) for each in (link, _FAST_LINK))
-        seconds = (work, serial, *slow, work + serial + sum(slow), work + serial + sum(fast))
-        rows.append(
-            [
-                ranks,
-                rounds,
-                size(sent),
-                ghosts / (growth * sum(alone["degrees"])),
-                *(f"{s:.2f}" for s in seconds),
-            ]
-        )
-    header = ["ranks", "rounds", "sent", "ghosts a vertex", "work, s", "quotient, s", "rounds, s", "bytes, s"]
-    return markdown([*header, "total on TCP, s", "total on fast, s"], rows, text_columns=0)
+def _projected(
+    series: Sequence[Report], work: float, ranks: int, rounds: int, sent: float, link: Costs
+) -> float:
+    serial = serial_share(_path(series[0]) / _path(series[-1]), series[-1]["ranks"])
+    return work * (serial + (1 - serial) / ranks) + sum(network_seconds(link, ranks, rounds, sent))
+
+
+def _twitter_seconds(
+    seeded: Sequence[Report],
+    large: Report,
+    series: Sequence[Report],
+    degrees: list[int],
+    ranks: int,
+    link: Costs,
+) -> str:
+    """The large run, scaled to twitter's edges, and by the cost of each seed beside seed 0's."""
+    widest = series[-1]
+    work = large["ranks"] * _compute(large) * TWITTER_EDGES / large["graph"]["edges"]
+    sent = widest["bytes_sent"] * TWITTER_EDGES / widest["graph"]["edges"]
+    sent *= expected_ghosts(degrees, ranks) / expected_ghosts(degrees, widest["ranks"])
+    times = []
+    for run in seeded:
+        harder = _compute(run) / _compute(seeded[0])
+        times.append(_projected(series, harder * work, ranks, run["rounds"], harder * sent, link))
+    return f"{min(times):.1f} to {max(times):.1f}"
+
+
+def _road_seconds(series: Sequence[Report], ranks: int, link: Costs) -> str:
+    widest = series[-1]
+    return f"{_projected(series, _path(series[0]), ranks, widest['rounds'], widest['bytes_sent'], link):.1f}"
 
 
 def filled(page: str, tables: dict[str, str]) -> str:
@@ -147,18 +183,34 @@ def filled(page: str, tables: dict[str, str]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="run/projection", description=__doc__)
     parser.add_argument("--write", action="store_true", help="also put the tables in docs/scale.md")
+    parser.add_argument("--roads", default="rgg:4000000", metavar="GRAPH", help="default: %(default)s")
+    parser.add_argument(
+        "--large", default="rmat:26", metavar="GRAPH", help="default: %(default)s, which needs 18 GiB"
+    )
     arguments = parser.parse_args()
     if reason := obstacle(delayed=True):
         raise RunFailed(f"error: {reason}")
-    tallies = {ranks: _locally(ranks, _probe(0, *_COUNTED)) for ranks in _COUNTED_RANKS}
-    alone = _locally(1, _probe(3, _STAND_IN))[_STAND_IN]
+    seeded = [_by_seed(seed) for seed in _SEEDS]
+    small_world, roads = _by_ranks(_SMALL_WORLD, _NO_COPIES), _by_ranks(arguments.roads, {})
+    degrees = _locally(1, _probe(0, _SEEDED))[_SEEDED]["degrees"]
     timed = _over_each_link()
-    counts = {ranks: costs[_STAND_IN] for ranks, costs in tallies.items()}
+    large = gdmpi_json(*_EXACT, arguments.large, ranks=2, timeout=3600)
+    links = (_FAST_LINK, timed[_TCP]["link"])
+    projected = [
+        [
+            ranks,
+            *(_twitter_seconds(seeded, large, small_world, degrees, ranks, link) for link in links),
+            *(_road_seconds(roads, ranks, link) for link in links),
+        ]
+        for ranks in _PROJECTED_RANKS
+    ]
+    header = ["ranks", "twitter, fast link", "twitter, TCP", "roads, fast link", "roads, TCP"]
     tables = {
-        "counts": _counts_table(tallies),
+        "projection": markdown(header, projected, text_columns=0),
+        "runs": _runs_table([*seeded, large]),
+        "counts": _counts_table(small_world, roads),
         "links": _links_table(timed),
         "check": _check_table(timed),
-        "projection": _projection_table(alone, counts, timed[_TCP]["link"]),
     }
     print("\n\n".join(f"## {name.title()}\n\n{table}" for name, table in tables.items()))
     if arguments.write:

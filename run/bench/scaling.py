@@ -147,9 +147,7 @@ def main() -> None:
     except OSError as error:
         raise RunFailed(f"error: cannot create {folder}: {error.strerror}") from None
     if arguments.ranks[-1] > cores:
-        print(
-            f"note: with {counted(cores, 'core')}, trust only the model on more ranks", file=sys.stderr
-        )
+        print(f"note: with {counted(cores, 'core')}, trust only the model on more ranks", file=sys.stderr)
     done: list[Series] = []
     for kind in ("strong", "weak"):
         for graph in getattr(arguments, kind):

@@ -81,12 +81,9 @@ def test_an_earlier_commit_runs_its_own_package():
         pass
 
 
-def test_the_byte_model_recovers_known_costs():
-    ghosts = {2: 1000, 4: 2500, 8: 4000, 16: 7000}
-    counts = {
-        p: {"ghosts": g, "rounds": 50, "bytes": 40 * g + 24 * 50 * p * (p - 1)} for p, g in ghosts.items()
-    }
-    assert projection.fit_bytes(counts) == pytest.approx((40, 24))
+def test_the_serial_share_inverts_amdahls_law():
+    assert projection.serial_share(1 / (0.1 + 0.9 / 16), 16) == pytest.approx(0.1)
+    assert projection.serial_share(17, 16) == 0
 
 
 def test_the_ghost_model_matches_random_placement():
@@ -107,7 +104,7 @@ def test_the_probe_counts_what_the_command_reports():
 
 def test_the_page_on_scale_has_a_place_for_each_table():
     page = (ROOT / "docs" / "scale.md").read_text("utf-8")
-    tables = {name: f"| new {name} |" for name in ("counts", "links", "check", "projection")}
+    tables = {name: f"| new {name} |" for name in ("projection", "runs", "counts", "links", "check")}
     rows = [line for line in projection.filled(page, tables).splitlines() if line.startswith("|")]
     assert rows == list(tables.values())
 

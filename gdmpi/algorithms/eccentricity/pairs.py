@@ -136,7 +136,7 @@ class OpenPairs:
         while True:
             occupied = comm.max(np.bincount(groups.index, minlength=groups.count)) > 0
             is_fine = 2 * np.count_nonzero(occupied) > most_targets
-            if is_fine or not groups.halve(list(targets.table[-_ROWS_FOR_HALVING:])):
+            if is_fine or not groups.halve(list(targets.table[-_ROWS_FOR_HALVING:]), most_targets):
                 break
         # Empty groups are dropped, so that every table by group stays small.
         targets.group = (np.cumsum(occupied) - 1).astype(np.uint32).take(groups.index)

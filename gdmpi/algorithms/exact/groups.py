@@ -7,6 +7,8 @@ from gdmpi.graph.grouping import raise_to
 from gdmpi.parallel.comm import Comm
 
 MOST_GROUPS = 4096
+# Clusters differ much in width. One that is this many times narrower than the widest is not worth cutting.
+_NARROW = 3
 
 
 class Groups:
@@ -22,21 +24,23 @@ class Groups:
             raise_to(self.index, values, row)
         return self._comm.max(table)
 
-    def halve(self, columns: list[Array]) -> bool:
-        """Cut each group across the sweep whose distances vary most in it, unless few groups can be cut."""
+    def halve(self, columns: list[Array], most: int) -> bool:
+        """Cut each wide group across the sweep whose distances vary most in it, unless that makes over `most`."""
         far, near = self.greatest(columns), -self.greatest([-distance for distance in columns])
         occupied = np.flatnonzero(far[0] >= 0)
         far, near = far[:, occupied], near[:, occupied]
         axis = (far - near).argmax(axis=0)
         highest, lowest = (side[axis, np.arange(len(occupied))] for side in (far, near))
         middle = np.minimum(lowest + ((highest - lowest) / 2).astype(far.dtype), highest)
-        parts = 1 + (middle < highest)
-        if 4 * np.count_nonzero(parts > 1) <= len(occupied):
+        width = highest - lowest
+        is_cut = (middle < highest) & (width >= width.max(initial=0) / _NARROW)
+        parts = 1 + is_cut
+        if not is_cut.any() or parts.sum() > most:
             return False
         first_part = np.zeros(self.count, np.uint32)
         first_part[occupied] = np.cumsum(parts) - parts
         cuts = np.full((len(columns), self.count), unreached(far.dtype))
-        cuts[axis, occupied] = middle
+        cuts[axis[is_cut], occupied[is_cut]] = middle[is_cut]
         index = first_part.take(self.index)
         for distance, cut in zip(columns, cuts, strict=True):
             index += distance > cut.take(self.index)

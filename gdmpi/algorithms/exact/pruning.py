@@ -44,7 +44,9 @@ _TELLING_SWEEPS = 16
 _SWEEPS_BEFORE_HALVING = 8
 # Where groups have few partners, the pairs of their members are examined, each time that the work has
 # doubled. Those may number this many for each visit so far, but must take only seconds, as a signal waits.
-_MEMBER_PAIRS_PER_VISIT, _MOST_MEMBER_PAIRS = 64, 1 << 34
+_MEMBER_PAIRS_PER_VISIT, _MOST_MEMBER_PAIRS = 128, 1 << 34
+# Where the groups leave more of the pairs open, as on an expander, so would the vertices.
+_MOST_OPEN_SHARE = 1 / 4
 _MOST_GATHERED = 1 << 25  # distances on every rank meanwhile
 
 
@@ -75,7 +77,10 @@ class LiveVertices:
 
     @property
     def _room(self) -> int:
-        return min((_ENTRIES_PER_VERTEX * self.graph.vertices + _SPARE_ENTRIES) // self.count, _MOST_COLUMNS)
+        """How many sweeps to store: at least as many as the pairs of members can use."""
+        entries = _ENTRIES_PER_VERTEX * self.graph.vertices + _SPARE_ENTRIES
+        for_members = min(_TELLING_SWEEPS, _MOST_GATHERED // self.count)
+        return min(max(entries // self.count, for_members), _MOST_COLUMNS)
 
     @property
     def is_overfull(self) -> bool:
@@ -155,7 +160,7 @@ class LiveVertices:
         if 8 * (before - self.count) > before:
             return True
         latest = [distance for distance, _ in self._columns[-_TELLING_SWEEPS:]]
-        if 2 * np.count_nonzero(has_partner) <= most_groups and groups.halve(latest):
+        if np.count_nonzero(has_partner) < most_groups and groups.halve(latest, most_groups):
             return True
         self.urgency = pairs[PARTNERS].astype(np.uint16)[groups.index]
         worst = int(pairs[BOUND].argmax())
@@ -186,9 +191,8 @@ class LiveVertices:
         starts, partners = partner_lists(far, threshold)
         sizes = np.diff(members)
         pairs = sizes @ np.diff(starts_of(sizes[partners])[starts])
-        if pairs > min(
-            _MEMBER_PAIRS_PER_VISIT * sweeps * (graph.vertices + 2 * graph.edges), _MOST_MEMBER_PAIRS
-        ):
+        affordable = _MEMBER_PAIRS_PER_VISIT * sweeps * (graph.vertices + 2 * graph.edges)
+        if pairs > min(affordable, _MOST_MEMBER_PAIRS, _MOST_OPEN_SHARE * self.count**2):
             self._work_for_members = sweeps * 3 // 2
             return
         self._work_for_members = 2 * sweeps
