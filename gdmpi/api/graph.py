@@ -111,7 +111,9 @@ def unwrap(
     graph: Graph, call: str, largest_component: bool = False, threads: int | None = None, **arguments: object
 ) -> BlockGraph:
     """The blocks for a collective call, whose other arguments must be the same on all ranks."""
-    require_same(graph._blocks.comm, call, largest_component=bool(largest_component), **arguments)
+    require_same(
+        graph._blocks.comm, call, largest_component=bool(largest_component), threads=threads, **arguments
+    )
     with graph._blocks.comm.agreeing():
         require_number("threads", threads, 1, whole=True)
     kind = [word for word in ("weighted", "directed") if getattr(graph._blocks, word)]

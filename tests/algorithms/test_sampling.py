@@ -5,6 +5,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
+import gdmpi
 from gdmpi.algorithms.distances.methods import distances
 from gdmpi.options import Surveying
 from tests.digraphs import directed_sample
@@ -84,3 +85,19 @@ def test_hadi_points_to_sampling_on_a_deep_graph_only():
     star = by_sketches(np.column_stack((np.zeros(499, int), np.arange(1, 500))))
     assert star.notes == ()
     assert star.harmonic_diameter == pytest.approx(500 * 499 / (2 * 499 + 499 * 498 / 2), rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_earlier_call_on_a_directed_graph_changes_nothing(seed):
+    graph = gdmpi.from_edges(np.random.default_rng(seed).integers(0, 170, (400, 2)), directed=True)
+    assert gdmpi.distances(graph, samples=140) == gdmpi.distances(graph, samples=140)
+
+
+def test_a_huge_weight_that_no_path_uses_leaves_the_error_as_it_is():
+    ring = np.array([(i, (i + 1) % 30) for i in range(30)])
+    modest, huge = (
+        gdmpi.distances(gdmpi.from_edges(ring, weights=np.array([1.0] * 29 + [last])), samples=4)
+        for last in (1e9, 1e200)
+    )
+    assert huge.mean_distance_error == pytest.approx(modest.mean_distance_error)
+    assert modest.mean_distance_error > 0.1

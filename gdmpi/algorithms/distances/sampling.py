@@ -44,6 +44,7 @@ class Totals(NamedTuple):
 def sample_distances(
     graph: BlockGraph, samples: int | None, exact: bool, seed: int, report: Report | None = None
 ) -> Totals:
+    sweeper(graph).begin()
     reach, component = _reach(graph)
     sources = graph.comm.sum(int(np.count_nonzero(reach)))
     if samples is None:
@@ -84,7 +85,7 @@ def _from_sample(graph: BlockGraph, reach: Array, samples: int, seed: int, repor
     pairs = (shares * (count - 1)).sum()
     mean = (shares * length).sum() / pairs
     misses = shares * (length - mean * (count - 1)) / pairs
-    error = math.sqrt(((1 - chance) * misses**2).sum() * samples / (samples - 1))
+    error = math.hypot(*np.sqrt(1 - chance) * misses) * math.sqrt(samples / (samples - 1))
     distinct = tally.pairs.copy()
     distinct[0] = max(distinct[0] - shares.sum(), 0) if graph.weighted else 0
     reciprocals = float((shares * closeness).sum())

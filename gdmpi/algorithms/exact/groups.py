@@ -25,7 +25,7 @@ class Groups:
         return self._comm.max(table)
 
     def halve(self, columns: list[Array], most: int) -> bool:
-        """Cut each wide group across the sweep whose distances vary most in it, unless that makes over `most`."""
+        """Cut each wide group across the sweep that varies most in it, unless that makes over `most`."""
         far, near = self.greatest(columns), -self.greatest([-distance for distance in columns])
         occupied = np.flatnonzero(far[0] >= 0)
         far, near = far[:, occupied], near[:, occupied]
