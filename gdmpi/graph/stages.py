@@ -143,8 +143,9 @@ class Stages:
                 group_by_bin(*filed, cells, side, self._shift, cursors, self._ends[0], self._weights[0])
 
         def deliver(leaving: Array, room: Array) -> Array:
-            leaving, room = leaving[: sum(outgoing)], room[: sum(incoming)]
-            return self._comm.deliver(leaving, outgoing, incoming, self._most_entries, room)
+            # A lone rank uses the entries where they lie.
+            place = room[: sum(incoming)] if self._comm.size > 1 else None
+            return self._comm.deliver(leaving[: sum(outgoing)], outgoing, incoming, self._most_entries, place)
 
         self._comm.traffic.rounds += 1
         return deliver(*self._ends), deliver(*self._weights) if self._weight_type else NO_WEIGHTS

@@ -84,7 +84,8 @@ class Comm:
         began = time.perf_counter()
         if self.size > 1:
             value = self.mpi.bcast(value, root)
-        self._spent(began, getattr(value, "nbytes", 8) * (self.size - 1) * (self.rank == root))
+        copies = self.size - 1 if self.rank == root else 0
+        self._spent(began, getattr(value, "nbytes", 8) * copies)
         return value
 
     def barrier(self) -> None:
@@ -101,7 +102,7 @@ class Comm:
         if self.size > 1:
             total = np.empty_like(own)
             self.mpi.Allreduce(own, total, self._operations[operation])
-        self._spent(began, own.nbytes * (self.size > 1))
+        self._spent(began, own.nbytes if self.size > 1 else 0)
         return total if isinstance(value, np.ndarray) else total.item()
 
     def sum(self, value: Any) -> Any:
@@ -164,10 +165,14 @@ class Comm:
     ) -> Array:
         """Finish a round with one Alltoallv. `total`, the same everywhere, bounds any rank's items.
 
-        `room` is a contiguous place for the arrivals. It is not filled on a lone rank, where nothing moves.
+        `room` is a contiguous place for the arrivals. Without it, the result may be a view of `items`.
         """
         if self.size == 1 or total == 0:
-            return items[: outgoing[self.rank]]
+            staying = items[: outgoing[self.rank]]
+            if room is None:
+                return staying
+            room[: len(staying)] = staying
+            return room
         began = time.perf_counter()
         width = items.itemsize * (items.shape[1] if items.ndim == 2 else 1)
         limit = min(self._item_limit, _MESSAGE_BYTES // max(width, 1))
@@ -203,7 +208,8 @@ class Comm:
             self._alltoallv(np.concatenate(leaving), list(map(len, leaving)), received, counts, width)
             for target, part in zip(landing, np.split(received, starts_of(counts)[1:-1]), strict=True):
                 target[...] = part
-            self.traffic.rounds += done > 0
+            if done > 0:  # The caller has counted the first piece.
+                self.traffic.rounds += 1
 
     @contextlib.contextmanager
     def agreeing(self) -> Iterator[None]:
