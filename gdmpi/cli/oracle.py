@@ -87,7 +87,7 @@ def query(job: "Job", arguments: argparse.Namespace) -> None:
     )
     labels, wanted = index.datasets["labels"], np.array(pairs, object).reshape(-1)
     ends = find_vertices(index.vertices, labels, wanted)
-    skipped = 2 * bool(lines and is_header(pairs[0]) and UNKNOWN in ends[:2])
+    skipped = 2 if lines and is_header(pairs[0]) and UNKNOWN in ends[:2] else 0
     if len(unknown := skipped + np.flatnonzero(ends[skipped:] == UNKNOWN)):
         place = f"{arguments.pairs}, line {lines[unknown[0] // 2]}: " if lines else ""
         raise InputError(f"{place}{arguments.oracle} has no vertex {wanted[unknown[0]]!r}")

@@ -12,8 +12,9 @@ from gdmpi.io.read.tables.names import named_ends, twin_names
 from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample
 from gdmpi.io.read.text.lines import content_lines, first_layout, split_line
 
-# A line without a header is split on its own, so a label may hold the later ones.
-_DELIMITERS = ("\t", ",", ";", "", "|")
+# A line without a header is split on its own, so a label may hold the later ones. The order is not that
+# of tables: `a|b c` is the labels `a|b` and `c`.
+_LINE_DELIMITERS = ("\t", ",", ";", "", "|")
 _UNDECODED = re.compile("[\0\udc80-\udcff]")
 
 
@@ -81,7 +82,7 @@ def _columns(path: str, names: list[str], rows: list[list[str]]) -> tuple[int, i
 
 
 def _two_fields(line: str) -> list[str]:
-    for delimiter in _DELIMITERS:
+    for delimiter in _LINE_DELIMITERS:
         if delimiter in line and len(fields := split_line(line, delimiter)) == 2:
             return fields
     return []

@@ -15,6 +15,7 @@ from gdmpi.parallel.leaving import leave
 # A launcher that is told to abort drops the output that it has not yet passed on.
 _FORWARDING_SECONDS = 0.2
 _ABORT_SECONDS = 10
+_LEAST_WAIT_SECONDS, _STAGGER_SECONDS = 0.5, 1.5
 
 
 def complain(message: str) -> None:
@@ -91,7 +92,8 @@ class Ending:
             os._exit(status)
         try:
             # Of several ranks that fail, the lowest speaks first, and tells the others that it has.
-            turn = time.monotonic() + (comm.rank and 0.5 + 1.5 * comm.rank / comm.size)
+            wait = _LEAST_WAIT_SECONDS + _STAGGER_SECONDS * comm.rank / comm.size if comm.rank > 0 else 0
+            turn = time.monotonic() + wait
             connected = _may_communicate()
             while not (spoken := connected and aside.Iprobe()) and time.monotonic() < turn:
                 time.sleep(0.001)

@@ -15,6 +15,8 @@ from gdmpi.plots.coordinates import Places
 from gdmpi.plots.style import amount, short
 
 _MOST_NODES, _MOST_EDGES, _MOST_AS_VECTORS, _MOST_NAMED = 30_000, 40_000, 3000, 24
+# Of the discs, in square points.
+_TOTAL_AREA, _LEAST_TOTAL_AREA, _LARGEST_AREA, _VISIBLE_AREA = 14_000, 3000, 700, 7
 _PIVOTS = 16
 _MOST_RELAXED, _RELAXING_STEPS = 1500, 40
 
@@ -37,9 +39,9 @@ def draw_quotient(axes: Any, saved: SavedClusters, cluster_map: ClusterMap | Non
     if len(drawn):
         axes.add_collection(lines(points[drawn], as_pixels))
     sizes = saved.sizes[nodes]
-    areas = sizes * min(14_000 / max(sizes.sum(), 1), 700 / sizes.max(initial=1))
-    areas = np.maximum(areas, min(3000 / max(len(nodes), 1), 7))
-    rim = {"edgecolors": "white", "linewidths": 0.4 * (len(nodes) <= _MOST_AS_VECTORS)}
+    areas = sizes * min(_TOTAL_AREA / max(sizes.sum(), 1), _LARGEST_AREA / sizes.max(initial=1))
+    areas = np.maximum(areas, min(_LEAST_TOTAL_AREA / max(len(nodes), 1), _VISIBLE_AREA))
+    rim = {"edgecolors": "white", "linewidths": 0.4 if len(nodes) <= _MOST_AS_VECTORS else 0}
     axes.scatter(
         *points[nodes].T, areas, colours[nodes], zorder=3, clip_on=False, rasterized=as_pixels, **rim
     )

@@ -30,7 +30,7 @@ from gdmpi.wording import about
 
 _COLOURS = colormaps["viridis"].with_extremes(bad="#d1d5db", under="#9ca3af")
 _RED = "#d62839"
-_BINS, _MOST_NAMED, _MOST_MARKED = 60, 40, 2000
+_LEAST_BINS, _BINS, _MOST_NAMED, _MOST_MARKED = 10, 60, 40, 2000
 
 
 @dataclass
@@ -126,7 +126,8 @@ def _draw_distribution(axes: Any, subject: _Subject, scale: Any) -> None:
     values = subject.values[~np.isnan(subject.values)]
     upper = None if subject.upper is None else subject.upper[np.isfinite(subject.upper)].astype(np.float64)
     greatest = values.max() if upper is None else upper.max(initial=values.max())
-    bounds = _bins(values.min(), greatest, subject.whole, min(_BINS, max(len(values) // 2, 10)))
+    bins = min(max(len(values) // 2, _LEAST_BINS), _BINS)
+    bounds = _bins(values.min(), greatest, subject.whole, bins)
     counts, _ = np.histogram(values, bounds)
     if upper is None:
         middles = np.clip((bounds[:-1] + bounds[1:]) / 2, values.min(), values.max())

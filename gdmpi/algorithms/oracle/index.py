@@ -116,7 +116,8 @@ def load_index(path: str) -> OracleIndex:
             for name in names:
                 shape, kind = file.shape(name), file.dataset(name).dtype.kind
                 kinds = "iOS" if name == "labels" else "uf" if weighted and _is_length(name) else "iu"
-                if shape[0] != file.shape(names[0])[0] or len(shape) != 1 + (name == "landmarks"):
+                dimensions = 2 if name == "landmarks" else 1
+                if shape[0] != file.shape(names[0])[0] or len(shape) != dimensions:
                     raise file.damaged(f"{name!r} has the wrong shape, {shape}")
                 if kind not in kinds:
                     raise file.damaged(f"{name!r} has the wrong type")

@@ -21,7 +21,9 @@ def solve_gathered(decomposition: Decomposition, edges: QuotientEdges) -> Quotie
     """Solve the quotient with these edges. Collective."""
     clusters, comm, weighted = decomposition.clusters, decomposition.graph.comm, decomposition.graph.weighted
     affordable = quotient_budget(comm) // max(gathered_bytes(clusters.total, decomposition.edge_count), 1)
-    copies = max(min(2 if weighted else 3, comm.size, affordable), 1)
+    # A rank with a copy can find one of the diameters: with radii, by weight, or by hops.
+    measures = 2 if weighted else 3
+    copies = max(min(measures, comm.size, affordable), 1)
     quotient = gather_quotient(clusters, edges, copies)
     nodes = quotient.clusters if comm.rank == 0 else quotient.clusters[:0]
     radii = clusters.fetch(decomposition.radii, nodes)

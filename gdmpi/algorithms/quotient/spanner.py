@@ -55,7 +55,8 @@ def spanner(clusters: Blocks, edges: QuotientEdges, levels: int) -> Spanner:
         route = Route(comm, clusters.owners(rows[:, 0]))
         tails, heads, targets = route.send(rows).T
         weights = route.send(np.repeat(edges.weights[undecided], 2))
-        key, chance = stream("spanner", level), nodes ** (-1 / levels) * (level < levels)
+        key = stream("spanner", level)
+        chance = nodes ** (-1 / levels) if level < levels else 0.0  # No group survives the last level.
         group[uniforms(key, group) >= chance] = _NO_GROUP
         survives = uniforms(key, np.ascontiguousarray(targets)) < chance
         verdicts = _regroup(group, tails - clusters.first, heads, targets, weights, survives)

@@ -45,7 +45,8 @@ def _chunks_written(dataset_id: Any) -> int:
     def visit(chunk: Any) -> None:
         # A damaged index can list a chunk twice.
         nonlocal count
-        count += chunk.chunk_offset not in recent
+        if chunk.chunk_offset not in recent:
+            count += 1
         if len(recent) == _REMEMBERED_CHUNKS:
             recent.clear()
         recent.add(chunk.chunk_offset)

@@ -72,9 +72,10 @@ class Probe:
     def text(self) -> TextSource:
         """The input as UTF-8 text, with its first few hundred lines. Collective."""
         controls = len(_CONTROL_BYTES.findall(self.start))
+        most_in_text = max(len(self.start) // 20, 2)
         if (
             b"\0" in self.start
-            and controls > max(len(self.start) // 20, 2)
+            and controls > most_in_text
             and encoding_of(self.input.parts[0], self.options.encoding) == "utf-8"
             and self.options.delimiter is None
         ):

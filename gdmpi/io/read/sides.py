@@ -24,7 +24,8 @@ def separate_sides(comm: Comm, pieces: EdgePieces, always: bool = False) -> list
     ends = pieces.ends
     low, high = label_range(comm, ends)
     if pieces.texts is None and low >= 0 and high < LARGEST_SHIFTED:
-        shift = label_range(comm, [piece[:, 0] for piece in ends])[1] + (low == 0)
+        last = label_range(comm, [piece[:, 0] for piece in ends])[1]
+        shift = last + 1 if low == 0 else last
         for index, piece in enumerate(ends):
             ends[index] = compact(piece + np.array([0, shift]))
         return [shifted_note(shift)]

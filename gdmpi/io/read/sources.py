@@ -13,10 +13,11 @@ from gdmpi.reading import GENERATED
 
 def load_graph(comm: Comm, source: str, options: ReadOptions) -> BlockGraph:
     """A file that exists wins over a generator of the same name."""
-    exists = comm.broadcast(os.path.exists(source))
-    if not exists and not is_generator(source) and (hint := generator_hint(source)):
-        raise InputError(f"cannot read {source}: No such file or directory{hint}")
-    if exists or not is_generator(source):
+    if comm.broadcast(os.path.exists(source)):
+        return read_graph(comm, source, options)
+    if not is_generator(source):
+        if hint := generator_hint(source):
+            raise InputError(f"cannot read {source}: No such file or directory{hint}")
         return read_graph(comm, source, options)
     if options.weighted:
         raise InputError(f"{source}: generated graphs have no weights; leave out --weighted")

@@ -88,7 +88,9 @@ class FillRuns:
         def finding(rows: range) -> str:
             return f"rows {rows.start} to {rows.stop - 1} hold only {fill}, like rows that were never written"
 
-        for rows, gap in ((final, max(4, total // 100)), (longest, max(16, total // 20))):
+        # A writer that was stopped leaves its gap at the end, so a shorter one is suspect there.
+        suspect_at_end, suspect_anywhere = max(4, total // 100), max(16, total // 20)
+        for rows, gap in ((final, suspect_at_end), (longest, suspect_anywhere)):
             if len(rows) >= min(gap, _CERTAIN_GAP):
                 raise InputError(
                     f"{store.name}: {finding(rows)}; write the file again, or cut those rows out"

@@ -87,7 +87,7 @@ def _write_edge_list(graph: BlockGraph, path: str, separator: str) -> None:
         if text:
             heading += f", {TEXT_LABELS}"
     else:
-        heading = separator.join(["source", "target", "weight"][: 2 + graph.weighted])
+        heading = separator.join(["source", "target", "weight"] if graph.weighted else ["source", "target"])
         if text and (_passes_for_numbers(graph) or comm.any(any(map(ODD_SPACE.search, graph.labels)))):
             heading = f"{BANNER}: {TEXT_LABELS}\n{heading}"
     labels = graph.halo.extend(_spelled(graph.labels, separator))

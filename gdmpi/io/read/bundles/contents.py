@@ -10,6 +10,7 @@ from gdmpi.errors import InputError
 from gdmpi.io.compression import split_suffix
 from gdmpi.io.read.bundles.stores import START_BYTES, Entry
 from gdmpi.io.read.tables.names import named_ends
+from gdmpi.io.read.text.delimiters import DELIMITERS
 
 _ABOUT = re.compile(
     r"(^|/)(\.|__MACOSX/)|(^|/)(_|read[ _-]?me|licen[cs]e|copying|citation|thumbs\.db|desktop\.ini)[^/]*$"
@@ -44,7 +45,6 @@ _MARKED = re.compile(
     rb"|^\s*(graph\s*\[|\*vertices\s|%+\s*MatrixMarket|p \w+ \d+ \d+)",
     re.IGNORECASE | re.MULTILINE,
 )
-_DELIMITERS = ("\t", ";", ",", "|")
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 _MOST_WORDS_IN_A_ROW = 3
 _NAMES_SHOWN = 20
@@ -120,7 +120,7 @@ def could_be_graph(entry: Entry) -> bool:
 def delimiter_of(entry: Entry) -> str | None:
     """The one that nearly all of the first lines have; None for spaces."""
     lines = [line for line in _lines(entry) if not line.startswith(("#", "%"))]
-    for delimiter in _DELIMITERS:
+    for delimiter in filter(None, DELIMITERS):
         if lines and 4 * sum(delimiter in line for line in lines) > 3 * len(lines):
             return delimiter
     return None

@@ -179,7 +179,7 @@ def _read(source: TextSource, layout: _Layout) -> BlockGraph:
             skipped = _has_tag(rows, _EDGE_TAGS).astype(np.int32)
         # A missing third number may be a cut through the second, so it counts even without --weighted.
         if (row := first_of(rows.widths - skipped < min(layout.width, 3))) is not None:
-            expected = "two vertices" + " and a weight" * (layout.width > 2)
+            expected = "two vertices and a weight" if layout.width > 2 else "two vertices"
             raise rows.fault(row, f"expected {expected}, but found {shown(' '.join(rows.texts(row)))}")
         if layout.rows is None:
             ends = read_vertices(rows, rows.columns(skipped, skipped + 1), layout.vertices)
@@ -207,7 +207,9 @@ def _read(source: TextSource, layout: _Layout) -> BlockGraph:
     )
     if found != layout.edges and not (doubled or halved):
         raise miscounted
-    notes = decimal_mark_notes(scanned.remarks) + [UNUSED_WEIGHTS] * (layout.has_weights and not weighted)
+    notes = decimal_mark_notes(scanned.remarks)
+    if layout.has_weights and not weighted:
+        notes = [*notes, UNUSED_WEIGHTS]
     graph = numbered_graph(
         comm, source.name, pieces, Numbering(layout.vertices, 1), weighted, source.options.directed
     )

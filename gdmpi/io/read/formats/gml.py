@@ -106,7 +106,8 @@ class Gml(Document):
                     raise self.error(line + count_lines(text, stop), _PROBLEMS[status])
                 if len(pairs.depths):
                     yield self._batch(_Block(text, data, pairs, line))
-                stop -= text[:stop].endswith(b"\r")  # It may be the first half of a CRLF.
+                if text[:stop].endswith(b"\r"):  # It may be the first half of a CRLF.
+                    stop -= 1
                 text, line = text[stop:], line + count_lines(text, stop)
                 if len(text) > MAX_ITEM_BYTES:
                     raise self.error(

@@ -164,14 +164,16 @@ class Matrix(Document):
         for line, chunk in self.whole_lines(shape.dialect):
             lines = Lines(self, line, chunk, shape.dialect)
             down += unpack(self._text(lines, lines.rows.firsts))
-        down = down[shape.titles + (shape.corner is not None) :]
+        above = shape.titles if shape.corner is None else shape.titles + 1
+        down = down[above:]
         if not shape.left:
             down = [b"%d" % number for number in range(len(down))]
         if self._known.isdisjoint(down):
             return
         numbers = integers(pack_bytes([*down, *self._labels]))
         if numbers is not None and numbers.min() >= 0 and numbers.max() < LARGEST_SHIFTED:
-            self._shift = int(numbers[: len(down)].max() + (numbers.min() == 0))
+            last = int(numbers[: len(down)].max())
+            self._shift = last + 1 if numbers.min() == 0 else last
         self._is_prefixed = not self._shift
         self.note(PREFIXED if self._is_prefixed else shifted_note(self._shift))
 

@@ -41,6 +41,10 @@ class _Layout:
     leading: int  # the vertex's own size and weights, before its neighbours
     has_weights: bool
 
+    @property
+    def fields_per_neighbor(self) -> int:
+        return 2 if self.has_weights else 1
+
 
 class _Chunk(NamedTuple):
     ends: Array  # the first of each pair counts from the chunk's first row
@@ -69,7 +73,7 @@ def read_if_metis(source: TextSource, rows: Rows) -> BlockGraph | None:
     like_table = min(widths) >= 2 and len(widths) <= 2
     fits, entries, mutual = _evidence(body, layout)
     # Edges in descending order can name each other too, so lines of one length must also match the size.
-    degree = (max(widths) - layout.leading) // (1 + layout.has_weights)
+    degree = (max(widths) - layout.leading) // layout.fields_per_neighbor
     plausible = len(widths) > 1 or degree * layout.vertices == 2 * layout.edges
     if (plausible and mutual >= max(_CONVINCING_ENTRIES, 0.9 * entries)) or (named and not like_table):
         return _read(source, layout, weighted)
@@ -106,7 +110,7 @@ def _layout(rows: Rows) -> _Layout | None:
 
 def _neighbor_fields(rows: Rows, layout: _Layout) -> tuple[Array, Array, Array]:
     """The neighbours' fields, the row of each, and which rows have a number too many or too few."""
-    step = 1 + layout.has_weights
+    step = layout.fields_per_neighbor
     spare = rows.widths - layout.leading
     degrees = np.maximum(spare, 0) // step
     owners = np.repeat(np.arange(len(rows)), degrees)
@@ -194,7 +198,9 @@ def _read(source: TextSource, layout: _Layout, weighted: bool, strict: bool = Fa
         raise mismatch(
             f"lists {entries:,} neighbours, not {2 * layout.edges:,}, so it is truncated or damaged"
         )
-    notes = decimal_mark_notes(scanned.remarks) + [UNUSED_WEIGHTS] * (layout.has_weights and not weighted)
+    notes = decimal_mark_notes(scanned.remarks)
+    if layout.has_weights and not weighted:
+        notes = [*notes, UNUSED_WEIGHTS]
     pieces.symmetric = True
     graph = numbered_graph(
         comm, source.name, pieces, Numbering(vertices, 1), weighted, source.options.directed
@@ -202,7 +208,7 @@ def _read(source: TextSource, layout: _Layout, weighted: bool, strict: bool = Fa
     if graph.edges > layout.edges or (strict and 2 * graph.edges != entries):
         raise mismatch(f"its lines do not name each other in return, and give {graph.edges:,} edges")
     # Listing each edge from both ends is the format's rule, and worth no note.
-    graph.notes = notes + graph.notes * (2 * graph.edges != entries)
+    graph.notes = notes if 2 * graph.edges == entries else notes + graph.notes
     return graph
 
 

@@ -132,7 +132,8 @@ def _is_matrix(sample: Sample) -> bool:
     """An incidence matrix, or one between two kinds of vertex. The first column may name the rows."""
     binary = [column.counts.keys() <= {"0", "1", "-1"} for column in sample.columns[: len(sample.cells)]]
     varied = sum(len(column.counts) > 1 for column in sample.columns[1:4])
-    return all(binary[1:]) and varied >= 3 - any(binary[:1]) and len(sample.cells[0]) >= 3
+    least_varied = 2 if any(binary[:1]) else 3
+    return all(binary[1:]) and varied >= least_varied and len(sample.cells[0]) >= 3
 
 
 def _doubts(sample: Sample, ends: Pair, evidence: str) -> list[str]:

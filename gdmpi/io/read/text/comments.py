@@ -14,6 +14,7 @@ _EDGES = re.compile(r"#.*\bEdges: *(\d{1,18})\b|% *(\d{1,18}) +\d+ +\d+$|#.* ver
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
 _RULE = re.compile(r"[-=#%*_\s]*")
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
+_COMPARED_ROWS = 200
 
 
 class Declared(NamedTuple):
@@ -77,6 +78,6 @@ def _are_names(names: list[str], line: str, delimiter: str) -> bool:
 def _are_labels(names: list[str], data: Rows) -> bool:
     """As in the edge `#tag,bob`."""
     words = {names[0], f"#{names[0]}", *names[1:]}
-    values = {text for row in range(min(len(data), 200)) for text in data.texts(row, len(names))}
+    values = {text for row in range(min(len(data), _COMPARED_ROWS)) for text in data.texts(row, len(names))}
     forms = {re.sub(r"\d+", "0", text) for text in values}
     return bool(words & values - {""}) or all(re.sub(r"\d+", "0", name) in forms for name in names[1:])

@@ -33,7 +33,7 @@ def find_top(rows: Rows, options: ReadOptions, delimited: bool) -> Top:
         return Top()
     table = _Sample(rows, options, delimited)
     if (header := table.named_header()) is not None:
-        return Top(header + 1 + table.is_units(header), header)
+        return Top(header + 2 if table.is_units(header) else header + 1, header)
     if options.header:
         return Top(1, 0)
     if delimited and table.has_numbers_for_names():

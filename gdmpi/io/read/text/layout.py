@@ -90,7 +90,8 @@ def find_layout(source: TextSource, plain: bool) -> Layout:
         layout.names = commented_names(source, comments, dialect, data, layout.width)
         layout.start = int(data.places[0]) if layout.names else layout.start
     if not len(data):
-        widest = max(int(everything.widths.max(initial=2)), len(layout.names), 2 + (top.header is None))
+        least_width = 3 if top.header is None else 2
+        widest = max(int(everything.widths.max(initial=2)), len(layout.names), least_width)
     unsure = guessing and options.columns is None and options.header is None and top.header is None
     unsure = unsure and len(data) > 0 and not layout.declared.edges
     if unsure and options.format is None and not layout.names:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gdmpi.io.read.text.delimiters import DELIMITERS
 from gdmpi.io.read.text.numbers import NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.tokens import Dialect
 
-_DELIMITERS = ("\t", ";", ",", "|", "")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
 _NO_EDGE_WORDS = {b"na", b"nan", b"n/a", b"#n/a", b"null", b"none", b"inf", b"infinity", b"-", b".", b"false"}
 EDGE_WORDS = {b"true", b"x"}
@@ -26,7 +26,7 @@ class Shape(NamedTuple):
 
 
 def _dialects(delimiter: str | None) -> list[Dialect]:
-    choices = _DELIMITERS if delimiter is None else [_DELIMITER_NAMES.get(delimiter, delimiter)]
+    choices = DELIMITERS if delimiter is None else [_DELIMITER_NAMES.get(delimiter, delimiter)]
     return [Dialect(choice, has_text=True) for choice in choices if len(choice.encode()) <= 1]
 
 

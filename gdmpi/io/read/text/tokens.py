@@ -32,7 +32,8 @@ class Dialect:
         classes[list(COMMENT_MARKS)] = _MARK
         classes[list(b" \t\v\f\x1a")] = _BLANK
         classes[[_LF, _CR]] = _LINE_END
-        classes[_DOUBLE_QUOTE] = _QUOTE * self.has_text
+        if self.has_text:
+            classes[_DOUBLE_QUOTE] = _QUOTE
         classes[list(self.delimiter.encode())] = _DELIMITER
         return classes
 
