@@ -10,9 +10,14 @@ Label = Any  # an integer or a text; from the API, the user's own node object
 
 
 class Result:
-    """The API ties a result to its `gdmpi.Graph`. That is no field, so it is not compared or pickled."""
+    """The API ties a result to its graph. That is no field, so it is not compared or pickled."""
 
-    _graph: Any = None
+    _graph: Any = None  # a TiedGraph
+
+    def _graph_to_plot(self) -> Any:
+        if self._graph is None:
+            raise OptionError("this result has lost its graph, as a copy or a pickle does; plot the original")
+        return self._graph
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_graph"}
@@ -85,17 +90,13 @@ class DiameterResult(Result):
             coordinates: Draw a map of the path between the endpoints instead. A dictionary from each
                 vertex to its (x, y), or a file of rows label,x,y.
         """
-        from gdmpi.api.drawing import plot_diameter
-
-        return plot_diameter(self, path, coordinates)
+        return self._graph_to_plot().plot_diameter(self, path, coordinates)
 
     def path(self) -> list[Label] | None:
         """The vertices of a shortest path between the endpoints, if there are any. Collective."""
-        from gdmpi.api.searching import search
-
         if self._graph is None:
             raise OptionError("this result was copied without its graph; use gdmpi.search(graph, *endpoints)")
-        return None if self.endpoints is None else search(self._graph, *self.endpoints).path
+        return None if self.endpoints is None else self._graph.path(*self.endpoints)
 
     def __repr__(self) -> str:
         ends = "" if self.endpoints is None else ", from {!r} to {!r}".format(*self.endpoints)
@@ -126,9 +127,7 @@ class RadiusResult(Result):
             path: A .png, .svg or .pdf file to save it in.
             coordinates: For a map: a dictionary from each vertex to its (x, y), or a file of rows label,x,y.
         """
-        from gdmpi.api.drawing import plot_radius
-
-        return plot_radius(self, path, coordinates)
+        return self._graph_to_plot().plot_radius(self, path, coordinates)
 
     def __repr__(self) -> str:
         return f"<gdmpi.RadiusResult: radius {between(self.lower, self.upper)}, center {self.center!r}>"
@@ -186,9 +185,7 @@ class DistancesResult(Result):
         Args:
             path: A .png, .svg or .pdf file to save it in.
         """
-        from gdmpi.api.drawing import plot_distances
-
-        return plot_distances(self, path)
+        return self._graph_to_plot().plot_distances(self, path)
 
     def __repr__(self) -> str:
         figures = (

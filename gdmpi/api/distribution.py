@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from gdmpi.algorithms.distances import methods
-from gdmpi.api.graph import tied, unwrap
+from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
+from gdmpi.api.tied import tied
 from gdmpi.api.watching import reporting
 from gdmpi.options import Surveying
 from gdmpi.results import DistancesResult

@@ -7,9 +7,10 @@ from typing import Any
 from gdmpi.algorithms.diameter import diameter as find_diameter
 from gdmpi.algorithms.radius import radius as find_radius
 from gdmpi.api.arguments import Path
-from gdmpi.api.graph import tied, unwrap
+from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
+from gdmpi.api.tied import tied
 from gdmpi.api.watching import Progress, watching
 from gdmpi.options import Clustering, Effort
 from gdmpi.results import DiameterResult, RadiusResult

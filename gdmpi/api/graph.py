@@ -1,6 +1,6 @@
 """The graph as users hold it, and the ways to get one."""
 
-from typing import Any, TypeVar
+from typing import Any
 
 from gdmpi import jit
 from gdmpi.algorithms import components
@@ -15,10 +15,8 @@ from gdmpi.io.write.graphs import write_graph
 from gdmpi.io.write.output import check_output
 from gdmpi.options import require_number
 from gdmpi.reading import Reading
-from gdmpi.results import GraphInfo, Result
+from gdmpi.results import GraphInfo
 from gdmpi.wording import counted
-
-AnyResult = TypeVar("AnyResult", bound=Result)
 
 _HOW_TO_MAKE = "make a gdmpi.Graph with gdmpi.read, from_edges, from_scipy or from_networkx"
 _BYTES_AN_EDGE = 12  # in a usual text file
@@ -121,9 +119,3 @@ def unwrap(
     blocks = components.largest_component(graph._blocks) if largest_component else graph._blocks
     blocks.comm.wanted_threads = threads
     return blocks
-
-
-def tied(result: AnyResult, graph: Graph) -> AnyResult:
-    """The result, knowing its graph."""
-    object.__setattr__(result, "_graph", graph)
-    return result
