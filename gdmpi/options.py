@@ -124,7 +124,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Placement:
-    """How to choose k centres. The range of k depends on the graph, and is checked there."""
+    """How to choose k centers. The range of k depends on the graph, and is checked there."""
 
     k: int
     method: str = "refined"

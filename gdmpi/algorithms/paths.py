@@ -1,6 +1,6 @@
 """Distances from one vertex, and a shortest path to another.
 
-Each vertex on a shortest path takes as its parent the lowest neighbour that precedes it on one, so the
+Each vertex on a shortest path takes as its parent the lowest neighbor that precedes it on one, so the
 path is the same on any ranks. A rank follows parents within its block, and the steps between blocks are
 found by pointer doubling, in rounds that grow with the logarithm of their number.
 """

@@ -94,7 +94,7 @@ class _RadiusSearch:
     def _most_central(self, count: int) -> list[int]:
         scores = -self._lower
         if count > 1 and scores.dtype.kind == "i":
-            # Equal ones are drawn at random, since neighbours would show the same.
+            # Equal ones are drawn at random, since neighbors would show the same.
             scores = scores + uniforms(stream("radius"), self._slots + self._graph.blocks.first)
         return highest(self._graph, self._slots, scores, count)
 

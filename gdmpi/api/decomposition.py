@@ -39,7 +39,7 @@ class Decomposition(Clustered):
         return f"<gdmpi.Decomposition: {counted(self.clusters, 'cluster')}, radius {number(self.radius)}>"
 
     def quotient(self, *, weighted: bool = True) -> Graph:
-        """The graph of the clusters, labelled by their positions in `centers`. Collective.
+        """The graph of the clusters, labeled by their positions in `centers`. Collective.
 
         Two clusters are joined if an edge joins them.
 

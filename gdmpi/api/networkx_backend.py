@@ -103,7 +103,7 @@ class Backend:
 
 
 def _converted(G: Any, weight: Any) -> gdmpi.Graph:
-    """Labelled by the nodes' positions, so that results come in NetworkX's order."""
+    """Labeled by the nodes' positions, so that results come in NetworkX's order."""
     position = {node: number for number, node in enumerate(G)}
     ends = np.fromiter((position[end] for edge in G.edges() for end in edge), np.int64).reshape(-1, 2)
     weights = None if weight is None or not len(ends) else _weights(G, weight)

@@ -49,7 +49,7 @@ def read(
 ) -> Graph:
     """Read a file, a folder of part files or a generator such as "mesh:1000".
 
-    The format is recognised from the content. Most options only settle what is ambiguous.
+    The format is recognized from the content. Most options only settle what is ambiguous.
 
     Args:
         source: The path or the generator.
@@ -122,7 +122,7 @@ def from_edges(
 
 @documented
 def from_scipy(matrix: Any, *, comm: Any = None, weighted: bool = False, directed: bool = False) -> Graph:
-    """The graph of rank 0's square sparse matrix, labelled by row number.
+    """The graph of rank 0's square sparse matrix, labeled by row number.
 
     Args:
         matrix: Each stored entry is an edge.
@@ -137,7 +137,7 @@ def from_scipy(matrix: Any, *, comm: Any = None, weighted: bool = False, directe
 def from_networkx(
     graph: Any, *, comm: Any = None, weighted: bool = False, weight: str = _WEIGHT, directed: bool = False
 ) -> Graph:
-    """Rank 0's NetworkX graph. Nodes that are neither integers nor text are labelled by their str().
+    """Rank 0's NetworkX graph. Nodes that are neither integers nor text are labeled by their str().
 
     Args:
         graph: A graph of any of NetworkX's classes.
@@ -154,7 +154,7 @@ def from_networkx(
 def from_igraph(
     graph: Any, *, comm: Any = None, weighted: bool = False, weight: str = _WEIGHT, directed: bool = False
 ) -> Graph:
-    """Rank 0's igraph graph, labelled by the vertices' `name` if they have one, or else by index.
+    """Rank 0's igraph graph, labeled by the vertices' `name` if they have one, or else by index.
 
     Args:
         graph: An igraph.Graph.
@@ -171,7 +171,7 @@ def from_igraph(
 
 @documented
 def from_networkit(graph: Any, *, comm: Any = None, weighted: bool = False, directed: bool = False) -> Graph:
-    """Rank 0's NetworKit graph, labelled by node id.
+    """Rank 0's NetworKit graph, labeled by node id.
 
     Args:
         graph: A networkit.Graph.

@@ -30,11 +30,11 @@ class BlockGraph:
     """A contiguous block of vertices with their adjacency, in compressed sparse rows.
 
     Vertices are numbered globally in ascending order of label. Locally they have slots: first the
-    owned vertices, then the ghosts (neighbours that other ranks own) in ascending order.
+    owned vertices, then the ghosts (neighbors that other ranks own) in ascending order.
     `neighbors` holds slots, and each row is in ascending order of global number.
 
     In a directed graph a row holds the arcs that leave a vertex, and `edges` counts arcs. The ghosts
-    are the neighbours in either direction, so the graph and its `reverse` have the same slots and halo.
+    are the neighbors in either direction, so the graph and its `reverse` have the same slots and halo.
     """
 
     blocks: Blocks

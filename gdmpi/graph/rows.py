@@ -25,7 +25,7 @@ class GrowingRows:
         self.loop_entries = 0
 
     def add(self, start: int, stop: int, entries: Array, weights: Array) -> None:
-        """Make the next rows, `start` to `stop`, from all their pairs (vertex, neighbour)."""
+        """Make the next rows, `start` to `stop`, from all their pairs (vertex, neighbor)."""
         rows = (self._offsets[start : stop + 1], self._neighbors, self._weights)
         self.loop_entries += _fill_rows(entries, weights, self._blocks.first + start, *rows)
         if not _all_ascend(*rows[:2]):

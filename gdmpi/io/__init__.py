@@ -1,1 +1,1 @@
-"""Recognising, reading and writing files."""
+"""Recognizing, reading and writing files."""

@@ -59,7 +59,7 @@ def _xz_decoder() -> lzma.LZMADecompressor:
 
 
 def compressing(file: IO[bytes], suffix: str) -> Any:
-    """A writer that leaves `file` open when it closes. The levels favour speed."""
+    """A writer that leaves `file` open when it closes. The levels favor speed."""
     if suffix == ".gz":
         return gzip.GzipFile("", "wb", 4, file, mtime=0)
     if suffix == ".bz2":

@@ -53,7 +53,7 @@ class ClusterMap(Canvas):
 
 
 def cluster_colours(count: int, pairs: Array) -> Array:
-    """Clusters that make a pair get different colours, as far as the palette allows."""
+    """Clusters that make a pair get different colors, as far as the palette allows."""
     if count > _MOST_COLOURED:
         return _PALETTE[np.random.default_rng(0).integers(len(_PALETTE), size=count)]
     near = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
@@ -62,7 +62,7 @@ def cluster_colours(count: int, pairs: Array) -> Array:
     for turn, cluster in enumerate(np.argsort(-np.diff(near.indptr), kind="stable")):
         row = slice(near.indptr[cluster], near.indptr[cluster + 1])
         clashes = np.bincount(chosen[near.indices[row]], near.data[row], len(_PALETTE) + 1)
-        # Equally good colours take turns.
+        # Equally good colors take turns.
         chosen[cluster] = (np.roll(clashes[:-1], -turn).argmin() + turn) % len(_PALETTE)
     return _PALETTE[chosen]
 

@@ -1,4 +1,4 @@
-"""Drawing the quotient graph, at the centres' own places or in a layout that follows its distances."""
+"""Drawing the quotient graph, at the centers' own places or in a layout that follows its distances."""
 
 from typing import Any
 
@@ -99,7 +99,7 @@ def _by_pivots(graph: Any) -> Array:
 
 
 def _relaxed(points: Array, distances: Array) -> Array:
-    """Stress majorisation: each node moves to where the others, and the near ones most, would have it."""
+    """Stress majorization: each node moves to where the others, and the near ones most, would have it."""
     pull = np.divide(1, distances, out=np.zeros_like(distances), where=distances > 0)
     weights = pull**2
     points = points * distances.max() / 2

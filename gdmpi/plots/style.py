@@ -1,4 +1,4 @@
-"""What all the pictures share: colours, titles and the way that numbers are written."""
+"""What all the pictures share: colors, titles and the way that numbers are written."""
 
 import contextlib
 import io

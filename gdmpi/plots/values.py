@@ -40,7 +40,7 @@ class _Subject:
     values: Array  # floats, and NaN where there is none
     whole: bool
     marks: list[tuple[str, Array]]  # the first kind gets stars, and the second diamonds
-    least: float = 0  # where the colours start
+    least: float = 0  # where the colors start
     upper: Array | None = None  # if the values are only lower bounds
     path: Array = field(default_factory=lambda: np.empty(0, np.int64))
 
@@ -52,7 +52,7 @@ def eccentricities_figure(saved: SavedEccentricities, places: Places | None) -> 
         title = f"Bounds on eccentricities: {settled:,} of {len(values):,} are exact"
         subject = _Subject(title, "eccentricity, at least", values, whole, [], values.min(), saved.upper)
     else:
-        # Small components would otherwise take up most of the colours.
+        # Small components would otherwise take up most of the colors.
         least = values[saved.center].min() if len(saved.center) else values.min()
         title = f"Eccentricities: radius {number(least)}, diameter {distance(values.max(), saved.weighted)}"
         marks = [("center", saved.center), ("periphery", saved.periphery)]

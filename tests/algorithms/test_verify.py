@@ -96,16 +96,16 @@ ANY_RESULT = [
     (replaced("depth", lambda depth: depth.astype(np.int64) + 2**62), "has depth"),
     (replaced("depth", lambda depth: depth.astype("S")), "wrong type"),
     (replaced("depth", lambda depth: np.zeros(len(depth), "i4,i4")), "wrong type"),
-    (replaced("depth", lambda depth: depth + 1), r"centre of cluster 0 \(around vertex \d+\) has depth 1"),
-    (deepest_vertex("depth", lambda depth: depth + 100), r"vertex \d+ has depth .* no neighbour"),
-    (deepest_vertex("depth", lambda depth: 0), r"vertex \d+ has depth .* no neighbour"),
-    (deepest_vertex("cluster", lambda cluster: 0 if cluster > 4 else 9), "no neighbour"),
+    (replaced("depth", lambda depth: depth + 1), r"center of cluster 0 \(around vertex \d+\) has depth 1"),
+    (deepest_vertex("depth", lambda depth: depth + 100), r"vertex \d+ has depth .* no neighbor"),
+    (deepest_vertex("depth", lambda depth: 0), r"vertex \d+ has depth .* no neighbor"),
+    (deepest_vertex("cluster", lambda cluster: 0 if cluster > 4 else 9), "no neighbor"),
     (entry("centers", 2, lambda _: 144), "cluster 2 the number 144"),
     (replaced("centers", lambda centres: centres[::-1]), "lies in cluster"),
     (replaced("centers", lambda centres: np.append(centres, centres[0])), "lies in cluster 0"),
     (replaced("centers", lambda centres: centres[:-1]), "outside 0 to"),
-    (replaced("centers", lambda centres: centres[:0]), "0 centres"),
-    (endless("centers"), "10,000,000,000,000 centres"),
+    (replaced("centers", lambda centres: centres[:0]), "0 centers"),
+    (endless("centers"), "10,000,000,000,000 centers"),
     *[
         (replaced(name, change), message)
         for name in ("cluster", "depth")
@@ -188,12 +188,12 @@ def reject_forgeries(folder):
         return graph, damaged_copy(f"{folder}/true.h5", forge)
 
     path = np.column_stack((np.arange(4), np.arange(1, 5)))
-    with pytest.raises(gdmpi.VerificationError, match="vertex 3 has depth 3, but a centre is within 1"):
+    with pytest.raises(gdmpi.VerificationError, match="vertex 3 has depth 3, but a center is within 1"):
         gdmpi.verify(*forged(Sample(5, path), [0, 4], [0, 0, 0, 0, 1], [0, 1, 2, 3, 0]))
     # Vertices 3 and 4 vouch for each other, over a weight that is zero or lost in rounding.
     for weights in ([1, 1, 5, 0], [1, 1, 5, 1e-30]):
         case = Sample(5, path, np.array(weights))
-        with pytest.raises(gdmpi.VerificationError, match="vertex 3 does not reach its centre"):
+        with pytest.raises(gdmpi.VerificationError, match="vertex 3 does not reach its center"):
             gdmpi.verify(*forged(case, [0], [0] * 5, [0, 1, 2, 4, 4]))
         gdmpi.verify(*forged(case, [0], [0] * 5, [0, 1, 2, 7, 7]))
     case = Sample(5, path, np.full(4, 0.1))

@@ -81,7 +81,7 @@ def sample(growth: Growth, key: np.uint64, probability: float) -> Array:
 
 
 def _apart(graph: BlockGraph, vertices: Array, key: np.uint64) -> Array:
-    """Those that drew less than all their neighbours, so that a tiny component gets one center."""
+    """Those that drew less than all their neighbors, so that a tiny component gets one center."""
     return vertices[
         _draws_least(graph.offsets, graph.neighbors, graph.ghosts, graph.blocks.first, vertices, key)
     ]

@@ -55,7 +55,7 @@ def shrink(graph: BlockGraph, turn: int) -> tuple[Step, BlockGraph | None]:
 
 
 def _apart(graph: BlockGraph, candidate: Array, chance: Array) -> Array:
-    """The candidates that drew less than all their neighbours, so that no arc joins two of them."""
+    """The candidates that drew less than all their neighbors, so that no arc joins two of them."""
     drawn = graph.halo.extend(np.where(candidate, chance, np.inf))
     chosen = candidate.copy()
     for side in (graph, graph.facing(True)):

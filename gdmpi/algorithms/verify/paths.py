@@ -1,4 +1,4 @@
-"""Checking that depths are the lengths of paths to the centres."""
+"""Checking that depths are the lengths of paths to the centers."""
 
 import numpy as np
 
@@ -9,10 +9,10 @@ from gdmpi.jit import kernel
 
 
 def check_paths(audit: Audit, cluster: Array, depth: Array, is_centre: Array) -> None:
-    """Each vertex has a path of its depth to its centre, inside its cluster. Arrays are by slot.
+    """Each vertex has a path of its depth to its center, inside its cluster. Arrays are by slot.
 
     A step to a lesser depth cannot be part of a cycle. Steps between equal depths can (over zero
-    weights, or ones lost in rounding), so they count only if they lead to a descent or to the centre.
+    weights, or ones lost in rounding), so they count only if they lead to a descent or to the center.
     """
     graph = audit.graph
     anchored, level = is_centre.copy(), np.zeros(graph.offsets[-1], np.bool_)
@@ -27,26 +27,26 @@ def check_paths(audit: Audit, cluster: Array, depth: Array, is_centre: Array) ->
         ~has_step,
         lambda slot: (
             f"{audit.vertex(slot)} has depth {depth[slot]}, "
-            "but no neighbour in its cluster is one edge nearer the centre"
+            "but no neighbor in its cluster is one edge nearer the center"
         ),
     )
     if graph.comm.any(not anchored[: graph.owned].all()):
         _spread(graph, level, anchored)
     audit.forbid(
         ~anchored[: graph.owned],
-        lambda slot: f"{audit.vertex(slot)} does not reach its centre by a path of length {depth[slot]}",
+        lambda slot: f"{audit.vertex(slot)} does not reach its center by a path of length {depth[slot]}",
     )
 
 
 def check_nearest(audit: Audit, depth: Array) -> None:
-    """No edge offers a shorter way. With `check_paths`, depths are then distances to the nearest centre."""
+    """No edge offers a shorter way. With `check_paths`, depths are then distances to the nearest center."""
     graph = audit.graph
     shortest = depth[: graph.owned].copy()
     for _, tails, heads, weights in arcs(graph):
         np.minimum.at(shortest, tails, depth[heads] + weights)
     audit.forbid(
         exceeds(depth[: graph.owned], shortest),
-        lambda slot: f"{audit.vertex(slot)} has depth {depth[slot]}, but a centre is within {shortest[slot]}",
+        lambda slot: f"{audit.vertex(slot)} has depth {depth[slot]}, but a center is within {shortest[slot]}",
     )
 
 

@@ -46,7 +46,7 @@ def _check(audit: Audit) -> Verified:
     _check_identity(audit)
     clusters = Blocks.even(graph.comm, audit.rows("centers"))
     if not 1 <= clusters.total <= graph.vertices:
-        raise audit.fault(f"it has {clusters.total:,} centres for {graph.vertices:,} vertices")
+        raise audit.fault(f"it has {clusters.total:,} centers for {graph.vertices:,} vertices")
     cluster = audit.read_numbers("cluster", graph.blocks, clusters.total, audit.vertex)
     depth = audit.read_lengths("depth", graph.blocks, audit.vertex)
     audit.forbid(
@@ -94,7 +94,7 @@ def _check_identity(audit: Audit) -> None:
 
 
 def _check_centres(audit: Audit, clusters: Blocks, cluster: Array, depth: Array) -> tuple[Array, Namer]:
-    """Each centre is in its cluster, at depth 0. Returns which slots are centres, and names for clusters."""
+    """Each center is in its cluster, at depth 0. Returns which slots are centers, and names for clusters."""
     graph = audit.graph
     centres = audit.read_numbers(
         "centers", clusters, graph.vertices, lambda i: f"cluster {clusters.first + i}"
@@ -108,9 +108,9 @@ def _check_centres(audit: Audit, clusters: Blocks, cluster: Array, depth: Array)
 
     audit.forbid(
         homes != np.arange(clusters.first, clusters.stop),
-        lambda i: f"the centre of {name(i)} lies in cluster {homes[i]}",
+        lambda i: f"the center of {name(i)} lies in cluster {homes[i]}",
     )
-    audit.forbid(depths != 0, lambda i: f"the centre of {name(i)} has depth {depths[i]}, not 0")
+    audit.forbid(depths != 0, lambda i: f"the center of {name(i)} has depth {depths[i]}, not 0")
     is_centre = np.zeros(graph.slots, np.bool_)
     is_centre[slots] = True
     return is_centre, name

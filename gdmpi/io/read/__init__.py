@@ -1,1 +1,1 @@
-"""Reading graphs: recognise the format, describe how the input is understood, and read the edges."""
+"""Reading graphs: recognize the format, describe how the input is understood, and read the edges."""

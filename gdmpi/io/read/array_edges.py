@@ -65,7 +65,7 @@ def checked_labels(labels: Array, where: Callable[[int], str]) -> Array:
     if kind in "bi" or not len(labels) or (kind == "u" and labels.max() < 2**63):
         return labels.astype(np.int64)
     if kind == "f":
-        # Beyond this, neighbouring integers have become the same float.
+        # Beyond this, neighboring integers have become the same float.
         exact = (np.abs(labels) <= 2.0 ** (np.finfo(labels.dtype).nmant + 1)) & (labels == np.floor(labels))
         if not exact.all():
             at = int(exact.argmin())

@@ -32,7 +32,7 @@ from gdmpi.io.read.inputs import Input, open_input
 from gdmpi.io.read.text.scan import LineError
 from gdmpi.parallel.comm import Comm
 
-# The first to recognise an input reads it: binary formats, then text from the most to the least marked.
+# The first to recognize an input reads it: binary formats, then text from the most to the least marked.
 TABLE = (
     archives.TAR,
     workbooks.WORKBOOK,

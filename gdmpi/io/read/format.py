@@ -1,4 +1,4 @@
-"""What every format supplies: how it is recognised, and how it is read."""
+"""What every format supplies: how it is recognized, and how it is read."""
 
 import re
 from collections.abc import Callable

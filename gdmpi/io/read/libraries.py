@@ -53,7 +53,7 @@ def graph_from_igraph(
     weight: str = "weight",
     named: bool = False,
 ) -> BlockGraph:
-    """Labelled by vertex index; or if `named`, by the `name` attribute where the graph has one."""
+    """Labeled by vertex index; or if `named`, by the `name` attribute where the graph has one."""
 
     def contents() -> _Contents:
         _require(graph, "vcount", "an igraph")
@@ -70,7 +70,7 @@ def graph_from_igraph(
 def graph_from_networkit(
     comm: Comm, graph: Any, *, weighted: bool = False, directed: bool = False
 ) -> BlockGraph:
-    """Labelled by node id. The ids of removed nodes are left out."""
+    """Labeled by node id. The ids of removed nodes are left out."""
 
     def contents() -> _Contents:
         _require(graph, "numberOfNodes", "a NetworKit")

@@ -108,7 +108,7 @@ def _read(
 
 
 def _numbered(comm: Comm, share: _Share, found: Findings) -> tuple[Numbering, list[Array]]:
-    """The vertices are labelled by their names if each has one of its own, and otherwise by their ids."""
+    """The vertices are labeled by their names if each has one of its own, and otherwise by their ids."""
     numbering = share.ids.number(comm)
     listed, ends = joined(share.ids.lists[::2]), [piece.reshape(-1, 2) for piece in share.ids.lists[1::2]]
     share.ids.lists.clear()
@@ -126,7 +126,7 @@ def _numbered(comm: Comm, share: _Share, found: Findings) -> tuple[Numbering, li
         if by_name.vertices == numbering.vertices:
             declared.renumber(joined(share.names.lists), ends)
             return by_name, ends
-    found.notes.append("the vertices are labelled by their ids, since not each has a name of its own")
+    found.notes.append("the vertices are labeled by their ids, since not each has a name of its own")
     return numbering, ends
 
 

@@ -1,4 +1,4 @@
-"""Lists of each vertex's neighbours: on one line, or on a line each as NetworkX and LGL have them."""
+"""Lists of each vertex's neighbors: on one line, or on a line each as NetworkX and LGL have them."""
 
 import csv
 import re
@@ -111,7 +111,7 @@ class AdjacencyList(_Lists):
 
 
 class MultilineList(_Lists):
-    """A line `a 2` gives a vertex and its number of neighbours. Each follows, as in `b {'weight': 3}`."""
+    """A line `a 2` gives a vertex and its number of neighbors. Each follows, as in `b {'weight': 3}`."""
 
     _vertex, _awaited, _line = "", 0, 0
 
@@ -121,7 +121,7 @@ class MultilineList(_Lists):
             self._vertex, _, count = text.rpartition(gap)
             if not self._vertex or not re.fullmatch("[0-9]{1,18}", count):
                 raise self.error(
-                    line, f"expected a vertex and its number of neighbours, but found {shown(text)}"
+                    line, f"expected a vertex and its number of neighbors, but found {shown(text)}"
                 )
             self._vertices.append(self._vertex)
             self._awaited, self._line = int(count), line
@@ -137,11 +137,11 @@ class MultilineList(_Lists):
 
     def finish(self) -> None:
         if self._awaited:
-            raise self.error(self._line, "not all of this vertex's neighbours follow; the file is truncated")
+            raise self.error(self._line, "not all of this vertex's neighbors follow; the file is truncated")
 
 
 class Lgl(_Lists):
-    """A line `# a` gives a vertex. Each neighbour follows on its own line, perhaps with a weight."""
+    """A line `# a` gives a vertex. Each neighbor follows on its own line, perhaps with a weight."""
 
     has_comments = names_weights = False
     _vertex = ""
@@ -158,7 +158,7 @@ class Lgl(_Lists):
             self.add_edge(line, self._vertex, first, "".join(rest))
         else:
             raise self.error(
-                line, f"expected `# vertex`, or a neighbour and its weight, but found {shown(text)}"
+                line, f"expected `# vertex`, or a neighbor and its weight, but found {shown(text)}"
             )
 
 

@@ -199,7 +199,7 @@ def _read(source: TextSource, layout: _Layout) -> BlockGraph:
     found = comm.sum(sum(map(len, pieces.ends)))
     # Some DIMACS files count an edge once and list it in both directions.
     doubled = layout.tagged and found == 2 * layout.edges
-    # Colouring files may count each edge twice, and list it once.
+    # Coloring files may count each edge twice, and list it once.
     halved = layout.tagged and layout.symmetric and 2 * found == layout.edges
     cause = "the file is truncated" if found < layout.edges else "the count is wrong"
     miscounted = source.error(

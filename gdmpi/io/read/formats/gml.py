@@ -1,4 +1,4 @@
-"""GML, the Graph Modelling Language: nested lists of keys and values."""
+"""GML, the Graph Modeling Language: nested lists of keys and values."""
 
 import re
 from collections.abc import Iterator

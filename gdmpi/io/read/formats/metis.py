@@ -1,4 +1,4 @@
-"""METIS files: a size line, then one line for each vertex with its neighbours.
+"""METIS files: a size line, then one line for each vertex with its neighbors.
 
 Nothing in the content names the format, and a small one can pass for an edge list. So the first lines
 only make it a candidate, and the counts of the whole file decide.
@@ -38,7 +38,7 @@ class _Layout:
     place: int
     vertices: int
     edges: int
-    leading: int  # the vertex's own size and weights, before its neighbours
+    leading: int  # the vertex's own size and weights, before its neighbors
     has_weights: bool
 
     @property
@@ -109,7 +109,7 @@ def _layout(rows: Rows) -> _Layout | None:
 
 
 def _neighbor_fields(rows: Rows, layout: _Layout) -> tuple[Array, Array, Array]:
-    """The neighbours' fields, the row of each, and which rows have a number too many or too few."""
+    """The neighbors' fields, the row of each, and which rows have a number too many or too few."""
     step = layout.fields_per_neighbor
     spare = rows.widths - layout.leading
     degrees = np.maximum(spare, 0) // step
@@ -173,7 +173,7 @@ def _read(source: TextSource, layout: _Layout, weighted: bool, strict: bool = Fa
         cure = "if it is an edge list, use --format edgelist"
         return source.error(layout.place, f"this METIS file declares {size}, but {problem} ({cure})")
 
-    # A blank line is a vertex without neighbours, unless every vertex has a line without it.
+    # A blank line is a vertex without neighbors, unless every vertex has a line without it.
     for keep_blank in (True, False):
         scanned = _scan(source, layout, weighted, keep_blank)
         placed = list(zip(scanned.rows_before, scanned.results, strict=True))
@@ -196,7 +196,7 @@ def _read(source: TextSource, layout: _Layout, weighted: bool, strict: bool = Fa
         raise mismatch(f"ends after {scanned.rows:,} vertices, so it is truncated")
     if not both_ways and (strict or entries != layout.edges):
         raise mismatch(
-            f"lists {entries:,} neighbours, not {2 * layout.edges:,}, so it is truncated or damaged"
+            f"lists {entries:,} neighbors, not {2 * layout.edges:,}, so it is truncated or damaged"
         )
     notes = decimal_mark_notes(scanned.remarks)
     if layout.has_weights and not weighted:

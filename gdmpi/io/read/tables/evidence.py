@@ -73,7 +73,7 @@ def _likeness(one: Column, other: Column, shared: int, whole: bool) -> float:
 
 
 def _shared_beyond_chance(one: Column, other: Column, shared: int) -> float:
-    """Unrelated integers meet each other's neighbours as often as they meet each other."""
+    """Unrelated integers meet each other's neighbors as often as they meet each other."""
     if not one.kind == other.kind == INTEGER:
         return shared if one.kind == other.kind or shared > 2 else 0
     values = other.distinct_integers
