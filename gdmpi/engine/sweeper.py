@@ -78,8 +78,9 @@ class Sweeper:
     ) -> list[Sweep]:
         """A search from each source, side by side. Distances are by owned vertex, or by the slots `only`."""
         blocks, numbers = self._graph.blocks, np.array(sources, np.int64)
-        slots, held = numbers - blocks.first, blocks.holds(numbers).tolist()
-        found = self._run([slots[i : i + is_held] for i, is_held in enumerate(held)], backward, only)
+        # A search from nowhere would pass for one that reaches nothing, and prove false bounds.
+        assert all(0 <= source < blocks.total for source in sources), sources
+        found = self._run([blocks.local(numbers[i : i + 1]) for i in range(len(numbers))], backward, only)
         if len(numbers) and not self._graph.weighted:
             self._deepest = max(self._deepest or 0, *(int(depth) for depth, _ in found.ends))
         return [Sweep(source, row, *end) for source, row, end in zip(numbers.tolist(), *found, strict=True)]

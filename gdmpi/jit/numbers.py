@@ -7,7 +7,7 @@ integer is an `int`, an unsigned one is an `Unsigned`, and a float is a `float`.
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -136,9 +136,22 @@ def _in_common_type(choose: Callable[..., Any]) -> Callable[..., Any]:
     return chosen
 
 
+class _UnsignedRange:
+    """Like a range, it can be gone through again."""
+
+    def __init__(self, numbers: range) -> None:
+        self._numbers = numbers
+
+    def __iter__(self) -> Iterator[Unsigned]:
+        return map(Unsigned, self._numbers)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+
 def _range(*limits: int) -> Any:
     numbers = range(*limits)
-    return map(Unsigned, numbers) if all(isinstance(limit, Unsigned) for limit in limits) else numbers
+    return _UnsignedRange(numbers) if all(isinstance(limit, Unsigned) for limit in limits) else numbers
 
 
 def elements(values: Any) -> Any:

@@ -126,28 +126,27 @@ def test_a_damaged_file_is_refused(tmp_path):
             gdmpi.DistanceOracle.load(damaged)
 
 
-def check_scattered_labels():
+def check_scattered_labels(weighted):
     """Return the ways in which the landmarks' sweeps ran, and the sums of the bounds."""
     rng = np.random.default_rng(4)
     grid = rng.permutation(60_000).reshape(20, 3000)
     sides = ((grid[:, 1:], grid[:, :-1]), (grid[1:], grid[:-1]))
     ends = np.vstack([np.column_stack((a.ravel(), b.ravel())) for a, b in sides])
-    sources, ways, sums = np.arange(0, 60_000, 20_000), [], []
-    for weights in (None, rng.integers(1, 50, len(ends))):
-        graph = gdmpi.from_edges(ends, weights, weighted=weights is not None)
-        lower, upper = gdmpi.DistanceOracle.build(graph).query(sources[:, None], np.arange(0, 60_000, 7))
-        matrix = csr_array((np.ones(len(ends)) if weights is None else weights, ends.T), (60_000, 60_000))
-        true = csgraph.dijkstra(matrix, directed=False, indices=sources)[:, ::7]
-        assert (lower <= true).all() and (true <= upper).all() and np.median(lower - 0.9 * true) >= 0
-        ways.append([way.name for way in sweeper(graph._blocks)._planner._made])
-        sums.append([lower.sum(), upper.sum()])
-    return ways, sums
+    sources, weights = np.arange(0, 60_000, 20_000), rng.integers(1, 50, len(ends)) if weighted else None
+    graph = gdmpi.from_edges(ends, weights, weighted=weighted)
+    lower, upper = gdmpi.DistanceOracle.build(graph).query(sources[:, None], np.arange(0, 60_000, 7))
+    matrix = csr_array((weights if weighted else np.ones(len(ends)), ends.T), (60_000, 60_000))
+    true = csgraph.dijkstra(matrix, directed=False, indices=sources)[:, ::7]
+    assert (lower <= true).all() and (true <= upper).all() and np.median(lower - 0.9 * true) >= 0
+    return [way.name for way in sweeper(graph._blocks)._planner._made], [lower.sum(), upper.sum()]
 
 
 @pytest.mark.slow
-def test_landmarks_are_swept_on_either_copy():
+@pytest.mark.parametrize(("weighted", "room_for_regions"), [(False, 1_200_000), (True, 2_000_000)])
+def test_landmarks_are_swept_on_either_copy(weighted, room_for_regions):
     (whole, sums), (regions, same) = (
-        on_ranks(2, check_scattered_labels, env={"GDMPI_COPY_BYTES": budget}) for budget in (None, 2_000_000)
+        on_ranks(2, check_scattered_labels, weighted, env={"GDMPI_COPY_BYTES": budget})
+        for budget in (None, room_for_regions)
     )
-    assert all("WHOLE" in ways for ways in whole) and all(ways == ["BLOCKS", "REGIONS"] for ways in regions)
+    assert (whole, regions) == (["BLOCKS", "WHOLE"], ["BLOCKS", "REGIONS"])
     assert sums == same

@@ -96,7 +96,7 @@ def test_an_earlier_call_on_a_directed_graph_changes_nothing(seed):
 def test_a_huge_weight_that_no_path_uses_leaves_the_error_as_it_is():
     ring = np.array([(i, (i + 1) % 30) for i in range(30)])
     modest, huge = (
-        gdmpi.distances(gdmpi.from_edges(ring, weights=np.array([1.0] * 29 + [last])), samples=4)
+        gdmpi.distances(gdmpi.from_edges(ring, np.array([1.0] * 29 + [last]), weighted=True), samples=4)
         for last in (1e9, 1e200)
     )
     assert huge.mean_distance_error == pytest.approx(modest.mean_distance_error)

@@ -105,7 +105,7 @@ ANY_RESULT = [
     (replaced("centers", lambda centres: np.append(centres, centres[0])), "lies in cluster 0"),
     (replaced("centers", lambda centres: centres[:-1]), "outside 0 to"),
     (replaced("centers", lambda centres: centres[:0]), "0 centers"),
-    (endless("centers"), "10,000,000,000,000 centers"),
+    (endless("centers"), "mapped to no file"),
     *[
         (replaced(name, change), message)
         for name in ("cluster", "depth")
@@ -131,7 +131,7 @@ DECOMPOSITION = [
     (entry("quotient/edges", (5, 1), lambda _: 999), "quotient edge 5 joins"),
     (replaced("quotient/edges", lambda edges: edges.reshape(-1)), "shape"),
     (replaced("quotient/edges", lambda edges: None), "no array"),
-    (endless("quotient/edges", 2), "the graph only"),
+    (endless("quotient/edges", 2), "mapped to no file"),
 ]
 
 

@@ -39,8 +39,11 @@ def loops(pair, table, stop):
     total = np.uint64(0)
     for value in pair.values:
         total += value * value
-    for i in range(np.uint64(0), np.uint64(stop)):
+    steps = range(np.uint64(0), np.uint64(stop))
+    for i in steps:
         total ^= halved(i - np.uint64(2))
+    for i in steps:
+        total += i
     for i, value in enumerate(pair.values):
         first, second = table[i]
         table[i, 0] += first * second * value * pair.scale

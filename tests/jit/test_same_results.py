@@ -87,7 +87,9 @@ def test_on_several_ranks_that_hold_no_copies():
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_every_reader_of_public_files():
-    paths = [path for path in sorted(data_folder().glob("*/*/*")) if path.stat().st_size < 4000]
+    # A small .properties file stands for the large graph beside it.
+    paths = sorted(path for path in data_folder().glob("*/*/*") if path.suffix != ".properties")
+    paths = [path for path in paths if path.stat().st_size < 4000]
 
     def reading(path, mode):
         with jit.running(mode):

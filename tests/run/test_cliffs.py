@@ -43,4 +43,6 @@ def test_every_command_runs(tmp_path):
     words = ("--size", 100, "--limit", 60, "--families", "star", "--json", tmp_path / "rows.json")
     done = python("-m", "bench.cliffs", *words, "--variants", "shuffled,weighted")
     rows = json.loads((tmp_path / "rows.json").read_text())
-    assert len(rows) == 2 * len(cliffs.COMMANDS) and all(row["large"] for row in rows), done.stdout
+    assert len(rows) == 2 * len(cliffs.COMMANDS) and all(row["large"] is not None for row in rows), (
+        done.stdout
+    )

@@ -34,7 +34,7 @@ class Groups:
         middle = np.minimum(lowest + ((highest - lowest) / 2).astype(far.dtype), highest)
         width = highest - lowest
         is_cut = (middle < highest) & (width >= width.max(initial=0) / _NARROW)
-        parts = 1 + is_cut
+        parts = np.where(is_cut, 2, 1)
         if not is_cut.any() or parts.sum() > most:
             return False
         first_part = np.zeros(self.count, np.uint32)

@@ -24,7 +24,7 @@ def pair_table(comm: Comm, far: Array, order: Array, threshold: Distance, single
     If the groups are `singles`, none is its own partner, and the table ends before REACH.
     """
     groups = np.argsort(-far[order[0]], kind="stable")[: np.count_nonzero(far[0] >= 0)]
-    found = np.full((REACH + len(order) * (not singles), len(groups)), -1, far.dtype)
+    found = np.full((REACH if singles else REACH + len(order), len(groups)), -1, far.dtype)
     ordered, limit = far[order].take(groups, axis=1), far.dtype.type(threshold)
     _share(comm, len(groups), lambda first, stride: _bound_pairs(ordered, limit, first, stride, found))
     found = comm.max(found)

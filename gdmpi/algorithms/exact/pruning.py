@@ -104,8 +104,9 @@ class LiveVertices:
         shortest, longest = _detours(one, other, unreached(self._kind))
         longest = comm.max(longest)
         self.upper = min(self.upper, longest)
-        # Half of an odd sum of whole numbers rounds down.
-        settled = 2 * threshold + (self._kind.kind == "i") - longest
+        settled = 2 * threshold - longest
+        if self._kind.kind == "i":
+            settled += 1  # Half of an odd sum of whole numbers rounds down.
         if comm.min(shortest) <= settled:
             self._keep(np.add(one, other, dtype=self._kind) > settled)
 

@@ -73,7 +73,7 @@ def graph_from_edges(
         if vertices is not None:
             collected.add_vertices(_sequence(vertices, "vertices"))
     graph = collected.graph(comm)
-    if graph.weights is not None and weights is None and graph.edges and not comm.any(graph.weights.any()):
+    if graph.weights is not None and graph.edges and not comm.any(weights is not None or graph.weights.any()):
         graph.notes.append(
             "every weight is zero; the third items of a multigraph's edges are keys, not weights"
         )
