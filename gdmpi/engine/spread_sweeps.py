@@ -19,8 +19,10 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import borrowing, inline, kernel
 
 _NONE = WIDE_UNREACHED
-# The greatest quota would finish a pass in this many rounds. The least is about what a round costs.
-_LEAST_ROUNDS, _LEAST_QUOTA = 200, 1000
+# Without waste, the greatest and the least quota would finish a pass in this many rounds.
+_LEAST_ROUNDS, _MOST_ROUNDS = 150, 300
+# In a small graph, the quota is from one to several times what a round costs.
+_SMALL_QUOTAS = 1000, 8000
 # Bounds the table that sorts the claims.
 _FARTHEST_AHEAD = 1 << 14
 
@@ -65,9 +67,11 @@ def spread_sweeps(graph: BlockGraph, rows: Adjacency, lanes: list[Array], distan
     )
     outbox, outgoing = scratch((width * len(graph.ghosts), 3), np.int32), state.header[:, FOR_YOU]
     mail = (*addresses(graph), state.claims, outbox, state.header)
-    most_quota = max(width * graph.vertices // (comm.size * _LEAST_ROUNDS), 8 * _LEAST_QUOTA)
+    visits = width * graph.vertices // comm.size
+    least_quota = max(visits // _MOST_ROUNDS, _SMALL_QUOTAS[0])
+    most_quota = max(visits // _LEAST_ROUNDS, _SMALL_QUOTAS[1])
     # Plain tuples, because numba takes several times as long to accept named ones.
-    arguments, waiting, quota = (tuple(rows), tuple(state)), inbox[:0], _LEAST_QUOTA
+    arguments, waiting, quota = (tuple(rows), tuple(state)), inbox[:0], least_quota
     while True:
         waiting, claimed = _advance(*arguments, waiting, inbox, quota)
         _pack(*mail, claimed)
@@ -76,7 +80,7 @@ def spread_sweeps(graph: BlockGraph, rows: Adjacency, lanes: list[Array], distan
         if not active:
             return
         inbox = comm.deliver(outbox, outgoing.tolist(), received[:, FOR_YOU].tolist(), sent)
-        quota = min(max(quota + trend * quota // 4, _LEAST_QUOTA), most_quota)
+        quota = min(max(quota + trend * quota // 4, least_quota), most_quota)
         if pulls:
             waiting, inbox = _accept(distances, waiting, inbox), inbox[:0]
             for lane in np.flatnonzero(plan[:, _STEP] == _PULL):

@@ -22,6 +22,9 @@ from gdmpi.jit import kernel
 # A batch is at most half the sweeps so far, so ends and middles get twice this many before they are judged.
 _LEAST_BATCH = 16
 _STALLED_DROPS_PER_SWEEP = 8
+_VERTICES_PER_FEW_LIVE = 8
+# Two ends and two middles.
+_SWEEPS_A_TURN = 4
 
 
 class LargeComponent:
@@ -113,15 +116,12 @@ class _Course:
         while True:
             ends = self._sweep(sources)
             if len(ends) == 1 and ends[0].farthest not in record.sources:
-                yield from self._end_pass(pruning=False)
+                yield from self._end_pass(pruning=self._has_few_live)
                 ends += self._sweep([ends[0].farthest])
             if len(ends) == 2:
                 live.prune_between(ends[0].distance, ends[1].distance, record.threshold)
             middles = self._middles(ends)
-            # Ends alone mostly prune little, so the pairs wait for the middles.
-            if middles and 8 * live.count < self._graph.vertices:
-                live.prune_singly(record.threshold)
-            yield from self._end_pass(pruning=not middles)
+            yield from self._end_pass(pruning=not middles or self._has_few_live)
             if middles:
                 self._sweep_middles(middles, ends)
                 yield from self._end_pass()
@@ -133,6 +133,11 @@ class _Course:
     @property
     def _allowed(self) -> int:
         return self._most_sweeps - self._record.sweeps
+
+    @property
+    def _has_few_live(self) -> bool:
+        """Ends alone mostly prune little, so many live vertices wait for the middles."""
+        return _VERTICES_PER_FEW_LIVE * self._live.count < self._graph.vertices
 
     def _sweep(self, sources: list[int], only: Array | None = None) -> list[Sweep]:
         live, record, sources = self._live, self._record, sources[: self._allowed]
@@ -184,7 +189,7 @@ class _Course:
         live, engine = self._live, self._engine
         width = min(engine.batch, self._allowed)
         cost = engine.cost(width)
-        shared = cost < min(width, live.count // 2) and cost <= self._work
+        shared = cost < min(width, live.count // 2) and cost <= self._work + _SWEEPS_A_TURN
         if shared and not self._hubs_swept and live.count > 2 * width:
             # Most shortest paths of a small-world graph pass through its hubs.
             members, self._hubs_swept = self._members(), True
