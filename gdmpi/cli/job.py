@@ -75,6 +75,7 @@ class Job:
         with activity.listening(lambda text, share: self.progress(Step(text, text, share))):
             graph = load_graph(self.comm, arguments.graph, options)
         reuse_freed_memory(graph.neighbors.nbytes)
+        jit.preload()
         self._enter("compute")
         self.comm.traffic = Traffic()
         self._graph = largest_component(graph) if arguments.largest_component else graph

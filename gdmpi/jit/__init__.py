@@ -1,6 +1,6 @@
 """Running kernels: as plain Python on small inputs, or compiled by numba, once, and stored."""
 
-from gdmpi.jit.ahead import expect, file_size
+from gdmpi.jit.ahead import expect, file_size, preload
 from gdmpi.jit.kernels import borrowing, hot_loop, inline, intrinsic, kernel, running
 from gdmpi.jit.status import kernel_seconds, report_to, show_progress
 
@@ -13,6 +13,7 @@ __all__ = [
     "intrinsic",
     "kernel",
     "kernel_seconds",
+    "preload",
     "report_to",
     "running",
     "show_progress",

@@ -1,18 +1,20 @@
 """Compiling ahead of need: everything, or what the present run is about to use."""
 
+import contextlib
 import os
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from gdmpi.errors import OptionError, OutputError
 from gdmpi.jit import catalogue, interpreter, kernels, status, store
-from gdmpi.jit.signatures import function_name, signature_of
+from gdmpi.jit.signatures import OUTDATED, example_call, function_name, signature_of
 
 # An input up to the first size needs no compiler. From the second, nearly every kernel needs it.
 _SMALL_BYTES, _LARGE_BYTES = 1 << 13, 1 << 19
 # Each process holds the compiler, which takes about 300 MB.
 _MOST_PROCESSES_UNASKED = 4
 _MOST_PROCESSES = 16
+_COMPUTING = ("gdmpi.algorithms.", "gdmpi.engine.", "gdmpi.graph.grouping.", "gdmpi.hashing.")
 
 _traits: frozenset[str] = frozenset()
 _checked: set[frozenset[str]] = set()
@@ -48,6 +50,19 @@ def expect(words: Iterable[str], ranks: int, size: int | None) -> None:
         # Names alone are a rough test, but a quick one, and this is on the path of every large run.
         if not all(store.mentions(function_name(signature)) for signature in _expected()):
             _compile_expected()
+
+
+def preload() -> None:
+    """Load the stored kernels that the computing is likely to use, so that no rank waits for one mid-step."""
+    if not kernels.has_compiler() or kernels.mode() == "interpreted":
+        return
+    with status.preparing():
+        compiler = kernels.compiler()
+        for signature in catalogue.likely(catalogue.read(), _traits):
+            if signature.startswith(_COMPUTING) and store.mentions(function_name(signature)):
+                with contextlib.suppress(*OUTDATED):
+                    kernel, arguments = example_call(signature)
+                    compiler.is_ready(kernel, arguments)
 
 
 def file_size(path: str) -> int | None:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from gdmpi.jit import compiling, status, store
 from gdmpi.jit.identity import names_in
 from gdmpi.jit.kernels import Helper, Kernel
-from gdmpi.jit.signatures import example_call
+from gdmpi.jit.signatures import OUTDATED, example_call
 
 # A worker takes as long to start as a few kernels take to compile.
 _KERNELS_A_WORKER = 4
@@ -34,7 +34,7 @@ def tasks_for(signatures: Iterable[str]) -> list[Task]:
     """Those that exist in this version, the longest first, so that the processes end together."""
     tasks = []
     for signature in signatures:
-        with contextlib.suppress(ImportError, AttributeError, TypeError):
+        with contextlib.suppress(*OUTDATED):
             kernel, arguments = example_call(signature)
             types = compiling.types_of(arguments)
             if isinstance(kernel, Kernel) and (entry := compiling.entry_name(kernel, types)):

@@ -4,6 +4,7 @@ It says what `gdmpi compile` builds, and what a first run is going to need, so t
 compile side by side. If it is out of date, that costs time only.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import cache
 from pathlib import Path
@@ -13,6 +14,7 @@ FILE = Path(__file__).with_name("catalogue.txt")
 _HEADER = (
     "# Written by run/catalogue. The runs; then the signatures, with a bit for each run that uses one.\n"
 )
+_LIKELY_SHARE = 1 / 5
 
 
 class Run(NamedTuple):
@@ -61,10 +63,22 @@ def expected(catalogue: Catalogue, traits: frozenset[str], seen: Collection[str]
     That is what the runs most like it have in common: those of the same command, which tell what it
     computes, and those of any command, which tell how its file is read.
     """
+    return _in_common(_alike(catalogue, traits), seen) | _in_common(list(catalogue.values()), seen)
+
+
+def likely(catalogue: Catalogue, traits: frozenset[str]) -> list[str]:
+    """What a good share of the runs most like this one use."""
+    runs = _alike(catalogue, traits)
+    uses = Counter(signature for used in runs for signature in used)
+    return sorted(signature for signature, count in uses.items() if count >= _LIKELY_SHARE * len(runs))
+
+
+def _alike(catalogue: Catalogue, traits: frozenset[str]) -> list[set[str]]:
     known = traits & frozenset().union(*(run.traits for run in catalogue))
-    nearest = min((len(run.traits ^ known) for run in catalogue), default=0)
-    alike = [used for run, used in catalogue.items() if len(run.traits ^ known) == nearest]
-    return _in_common(alike if known - {"ranks"} else [], seen) | _in_common(list(catalogue.values()), seen)
+    if not known - {"ranks"}:
+        return []
+    nearest = min(len(run.traits ^ known) for run in catalogue)
+    return [used for run, used in catalogue.items() if len(run.traits ^ known) == nearest]
 
 
 def _in_common(runs: list[set[str]], seen: Collection[str]) -> set[str]:

@@ -61,6 +61,10 @@ def running(how: str, observer: Callable[["Kernel", tuple[Any, ...]], None] | No
             known.shortcut = None
 
 
+def has_compiler() -> bool:
+    return _compiler is not None
+
+
 def compiler() -> Any:
     """The module that speaks to numba, which takes a good part of a second to import."""
     global _compiler

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+# What `example_call` raises for a signature that this version does not have.
+OUTDATED = (ImportError, AttributeError, TypeError)
 _SCALARS = {bool: "bool", int: "int64", float: "float64", type(None): "None"}
 
 

@@ -60,6 +60,8 @@ def test_a_run_expects_what_those_most_like_it_share():
         "numbers",
     }
     assert catalogue.expected(runs, frozenset(), ()) == {"build"}
+    assert {"deep", "shallow"} <= set(catalogue.likely(runs, frozenset({"diameter", "json"})))
+    assert catalogue.likely(runs, frozenset()) == []
 
 
 # Eight stand-ins for gdmpi's kernels. Compiling one leaves the process's id, and waits for a second process.

@@ -4,6 +4,7 @@ As a program, this renews gdmpi/jit/catalogue.txt. A kernel that no run reaches 
 """
 
 import contextlib
+import gc
 import importlib
 import io
 import json
@@ -177,6 +178,9 @@ def observe_all(folder, public, only):
         traits, used = _observe(parser, command, graph, settings)
         name = Path(graph[0]).name
         observed.append((sorted(traits), f"public {name}" if name != graph[0] else name, sorted(used)))
+    # A job freezes what exists, and HDF5 crashes at exit if a virtual dataset was never freed.
+    gc.unfreeze()
+    gc.collect()
     return observed
 
 
