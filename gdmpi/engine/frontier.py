@@ -11,7 +11,7 @@ from gdmpi.arrays import Array, Scalar, signed
 from gdmpi.errors import OptionError
 from gdmpi.graph.blocks import block_of
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.jit import borrowing, inline, intrinsic, kernel
+from gdmpi.jit import borrowing, inline, intrinsic
 
 ZERO, ONE, TWO, THREE, FOUR = (np.uint64(number) for number in range(5))
 
@@ -23,9 +23,6 @@ BATCH_ENTRIES = int(BATCH * SHORT_ROW + FOUR)
 
 # The first two columns of every header: claims for the receiver, and the sender's claims in all.
 FOR_YOU, FOR_ALL = 0, 1
-
-# The fixed cost of a round, in vertices that could be visited meanwhile.
-_ROUND_COST = 1000
 
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
@@ -139,20 +136,3 @@ def pull_pays(frontier: int, frontier_edges: int, open_edges: int, vertices: int
         return False
     early_exit = min(max(frontier_edges / (4 * frontier), 1), 15)
     return frontier_edges > open_edges / early_exit + vertices / 4
-
-
-def round_aim(graph: BlockGraph) -> int:
-    """The vertices to visit in a round: enough to hide its cost, but a small part of a block."""
-    return max(8 * _ROUND_COST, graph.vertices // graph.comm.size // 100)
-
-
-@kernel
-def window_change(work: int, redone: int, aim: int) -> int:
-    """Whether searches that run ahead should go further between exchanges (1), less far (-1), or as far.
-
-    `work` and `redone` are the vertices that the busiest rank visited in the last round, and visited again.
-    Running ahead pays while it wastes less than the rounds it saves, and until other ranks sit idle.
-    """
-    if redone > _ROUND_COST // 6 + work // 16 or 4 * work > 5 * aim:
-        return -1
-    return int(redone < _ROUND_COST // 20 + work // 32 and 5 * work < 4 * aim)

@@ -21,6 +21,7 @@ from gdmpi.cli import flags
 from gdmpi.cli.job import Job
 from gdmpi.cli.main import build_parser
 from gdmpi.cli.signals import Signals
+from gdmpi.engine.planning import Planner, Way
 from gdmpi.errors import GdmpiError
 from gdmpi.jit import catalogue
 from gdmpi.jit.kernels import Helper, Kernel
@@ -58,6 +59,7 @@ BY_HOPS = ("distances G --method hadi --registers 64",)
 SMALL_ONLY = ("distances G --exact", "distances G", "eccentricity G -o out.h5", "convert G graph.txt")
 # What ranks do when they cannot each hold a copy of the graph, or of its quotient.
 WITHOUT_ROOM = {"GDMPI_COPY_BYTES": "0", "GDMPI_QUOTIENT_BYTES": "0"}
+_WAY = "way"  # a setting of these runs only
 WITHOUT_ROOM_COMMANDS = (*ANY_GRAPH[:7], *BY_HOPS, "kcenter G -k 40", "oracle build G -o oracle.h5")
 
 
@@ -86,6 +88,9 @@ def _write_inputs():
     rng = np.random.default_rng(0)
     shapes = {"town": _street_map(rng, 7), "roads": _street_map(rng, 70), "social": _hubs(rng, 3000)}
     shapes |= {"citations": _citations(rng, 900), "dense": rng.integers(0, 500, (12000, 2))}
+    shapes["rings"] = np.column_stack(
+        (np.arange(4020), np.roll(np.arange(4020).reshape(20, -1), 1, 1).ravel())
+    )
     for name, ends in shapes.items():
         np.savetxt(f"{name}.txt", np.column_stack((ends, rng.integers(1, 900, len(ends)))), "%d")
         np.savetxt(f"{name}-real.txt", np.column_stack((ends, rng.random(len(ends)))), "%d %d %.3f")
@@ -120,11 +125,13 @@ def _made_up_runs(files, ranks):
             yield from ((command, f"citations{ending}{flag} --directed", {}) for command in ANY_GRAPH[:5])
             yield from ((command, f"dense{ending}{flag}", {}) for command in (ANY_GRAPH[0], *UNDIRECTED[3:8]))
     yield "kcenter G -k 3", "path:70000", {}
-    # Searches renumber this one. With room for a share of a copy but no whole one, ranks take regions.
+    # Searches renumber this one. The planner's own choice depends on the ranks, so each way is forced too.
     for graph in ("scattered.npy", "scattered.npy --weighted", "scattered-real.npy --weighted"):
-        for settings in ({}, {"GDMPI_COPY_BYTES": str(14 << 20 if " " in graph else 6 << 20)})[:ranks]:
+        for settings in ({}, {_WAY: "REGIONS"}, {_WAY: "BLOCKS"}) if ranks > 1 else ({},):
             yield from (("diameter G --sweeps 12", graph + flag, settings) for flag in ("", " --directed"))
             yield from ((command, graph, settings) for command in ("diameter G", "kcenter G -k 40"))
+    for graph in ("torus:121", "rings.txt", "rings.txt --weighted", "rings-real.txt --weighted"):
+        yield "diameter G", graph, {}
     for name in files:
         for flag in ("", " --weighted", " --directed", " --bipartite"):
             yield from ((command, name + flag, {}) for command in (*ANY_GRAPH[-2:], "decompose G -o out.h5"))
@@ -144,6 +151,13 @@ def _public_runs(folder):
                 yield "convert G graph.h5", [str(path), *case.get("args", ()), *flag.split()], {}
 
 
+def _forcing(way):
+    def choose(planner, *_):
+        return way if planner.clusters is not None else Way.BLOCKS
+
+    return mock.patch.object(Planner, "choose", choose)
+
+
 def _observe(parser, command, graph, settings):
     """Return the run's traits, and what it used on any rank. Many of these combinations are refused."""
     used = set()
@@ -155,7 +169,8 @@ def _observe(parser, command, graph, settings):
     comm.barrier()
     arguments = parser.parse_args([*words, "--quiet"])
     watched = jit.running("compiled", lambda kernel, values: used.add(signature_of(kernel, values)))
-    with watched, contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(GdmpiError):
+    forced = _forcing(Way[settings[_WAY]]) if _WAY in settings else contextlib.nullcontext()
+    with watched, forced, contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(GdmpiError):
         arguments.run(Job(comm, arguments, Signals()), arguments)
     traits = catalogue.traits_of([*flags.chosen(arguments), *settings], comm.size) - {"quiet"}
     return traits, set().union(*comm.allgather(used))
