@@ -17,6 +17,8 @@ _NEVER = (
     *("slurm/", "run/", "jit/", "plots/", "test_docs.py", "io/test_fuzzing.py", "io/test_public_files.py"),
     *(f"algorithms/test_{name}.py" for name in ("oracle", "kcenter", "hadi")),
 )
+# Each of their tests starts Slurm or a benchmark.
+_SLOW_FOLDERS = ("slurm/", "run/")
 _LAUNCHES_RANKS = re.compile(r"on_ranks\(|launcher\(|signalled\(|ranks=(?!1\b)")
 
 
@@ -35,6 +37,8 @@ def pytest_collection_modifyitems(items):
     samples = {}
     for item in items:
         place = item.path.relative_to(Path(__file__).parent).as_posix() if hasattr(item, "function") else None
+        if place is not None and place.startswith(_SLOW_FOLDERS):
+            item.add_marker("slow")
         if place is None or place.startswith(_NEVER):
             continue
         ranks = item.callspec.params.get("ranks") if hasattr(item, "callspec") else None

@@ -28,6 +28,7 @@ def steady(output):
     ]
 
 
+@pytest.mark.slow
 @pages_with("```console")
 def test_commands_print_what_is_shown(page, tmp_path):
     (tmp_path / "inputs").symlink_to(ROOT / "inputs")

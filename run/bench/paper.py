@@ -23,7 +23,7 @@ from gdmpi.io.compression import split_suffix
 
 _PAGE = CHECKOUT / "docs" / "paper.md"
 _TIMED = ("race", "chains")
-_NOT_GRAPHS = (".co", ".v", ".md", ".json")
+_NOT_GRAPHS = (".co", ".v", ".properties", ".md", ".json")
 
 
 def graphs_in(sources: Sequence[str]) -> list[str]:

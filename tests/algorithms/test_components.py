@@ -31,6 +31,7 @@ def check_components(count):
             assert part.weights.tolist() == rows[np.isfinite(rows)].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ranks", "count"), [(1, 300), (3, 48)])
 def test_components_agree_with_scipy(ranks, count):
     on_ranks(ranks, check_components, count)

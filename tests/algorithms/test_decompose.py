@@ -110,6 +110,7 @@ def digests():
     return results
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ranks", "env"),
     [

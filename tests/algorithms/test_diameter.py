@@ -89,6 +89,7 @@ def solve_with_halving():
     return solve_exactly((4000, 4016), largest=200) + solve_exactly((4000, 4008), "integer", 200)
 
 
+@pytest.mark.slow
 def test_halving_does_not_depend_on_the_ranks():
     assert on_ranks(2, solve_with_halving) == on_ranks(1, solve_with_halving)
 
@@ -113,6 +114,7 @@ def test_pairs_within_partner_groups_are_right(monkeypatch, weights):
     monkeypatch.setattr(pruning, "_MOST_SINGLES", 1)
     monkeypatch.setattr(pruning, "_SWEEPS_BEFORE_HALVING", 0)
     monkeypatch.setattr(pruning, "MOST_GROUPS", 6)
+    monkeypatch.setattr(pruning, "_MOST_OPEN_SHARE", 1)
     tables, table = [], pruning.table_of_members
     monkeypatch.setattr(pruning, "table_of_members", lambda *given: tables.append(1) or table(*given))
     solve_exactly((5000, 5150), weights, largest=200)
@@ -125,6 +127,7 @@ def test_finer_groups_settle_a_triangulation():
     assert diameter(case.build(), Clustering(), Effort(sweeps=64)).exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weights", [None, "integer", "spread"])
 @pytest.mark.parametrize("sweeps", [0, 1, 2, 5])
 def test_bounds_hold_after_any_number_of_sweeps(sweeps, weights):
@@ -290,6 +293,7 @@ def one_rank_results():
 
 
 # More ranks than cores are slow, so they take a part of the cases.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ranks", "stride", "copies"), [(2, 1, None), (2, 2, 0), (3, 2, None), (4, 3, 0), (8, 7, None)]
 )

@@ -29,6 +29,7 @@ def check_samples(count):
     return results
 
 
+@pytest.mark.slow
 def test_estimates_are_near_and_alike_on_any_ranks():
     alone = on_ranks(1, check_samples, 60)
     for ranks, count in [(2, 8), (3, 2), (4, 1)]:

@@ -48,6 +48,7 @@ def check_samples(count):
     return results
 
 
+@pytest.mark.slow
 def test_radius_is_true_and_lower_bound_holds_alike_on_any_ranks():
     alone = on_ranks(1, check_samples, 100)
     for ranks, count in [(2, 12), (3, 4), (4, 2)]:

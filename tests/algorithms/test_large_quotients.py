@@ -53,6 +53,7 @@ def check_parts(count):
     return sizes
 
 
+@pytest.mark.slow
 def test_stretch_squaring_and_hooking_against_dijkstra():
     alone = on_ranks(1, check_parts, 60)
     for ranks, count in [(2, 10), (3, 3), (4, 2)]:
@@ -87,6 +88,7 @@ def check_bounds(count):
     return results
 
 
+@pytest.mark.slow
 def test_every_way_gives_true_bounds_alike_on_any_ranks():
     alone = on_ranks(1, check_bounds, 70)
     for ranks, count in [(2, 8), (3, 2), (4, 1)]:

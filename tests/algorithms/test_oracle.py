@@ -39,6 +39,7 @@ def check_samples(folder, count):
     return results
 
 
+@pytest.mark.slow
 def test_bounds_hold_alike_on_any_ranks(tmp_path):
     alone = on_ranks(1, check_samples, tmp_path, 110)
     for ranks, count in [(2, 14), (3, 5), (4, 2)]:
@@ -62,6 +63,7 @@ def check_labels():
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 4])
 def test_labels_of_every_kind(ranks):
     assert on_ranks(ranks, check_labels)

@@ -53,5 +53,6 @@ def test_a_stopped_search_has_valid_bounds():
     assert stopped > 20
 
 
+@pytest.mark.slow
 def test_the_radius_does_not_depend_on_the_ranks():
     assert on_ranks(3, radii, 32, None, 200) == radii(32, None, 200)

@@ -23,6 +23,7 @@ def accept_true_results(folder, count):
     return count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ranks", "count"), [(1, 80), (2, 20), (3, 8), (4, 5)])
 def test_true_results_pass(ranks, count, tmp_path):
     assert on_ranks(ranks, accept_true_results, tmp_path, count) == count
@@ -169,6 +170,7 @@ def reject_damage(folder, kinds):
     return messages
 
 
+@pytest.mark.slow
 def test_each_kind_of_damage_is_named_alike_on_any_ranks(tmp_path):
     alone = on_ranks(1, reject_damage, tmp_path, ["hops", "whole", "float"])
     assert len(alone) == 3 * (2 * len(ANY_RESULT) + len(DECOMPOSITION))
@@ -206,6 +208,7 @@ def reject_forgeries(folder):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_depths_must_be_real_and_least(ranks, tmp_path):
     assert on_ranks(ranks, reject_forgeries, tmp_path)

@@ -15,6 +15,7 @@ from tests.faults import ENDLESS, ENDLESS_DIAMETER, SEARCHING, faulty, struck
 from tests.support import finished, gdmpi_command, gdmpi_json, launcher, on_ranks, run, started, wait_until
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_goes_on_with_other_ranks_and_repeats_no_sweep(tmp_path):
     saved = tmp_path / "my search.h5"
     words = ("diameter", "torus:31", "--exact", "--checkpoint", saved)
@@ -37,6 +38,7 @@ def test_an_interrupted_run_goes_on_with_other_ranks_and_repeats_no_sweep(tmp_pa
     assert json.loads(again.stdout)["sweeps"] == second["sweeps"]
 
 
+@pytest.mark.slow
 def test_a_kill_while_saving_leaves_the_earlier_checkpoint(tmp_path):
     saved = tmp_path / "search.h5"
     words = ("diameter", ENDLESS, "--checkpoint", saved, "--sweeps")
@@ -96,6 +98,7 @@ def search_in_stages(folder):
     return unfinished
 
 
+@pytest.mark.slow
 def test_bounds_hold_through_any_number_of_interruptions(tmp_path):
     assert on_ranks(3, search_in_stages, tmp_path) > 2 * len(list(networks()))
 

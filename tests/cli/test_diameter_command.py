@@ -54,6 +54,7 @@ def test_without_sweeps_there_is_an_interval_and_no_endpoints():
     assert result["rounds"] < 1998 / 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "truth"), [(("diameter", "--exact"), 300), (("radius",), 300)])
 def test_a_time_limit_stops_with_valid_bounds_and_status_3(command, truth):
     done = gdmpi_command(*command, "torus:301", "--time-limit", 0, "--json", ranks=2)
@@ -62,6 +63,7 @@ def test_a_time_limit_stops_with_valid_bounds_and_status_3(command, truth):
     assert result["lower"] <= truth <= result["upper"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "status", "message"),
     [
@@ -97,6 +99,7 @@ def extreme_diameters():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 4])
 def test_extreme_shapes(ranks):
     assert on_ranks(ranks, extreme_diameters) == [[value, value] for value in (0, 1, 2, 1, 9, 99_999)]
@@ -119,6 +122,7 @@ def public_diameters(folder):
     return checked
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("folder", "ranks"), [("graphs", 2), ("formats", 1), ("formats", 3)])
 def test_public_graphs_have_their_known_diameters(folder, ranks):
     data_folder()

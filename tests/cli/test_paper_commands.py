@@ -25,6 +25,7 @@ def refusal(*words, status=1, **options):
     return done.stderr
 
 
+@pytest.mark.slow
 def test_kcenter_saves_a_result_that_verifies_with_the_same_flags(roads, tmp_path):
     saved, flags = tmp_path / "centres.h5", ("--weighted", "--largest-component")
     result = gdmpi_json("kcenter", roads, "-k", 1, "-o", saved, *flags, ranks=2)

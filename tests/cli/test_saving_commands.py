@@ -14,6 +14,7 @@ def datasets_of(path):
         return {name: file[name][:] for name in DATASETS}
 
 
+@pytest.mark.slow
 def test_a_saved_decomposition_is_the_same_on_three_ranks_and_verifies(tmp_path):
     for ranks in (1, 3):
         result = gdmpi_json("decompose", "rgg:2000", "--seed", 5, "-o", tmp_path / f"{ranks}.h5", ranks=ranks)
@@ -36,6 +37,7 @@ def test_csv_names_vertices_and_centres_by_label(tmp_path, ranks):
     assert all((row["depth"] == "0") == (row["center"] == vertex) for vertex, row in rows.items())
 
 
+@pytest.mark.slow
 def test_convert_and_info_agree_and_the_input_is_safe(tmp_path):
     path = tmp_path / "graph.h5"
     written = gdmpi_json("convert", "rmat:8", "-o", path, "--largest-component", ranks=2)

@@ -81,6 +81,7 @@ def check_cells(case, graph, centres):
         assert (cells.centre == lowest_claim_wins(case, centres)[slots]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ranks", "pull", "copies"),
     [
@@ -119,6 +120,7 @@ def check_running_ahead():
         )
 
 
+@pytest.mark.slow
 def test_late_claims_correct_the_distances_behind_them():
     on_ranks(3, check_running_ahead, env=NO_COPIES)
 
@@ -141,6 +143,7 @@ def check_copies(threads):
             assert np.array_equal(as_floats(found), rows.min(axis=0)[graph.blocks.first : graph.blocks.stop])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ranks", "threads"), [(1, 3), (2, 2), (3, 1)])
 def test_copies_by_cluster_give_the_same_distances(ranks, threads):
     on_ranks(ranks, check_copies, threads, env={"GDMPI_EXCHANGE_LIMIT": 30_000})
@@ -155,6 +158,7 @@ def rounds_and_copies():
     return graph.comm.traffic.rounds - before, [way.name for way in sweeper(graph)._planner._made]
 
 
+@pytest.mark.slow
 def test_copies_stay_within_the_budget_and_save_rounds():
     (whole, ways), (regional, middling), (blocks, none) = (
         on_ranks(3, rounds_and_copies, env={"GDMPI_COPY_BYTES": budget}) for budget in (None, 1_000_000, 0)

@@ -71,6 +71,7 @@ def entries_of(graph):
     return graph.comm.concatenate(table).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_rows_are_the_same_in_any_number_of_stages(ranks):
     on_ranks(ranks, check_stages)

@@ -41,6 +41,7 @@ def number_random_labels():
     return largest_share
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2, 4])
 def test_numbering_is_right_and_spread_over_the_ranks(ranks):
     assert 0 < on_ranks(ranks, number_random_labels) <= 1.5 / ranks

@@ -173,6 +173,7 @@ def read_own_graphs(folder):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("check", [read_arrays, read_parquet_parts, read_own_graphs])
 def test_array_files(tmp_path, check, ranks):

@@ -4,6 +4,7 @@ import random
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from gdmpi.errors import GdmpiError
 from gdmpi.graph import limits
@@ -71,5 +72,6 @@ def fuzz(folder, first, count):
     return graphs
 
 
+@pytest.mark.slow
 def test_mutated_files(tmp_path):
     assert on_ranks(1, fuzz, tmp_path, 0, 2000, env={"NUMBA_BOUNDSCHECK": "1"}) > 200

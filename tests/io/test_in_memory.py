@@ -80,6 +80,7 @@ def build_from_objects():
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_in_memory(ranks):
     assert on_ranks(ranks, build_from_objects)

@@ -43,5 +43,6 @@ def read_public_files(folder):
     return prints
 
 
+@pytest.mark.slow
 def test_public_files_read_the_same_on_one_and_three_ranks():
     assert on_ranks(1, read_public_files, data_folder()) == on_ranks(3, read_public_files, data_folder())

@@ -114,6 +114,7 @@ def write_and_read_back(folder, seeds):
     return seeds
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ranks", "seeds"), [(1, 400), (3, 100)])
 @pytest.mark.parametrize("check", [read_random_files, find_faulty_lines, write_and_read_back])
 def test_random_files(tmp_path, check, ranks, seeds):
@@ -129,10 +130,12 @@ def read_across_quoted_lines(folder):
         assert (graph.vertices, graph.edges) == (3, 2)
 
 
+@pytest.mark.slow
 def test_lines_inside_quotes_are_not_labels_on_any_rank(tmp_path):
     on_ranks(3, read_across_quoted_lines, tmp_path)
 
 
+@pytest.mark.slow
 def test_bare_edge_lists(tmp_path):
     assert on_ranks(1, read_bare_edge_lists, tmp_path, 1000) == 1000
 

@@ -262,6 +262,7 @@ def read_folders_and_companions(folder):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("check", [read_the_forms, read_folders_and_companions])
 def test_forms(tmp_path, check, ranks):

@@ -51,6 +51,7 @@ def test_many_ranks_compile_once(attempt, tmp_path):
     assert len(list((tmp_path / "cache").glob("*.kernel"))) == 1
 
 
+@pytest.mark.slow
 def test_a_change_in_another_file_is_noticed(attempt, tmp_path):
     assert attempt() == ["42 compiled"]
     (tmp_path / "helpers.py").write_text(HELPERS.replace("10", "20"))
@@ -62,6 +63,7 @@ def test_a_change_in_another_file_is_noticed(attempt, tmp_path):
     assert attempt() == ["44 compiled"]
 
 
+@pytest.mark.slow
 def test_a_damaged_entry_is_replaced(attempt, tmp_path):
     attempt()
     (entry,) = (tmp_path / "cache").iterdir()
@@ -80,6 +82,7 @@ def test_an_unusable_folder_gives_way_to_a_private_one(attempt, tmp_path):
     assert attempt() == ["42 compiled"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", ["fcntl.flock", "pathlib.Path.write_bytes"])
 def test_missing_locks_or_a_full_disk_cost_time_only(attempt, tmp_path, call):
     sabotage = f"import fcntl, pathlib\ndef refuse(*_): raise OSError(38, 'refused')\n{call} = refuse\n"

@@ -12,6 +12,7 @@ from tests.support import gdmpi_command, launcher, python, run
 GDMPI = (sys.executable, "-m", "gdmpi")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "ranks", "victims", "message"),
     [
@@ -46,6 +47,7 @@ def test_the_traceback_is_there_on_request(tmp_path):
     assert "in with_fault" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "status"),
     [(["no such file"], 1), (["mesh:3", "--sweeps", "-1"], 2), (["mesh:3", "--nonsense"], 2)],
@@ -64,6 +66,7 @@ def test_a_kill_while_writing_leaves_the_earlier_output(tmp_path):
     assert output.read_text() == "earlier"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "name", "ending"),
     [
@@ -100,6 +103,7 @@ def test_a_reader_that_leaves_early_is_no_error(words):
     assert all("compiling" in line for line in done.stderr.splitlines())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
 def test_a_result_that_cannot_be_printed_is_an_error_and_a_note_is_not():
     done = run([*launcher(2), "sh", "-c", 'exec "$@" >/dev/full', "sh", *GDMPI, "info", "mesh:3"])
@@ -111,6 +115,7 @@ def test_a_result_that_cannot_be_printed_is_an_error_and_a_note_is_not():
     assert "1 edge" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_rank_that_is_slow_to_exit_is_not_killed(tmp_path):
     program = (
         "import sys, time, pathlib, gdmpi.cli.main, gdmpi.parallel.leaving as leaving\n"

@@ -33,6 +33,7 @@ def saved_report(*words):
     return report
 
 
+@pytest.mark.slow
 def test_the_command_writes_each_format():
     gdmpi.kcenter(gdmpi.read(ROOT / "inputs" / "towns.csv", weighted=True), 3).save("k.h5")
     places = ROOT / "inputs" / "towns-coordinates.csv"
