@@ -63,10 +63,11 @@ _DEEP = ("path", "ring", "ladder", "random-tree", "broom", "hubs-with-tail", "me
 # The slowness that lies in a method, by commands and families. docs/algorithms.md explains each.
 REASONS = (
     (("radius", "eccentricity"), ("ring", "torus"), "a sweep from almost every vertex"),
-    (("exact", "radius", "eccentricity"), ("expander",), "nearly all pairs are far apart"),
+    (("diameter", "exact", "radius", "eccentricity"), ("expander",), "nearly all pairs are far apart"),
     (("oracle",), ("expander", "hubs", "hubs-with-tail"), "a table of a dense quotient"),
     (("distances",), _DEEP, "HADI takes a round for each hop"),
 )
+_BY_WEIGHT = (("hubs", "hubs-with-tail", "expander"), "a search by weight outgrows the cache")
 
 
 class OutOfTime(BaseException):
@@ -146,8 +147,14 @@ def judge(row: Row, limit: float) -> Row:
         row.verdict = "cliff"
     elif row.large is None:
         row.verdict = "out of time"
+    if row.verdict == "fine":
+        return row
+    if row.variant == "weighted" and row.family in _BY_WEIGHT[0]:
+        row.reason = _BY_WEIGHT[1]
     for commands, families, reason in REASONS:
-        if row.verdict != "fine" and row.command in commands and row.family in families:
+        # By weight, `distances` samples and does not run HADI.
+        applies = row.command != "distances" or row.variant != "weighted"
+        if applies and row.command in commands and row.family in families:
             row.reason = reason
     return row
 

@@ -307,3 +307,11 @@ def test_results_do_not_depend_on_the_threads_or_on_earlier_calls(name):
     graph = gdmpi.read(name)
     for function in (partial(gdmpi.diameter, exact=True), gdmpi.radius):
         assert function(graph, threads=1) == function(graph, threads=3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_shuffled_tree_of_odd_diameter_gets_its_middle_swept(seed):
+    child = np.arange(1, 100_000)
+    ends = np.random.default_rng(1).permutation(100_000)[np.column_stack(((child - 1) // 3, child))]
+    result = gdmpi.diameter(ends, exact=True, seed=seed)
+    assert (result.value, result.sweeps < 200) == (21, True)

@@ -23,8 +23,11 @@ from gdmpi.jit import kernel
 _LEAST_BATCH = 16
 _STALLED_DROPS_PER_SWEEP = 8
 _VERTICES_PER_FEW_LIVE = 8
+_HALF_WAY, _THIRDS = (1, 1), ((2, 1), (1, 2))
 # Two ends and two middles.
 _SWEEPS_A_TURN = 4
+# Batches give way to another turn once the work has grown by this factor: one middle may settle it all.
+_WORK_BETWEEN_TURNS = 3
 
 
 class LargeComponent:
@@ -115,9 +118,9 @@ class _Course:
         live, record = self._live, self._record
         while True:
             ends = self._sweep(sources)
-            if len(ends) == 1 and ends[0].farthest not in record.sources:
+            if len(ends) == 1 and (opposite := self._opposite(ends[0])):
                 yield from self._end_pass(pruning=self._has_few_live)
-                ends += self._sweep([ends[0].farthest])
+                ends += self._sweep(opposite)
             if len(ends) == 2:
                 live.prune_between(ends[0].distance, ends[1].distance, record.threshold)
             middles = self._middles(ends)
@@ -126,9 +129,11 @@ class _Course:
                 self._sweep_middles(middles, ends)
                 yield from self._end_pass()
             del ends
-            while batch := self._next_batch():
+            next_turn = _WORK_BETWEEN_TURNS * self._work
+            while self._work < next_turn and (batch := self._next_batch()):
                 yield from self._sweep_batch(batch)
-            sources = list(dict.fromkeys(live.worst_pair))
+            # In a shallow graph most pairs tie for the worst, and its two ends may be neighbors.
+            sources = list(dict.fromkeys(live.worst_pair[:1] if self._hubs_swept else live.worst_pair))
 
     @property
     def _allowed(self) -> int:
@@ -160,6 +165,14 @@ class _Course:
             self._stalled = drops < _STALLED_DROPS_PER_SWEEP * (self._sweeps - sweeps_before)
         yield
 
+    def _opposite(self, end: Sweep) -> list[int]:
+        """An unswept vertex as far as possible from a lone end, or none."""
+        live, swept = self._live, self._record.sources
+        if end.farthest not in swept:
+            return [end.farthest]
+        farthest_live = highest(self._graph, live.slots, live.restrict(end.distance), 1)
+        return [vertex for vertex in farthest_live if vertex not in swept]
+
     def _middles(self, ends: list[Sweep]) -> list[int]:
         """Up to two unswept vertices on the way between the ends, or beyond them."""
         record = self._record
@@ -169,7 +182,12 @@ class _Course:
         far = [end.farthest for end in ends if end.farthest in (record.endpoints or ())]
         beyond = [vertex for vertex in far if vertex not in record.sources][:1]
         # Two sources take no longer than one on two cores, and at a third from each end they settle more.
-        shares = [(1, 1)] if beyond else [(1, 1), (1, 2)] if self._sweeps == 2 else [(2, 1), (1, 2)]
+        if beyond:
+            shares = [_HALF_WAY]
+        elif self._sweeps == 2 or self._hubs_swept:
+            shares = [_HALF_WAY, _THIRDS[1]]
+        else:
+            shares = list(_THIRDS)
         graph, rows = self._graph, (ends[0].distance, ends[1].distance)
         own = [_part_way(graph.offsets, *rows, *share) for share in shares]
         offers = graph.comm.allgather(

@@ -44,9 +44,9 @@ _TELLING_SWEEPS = 16
 _SWEEPS_BEFORE_HALVING = 8
 # Where groups have few partners, the pairs of their members are examined, each time that the work has
 # doubled. Those may number this many for each visit so far, but must take only seconds, as a signal waits.
-_MEMBER_PAIRS_PER_VISIT, _MOST_MEMBER_PAIRS = 128, 1 << 34
+_MEMBER_PAIRS_PER_VISIT, _MEMBER_PAIRS_WHEN_STUCK, _MOST_MEMBER_PAIRS = 32, 128, 1 << 34
 # Where the groups leave more of the pairs open, as on an expander, so would the vertices.
-_MOST_OPEN_SHARE = 1 / 4
+_MOST_OPEN_SHARE = 1 / 32
 _MOST_GATHERED = 1 << 25  # distances on every rank meanwhile
 
 
@@ -142,7 +142,7 @@ class LiveVertices:
                 return
             if not self._prune_group_pairs(threshold, most_groups):
                 if sweeps >= self._work_for_members and 2 * self.count > at_first:
-                    self._prune_within_partners(threshold, sweeps)
+                    self._prune_within_partners(threshold, sweeps, is_stuck=at_first - self.count <= sweeps)
                 return
 
     def _prune_group_pairs(self, threshold: Distance, most_groups: int) -> bool:
@@ -181,7 +181,7 @@ class LiveVertices:
         vertices, distances = self._gathered(self._columns)
         self._keep_paired(vertices, self._pair_table(distances, threshold, singles=True), threshold)
 
-    def _prune_within_partners(self, threshold: Distance, sweeps: int) -> None:
+    def _prune_within_partners(self, threshold: Distance, sweeps: int, is_stuck: bool) -> None:
         """Pairs of vertices, if the groups leave few enough. On a ring no group is ever narrow enough."""
         graph, groups = self.graph, self._groups
         columns = sorted(self._columns[::-1], key=lambda column: column.reach)[:_TELLING_SWEEPS]
@@ -192,7 +192,8 @@ class LiveVertices:
         starts, partners = partner_lists(far, threshold)
         sizes = np.diff(members)
         pairs = sizes @ np.diff(starts_of(sizes[partners])[starts])
-        affordable = _MEMBER_PAIRS_PER_VISIT * sweeps * (graph.vertices + 2 * graph.edges)
+        per_visit = _MEMBER_PAIRS_WHEN_STUCK if is_stuck else _MEMBER_PAIRS_PER_VISIT
+        affordable = per_visit * sweeps * (graph.vertices + 2 * graph.edges)
         if pairs > min(affordable, _MOST_MEMBER_PAIRS, _MOST_OPEN_SHARE * self.count**2):
             self._work_for_members = sweeps * 3 // 2
             return
