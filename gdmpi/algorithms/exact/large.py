@@ -140,6 +140,11 @@ class _Course:
         return self._most_sweeps - self._record.sweeps
 
     @property
+    def _is_shallow(self) -> bool:
+        """Then a single hop matters, and many sweeps cost little more than a few."""
+        return self._engine.cost(self._engine.batch) < self._engine.batch
+
+    @property
     def _has_few_live(self) -> bool:
         """Ends alone mostly prune little, so many live vertices wait for the middles."""
         return _VERTICES_PER_FEW_LIVE * self._live.count < self._graph.vertices
@@ -184,7 +189,7 @@ class _Course:
         # Two sources take no longer than one on two cores, and at a third from each end they settle more.
         if beyond:
             shares = [_HALF_WAY]
-        elif self._sweeps == 2 or self._hubs_swept:
+        elif self._sweeps == 2 or self._is_shallow:
             shares = [_HALF_WAY, _THIRDS[1]]
         else:
             shares = list(_THIRDS)
