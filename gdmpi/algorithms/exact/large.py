@@ -24,8 +24,8 @@ _LEAST_BATCH = 16
 _STALLED_DROPS_PER_SWEEP = 8
 _VERTICES_PER_FEW_LIVE = 8
 _HALF_WAY, _THIRDS = (1, 1), ((2, 1), (1, 2))
-# Two ends and two middles.
-_SWEEPS_A_TURN = 4
+# A turn is two ends and two middles.
+_SWEEPS_A_TURN, _MOST_LIVE_FOR_A_TURN = 4, 1000
 # Batches give way to another turn once the work has grown by this factor: one middle may settle it all.
 _WORK_BETWEEN_TURNS = 3
 
@@ -212,7 +212,9 @@ class _Course:
         live, engine = self._live, self._engine
         width = min(engine.batch, self._allowed)
         cost = engine.cost(width)
-        shared = cost < min(width, live.count // 2) and cost <= self._work + _SWEEPS_A_TURN
+        # A shared pass waits until the turns have cost as much, counting the next if that is unlikely to do.
+        turns = self._work + _SWEEPS_A_TURN if live.count > _MOST_LIVE_FOR_A_TURN else self._work
+        shared = cost < min(width, live.count // 2) and cost <= turns
         if shared and not self._hubs_swept and live.count > 2 * width:
             # Most shortest paths of a small-world graph pass through its hubs.
             members, self._hubs_swept = self._members(), True
