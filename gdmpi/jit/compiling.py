@@ -187,8 +187,8 @@ def prepared(kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
     """The dispatcher, ready for these arguments. None if numba's own settings forbid compiling."""
     if numba.config.DISABLE_JIT:
         return None
-    types = types_of(arguments)
     with status.preparing():
+        types = types_of(arguments)
         if not load(kernel, types):
             status.announce_compiling()
             provide(kernel, types)

@@ -166,6 +166,8 @@ class Experiments:
 
 def main() -> None:
     comm, plan = connect(), json.loads(sys.argv[2])
+    # As in the paper, no rank holds the graph. With a copy, BFS would need no rounds at all.
+    comm.settings["GDMPI_COPY_BYTES"] = "0"
     if {"race", "chains"} & set(plan["run"]):
         # Kernels are loaded or compiled on first use, which must not be timed.
         for name in ("mesh:12", "rmat:8"):

@@ -9,6 +9,7 @@ import json
 import math
 import re
 import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -82,9 +83,15 @@ def _path(report: Report) -> float:
     return float(report["seconds"]["critical_path"])
 
 
-def _by_seed(seed: int) -> Report:
-    words = (*_EXACT, _SEEDED, "--largest-component", "--seed", seed)
-    return min((gdmpi_json(*words, ranks=2, env=_NO_COPIES) for _ in range(3)), key=_compute)
+def _by_seed() -> list[Report]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "component.h5")
+        gdmpi_json("convert", _SEEDED, path, "--largest-component")
+        turns = [
+            [gdmpi_json(*_EXACT, path, "--seed", seed, ranks=2, env=_NO_COPIES) for seed in _SEEDS]
+            for _ in range(3)
+        ]
+    return [min(runs, key=_compute) | {"source": _SEEDED} for runs in zip(*turns, strict=True)]
 
 
 def _by_ranks(graph: str, env: dict[str, str]) -> list[Report]:
@@ -101,7 +108,7 @@ def _runs_table(runs: Sequence[Report]) -> str:
         for run in runs
     ]
     return markdown(
-        ["graph", "seed", "edges", "sweeps", "rounds", "build s", "compute s", "larger rank"], rows
+        ["graph", "seed", "edges", "sweeps", "rounds", "read or build s", "compute s", "larger rank"], rows
     )
 
 
@@ -190,7 +197,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if reason := obstacle(delayed=True):
         raise RunFailed(f"error: {reason}")
-    seeded = [_by_seed(seed) for seed in _SEEDS]
+    seeded = _by_seed()
     small_world, roads = _by_ranks(_SMALL_WORLD, _NO_COPIES), _by_ranks(arguments.roads, {})
     degrees = _locally(1, _probe(0, _SEEDED))[_SEEDED]["degrees"]
     timed = _over_each_link()

@@ -125,9 +125,10 @@ class _Course:
                 live.prune_between(ends[0].distance, ends[1].distance, record.threshold)
             middles = self._middles(ends)
             yield from self._end_pass(pruning=not middles or self._has_few_live)
-            if middles:
-                self._sweep_middles(middles, ends)
+            while middles:
+                ends = self._sweep_middles(middles, ends)
                 yield from self._end_pass()
+                middles = self._middles(ends)[:1] if self._is_shallow else []
             del ends
             next_turn = _WORK_BETWEEN_TURNS * self._work
             while self._work < next_turn and (batch := self._next_batch()):
@@ -201,11 +202,15 @@ class _Course:
         middles = [min(lane)[2] for lane in zip(*offers, strict=True)]
         return [vertex for vertex in dict.fromkeys(middles + beyond) if vertex not in record.sources]
 
-    def _sweep_middles(self, middles: list[int], ends: list[Sweep]) -> None:
+    def _sweep_middles(self, middles: list[int], ends: list[Sweep]) -> list[Sweep]:
+        """Return the ends of a longer path, if one of the sources lay beyond the ends."""
+        longer = []
         for found in self._sweep(middles):
             for end in ends:
                 if end.farthest == found.source:
                     self._live.prune_between(end.distance, found.distance, self._record.threshold)
+                    longer = [end, found]
+        return longer
 
     def _next_batch(self) -> list[int]:
         """Many sources at once, where that is cheap or little else helps; or none."""
