@@ -23,7 +23,9 @@ from gdmpi.jit import kernel
 _LEAST_BATCH = 16
 _STALLED_DROPS_PER_SWEEP = 8
 _VERTICES_PER_FEW_LIVE = 8
+# Places on a path, as the multiples of the distances to its ends that are equal there.
 _HALF_WAY, _THIRDS = (1, 1), ((2, 1), (1, 2))
+_EITHER_MIDDLE = ((1000, 1001), (1001, 1000))  # a path of odd length has two
 # A turn is two ends and two middles.
 _SWEEPS_A_TURN, _MOST_LIVE_FOR_A_TURN = 4, 1000
 # Batches give way to another turn once the work has grown by this factor: one middle may settle it all.
@@ -128,7 +130,7 @@ class _Course:
             while middles:
                 ends = self._sweep_middles(middles, ends)
                 yield from self._end_pass()
-                middles = self._middles(ends)[:1] if self._is_shallow else []
+                middles = self._middles(ends) if self._is_shallow else []
             del ends
             next_turn = _WORK_BETWEEN_TURNS * self._work
             while self._work < next_turn and (batch := self._next_batch()):
@@ -188,19 +190,19 @@ class _Course:
         far = [end.farthest for end in ends if end.farthest in (record.endpoints or ())]
         beyond = [vertex for vertex in far if vertex not in record.sources][:1]
         # Two sources take no longer than one on two cores, and at a third from each end they settle more.
-        if beyond:
+        if self._is_shallow and self._sweeps > 2:
+            shares = list(_EITHER_MIDDLE)
+        elif beyond:
             shares = [_HALF_WAY]
-        elif self._sweeps == 2 or self._is_shallow:
-            shares = [_HALF_WAY, _THIRDS[1]]
         else:
-            shares = list(_THIRDS)
+            shares = [_HALF_WAY, _THIRDS[1]] if self._sweeps == 2 else list(_THIRDS)
         graph, rows = self._graph, (ends[0].distance, ends[1].distance)
         own = [_part_way(graph.offsets, *rows, *share) for share in shares]
         offers = graph.comm.allgather(
             [(reach, -degree, graph.blocks.first + slot) for reach, degree, slot in own]
         )
         middles = [min(lane)[2] for lane in zip(*offers, strict=True)]
-        return [vertex for vertex in dict.fromkeys(middles + beyond) if vertex not in record.sources]
+        return [vertex for vertex in dict.fromkeys(middles + beyond) if vertex not in record.sources][:2]
 
     def _sweep_middles(self, middles: list[int], ends: list[Sweep]) -> list[Sweep]:
         """Return the ends of a longer path, if one of the sources lay beyond the ends."""
