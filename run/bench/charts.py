@@ -32,7 +32,7 @@ def draw_peers(rows: Sequence[Mapping[str, Any]], cores: int, path: Path) -> Non
         axes.annotate(f"{row['times faster']:.1f}×", spot, (7, -3), textcoords="offset points", fontsize=9)
     axes.set_yticks(places, [_short_name(row["graph"]) for row in rows])
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.margins(x=0.1)
+    axes.margins(x=0.13)
     axes.set_xlabel("seconds to compute the exact diameter")
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper center", ncols=2, frameon=False)

@@ -6,7 +6,6 @@
 
 import argparse
 import json
-import shutil
 import signal
 import sys
 import tempfile
@@ -112,7 +111,7 @@ def _arguments() -> argparse.Namespace:
         metavar="FOLDER",
         help="default: results/paper/generated, or results/paper/files",
     )
-    add("--write", action="store_true", help="also put the tables in docs/paper.md")
+    add("--write", action="store_true", help="also renew the tables that docs/paper.md has")
     arguments = parser.parse_args()
     chosen = set(arguments.experiments.split(","))
     if not chosen <= set("1234"):
@@ -179,8 +178,6 @@ def main() -> None:
         )
     if arguments.write:
         _PAGE.write_text(refreshed(_PAGE.read_text("utf-8"), tables), "utf-8")
-        if not arguments.graphs and any(record.get("chains") for record in delayed):
-            shutil.copyfile(folder / "chains.png", _PAGE.with_name("chains.png"))
 
 
 if __name__ == "__main__":

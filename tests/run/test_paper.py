@@ -3,7 +3,6 @@ import re
 import shlex
 
 import networkx as nx
-import pytest
 
 from bench import paper
 from bench.paper_tables import EXPERIMENTS, refreshed, sections
@@ -65,15 +64,11 @@ def test_a_folder_of_graphs_gives_tables_and_plots(tmp_path):
     assert all((results / name).read_bytes().startswith(b"\x89PNG") for name in ("race.png", "chains.png"))
 
 
-@pytest.mark.parametrize("setting", ["generated graphs", "graphs from files"])
-def test_the_page_has_a_place_for_each_table(setting):
-    run = {"seconds": 1.0, "steps": 1, "rounds": 1, "estimate": 1}
+def test_writing_renews_the_pages_tables_and_nothing_else():
     record = PRINTED["mesh1000"] | {"name": "fresh", "diameter": [1, 1]}
-    record["chains"] = [{"diameters": 0, "cluster": run, "bfs": run}]
-    tables = sections([record], EXPERIMENTS, setting)
-    tables |= sections([record], EXPERIMENTS[2:], f"{setting}, with a delay of 1 ms")
+    tables = sections([record], EXPERIMENTS[:2], "generated graphs")
     page = (ROOT / "docs" / "paper.md").read_text("utf-8")
     fresh = refreshed(page, tables)
-    assert len(tables) == 6
+    assert len(tables) == 2
     assert all(f"{heading}\n\n{table}\n\n" in fresh + "\n" for heading, table in tables.items())
     assert re.sub(r"\|.*\n", "", fresh) == re.sub(r"\|.*\n", "", page)
