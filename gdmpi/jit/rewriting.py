@@ -85,7 +85,11 @@ class _Rewriter(ast.NodeTransformer):
 def _definitions(path: str) -> dict[tuple[str, int], ast.FunctionDef]:
     nodes = ast.walk(ast.parse(Path(path).read_bytes()))
     functions = [node for node in nodes if isinstance(node, ast.FunctionDef)]
-    return {(node.name, (node.decorator_list or [node])[0].lineno): node for node in functions}
+    return {(node.name, _first_line(node)): node for node in functions}
+
+
+def _first_line(function: ast.FunctionDef) -> int:
+    return function.decorator_list[0].lineno if function.decorator_list else function.lineno
 
 
 def rewritten(code: CodeType) -> CodeType:

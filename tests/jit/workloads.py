@@ -145,8 +145,9 @@ def _public_runs(folder):
         for case in json.loads(listing.read_text()):
             path = listing.parent / case["path"]
             is_large = path.stat().st_size > 1 << 19
-            if is_large:
-                yield "diameter G", [str(path), *case.get("args", ())], {}
+            yield "diameter G", [str(path), *case.get("args", ())], {}
+            if "--directed" in case.get("args", ()):
+                yield "radius G --time-limit 0", [str(path), *case["args"]], {}
             for flag in () if is_large else ("", "--weighted", "--directed"):
                 yield "convert G graph.h5", [str(path), *case.get("args", ()), *flag.split()], {}
 

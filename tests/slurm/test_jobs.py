@@ -103,7 +103,9 @@ def test_plain_srun_is_refused_before_anything_is_written(slurm, tmp_path):
     (complaint,) = complaints(done)
     assert "srun started 2 tasks" in complaint
     assert "srun --mpi=pmi2" in complaint
-    assert (done.returncode, done.stdout, os.listdir(tmp_path)) == (1, "", [])
+    # Intel MPI itself says that it found no launcher.
+    printed = [line for line in done.stdout.splitlines() if not line.startswith("MPI startup()")]
+    assert (done.returncode, printed, os.listdir(tmp_path)) == (1, [], [])
 
 
 def test_an_srun_that_is_typed_into_an_interactive_step_is_checked_too(slurm):
