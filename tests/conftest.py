@@ -12,6 +12,8 @@ os.environ.setdefault("GDMPI_KERNELS", "compiled")
 
 # Here the launcher or the library is the subject.
 _WHOLE = ("parallel/", "cli/test_signals.py", "cli/test_checkpoint.py")
+# Of these, even a slow test is worth a second run.
+_CORE = ("engine/", "algorithms/test_diameter.py", "io/test_output.py")
 # These are slow, and other tests make the same exchanges.
 _NEVER = (
     *("slurm/", "run/", "jit/", "plots/", "test_docs.py", "io/test_fuzzing.py", "io/test_public_files.py"),
@@ -46,7 +48,7 @@ def pytest_collection_modifyitems(items):
             continue
         if place.startswith(_WHOLE):
             item.add_marker("each_mpi")
-        else:
+        elif place.startswith(_CORE) or not item.get_closest_marker("slow"):
             samples.setdefault(place, item)
     for item in samples.values():
         item.add_marker("each_mpi")
