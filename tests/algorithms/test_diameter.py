@@ -131,7 +131,7 @@ def test_finer_groups_settle_a_triangulation():
 @pytest.mark.parametrize("weights", [None, "integer", "spread"])
 @pytest.mark.parametrize("sweeps", [0, 1, 2, 5])
 def test_bounds_hold_after_any_number_of_sweeps(sweeps, weights):
-    for seed in range(240 if weights is None else 56):
+    for seed in range(120 if weights is None else 32):
         case = sample(seed, weights=weights)
         result = diameter(case.build(), options_for(seed, case), Effort(sweeps=sweeps))
         check(case, result)

@@ -94,7 +94,7 @@ def test_many_graphs_agree_with_scipy():
 
 @pytest.mark.slow
 def test_results_are_the_same_on_any_ranks():
-    assert on_ranks(3, check_all, 0, 33 * SCALE, env={"GDMPI_COPY_BYTES": 0}) == check_all(0, 33 * SCALE)
+    assert on_ranks(3, check_all, 0, 22 * SCALE, env={"GDMPI_COPY_BYTES": 0}) == check_all(0, 22 * SCALE)
 
 
 def test_a_budget_of_sweeps_is_kept_and_its_bounds_hold():

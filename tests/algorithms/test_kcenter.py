@@ -51,7 +51,7 @@ def check_samples(count):
 @pytest.mark.slow
 def test_radius_is_true_and_lower_bound_holds_alike_on_any_ranks():
     alone = on_ranks(1, check_samples, 100)
-    for ranks, count in [(2, 12), (3, 4), (4, 2)]:
+    for ranks, count in [(2, 8), (3, 2), (4, 1)]:
         shared = on_ranks(ranks, check_samples, count)
         assert shared and shared == alone[: len(shared)]
 

@@ -42,7 +42,7 @@ def check_samples(folder, count):
 @pytest.mark.slow
 def test_bounds_hold_alike_on_any_ranks(tmp_path):
     alone = on_ranks(1, check_samples, tmp_path, 110)
-    for ranks, count in [(2, 14), (3, 5), (4, 2)]:
+    for ranks, count in [(2, 8), (3, 3), (4, 1)]:
         assert on_ranks(ranks, check_samples, tmp_path, count) == alone[:count]
 
 

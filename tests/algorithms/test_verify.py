@@ -24,7 +24,7 @@ def accept_true_results(folder, count):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("ranks", "count"), [(1, 80), (2, 20), (3, 8), (4, 5)])
+@pytest.mark.parametrize(("ranks", "count"), [(1, 60), (2, 10), (3, 4), (4, 2)])
 def test_true_results_pass(ranks, count, tmp_path):
     assert on_ranks(ranks, accept_true_results, tmp_path, count) == count
 

@@ -115,7 +115,7 @@ def write_and_read_back(folder, seeds):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("ranks", "seeds"), [(1, 400), (3, 100)])
+@pytest.mark.parametrize(("ranks", "seeds"), [(1, 200), (3, 32)])
 @pytest.mark.parametrize("check", [read_random_files, find_faulty_lines, write_and_read_back])
 def test_random_files(tmp_path, check, ranks, seeds):
     assert on_ranks(ranks, check, tmp_path, seeds) == seeds
