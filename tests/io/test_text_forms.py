@@ -10,7 +10,7 @@ from gdmpi.io.read.text import chunks
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from tests.io.graph_files import COMPRESSORS, contents, read, refusal, save, simple_graph
-from tests.support import on_ranks, python
+from tests.support import on_ranks, python, uses_open_mpi
 
 PATH = [(1, 2), (2, 3), (3, 4)]
 WEIGHTED = [(1, 2, 1.5), (2, 3, 2), (3, 4, 0)]
@@ -271,6 +271,8 @@ def test_forms(tmp_path, check, ranks):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_standard_input_can_be_read_twice(ranks):
+    if ranks > 1 and uses_open_mpi():
+        pytest.skip("Open MPI's launcher may never pass on the end of standard input")
     program = (
         "from gdmpi.parallel.launch import connect; from tests.io.graph_files import read\n"
         "graph = read(connect(), '-'); assert (graph.vertices, graph.edges) == (9, 29)"
