@@ -1,13 +1,15 @@
 """Telling a table's titles and column names from its first edge."""
 
+import math
 import re
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.tables.columns import requested
-from gdmpi.io.read.tables.names import find_name, is_typical_name, named_ends, twin_names
+from gdmpi.io.read.tables.names import find_name, is_typical_name, named_ends, named_weights, twin_names
 from gdmpi.io.read.tables.sample import MANY_ROWS, WORD, Column
 from gdmpi.io.read.text.delimiters import TOP_ROWS
 from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER, NOT_NUMBER, TEXT
@@ -15,6 +17,7 @@ from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.spelling import MISSING
 
 _TYPED_COLUMNS = 16
+_UNLIKELY = 0.005
 _UNIT = re.compile(r"-*|\(.*\)|\[.*\]")
 _RULE = re.compile(rb"[-=+|:,;\s]*(--|==)[-=+|:,;\s]*")
 
@@ -156,9 +159,13 @@ class _Sample:
         if not self.delimited or self.width < 2 or any(map(self.recurs, range(first))):
             first = 0
         rows = self.rows[first:]
-        if ((self.flags[first] & (TEXT | EMPTY)) == 0).any() or self.recurs(first):
+        if ((self.flags[first] & (TEXT | EMPTY)) == 0).any():
             return Top(first)
         names = rows.texts(0)
+        if self.recurs(first):
+            return Top(first + 1, first, guessed=True) if _names_amounts(names, rows[1:]) else Top(first)
+        if self.delimited and _names_groups(names, rows[1:]):
+            return Top(first + 2, first + 1, guessed=True)
         if self.delimited and _is_bare_units(rows[1:]):
             return Top(first + 2, first, guessed=True)
         for column, name in enumerate(names[:_TYPED_COLUMNS]):
@@ -180,7 +187,9 @@ class _Sample:
         shapes = {_shape(label) for label in others}
         if any(_shape(label) in shapes for label in labels) or not others:
             return Top(first)
-        if named_ends(names) or twin_names(names) or all(map(is_typical_name, labels)) or "" in labels:
+        # Two numbers or dates may also differ in one part.
+        twins = twin_names([name for name in names if Column([name]).kind == WORD])
+        if named_ends(names) or twins or all(map(is_typical_name, labels)) or "" in labels:
             return Top(first + 1, first, guessed=True)
         return Top(first, doubtful=True)
 
@@ -194,6 +203,31 @@ def _is_bare_units(rows: Rows) -> bool:
     return bool(units) and len(gaps) >= 2 and all(map(_UNIT.fullmatch, gaps))
 
 
+def _words_above_values(names: list[str], below: Rows) -> list[str]:
+    """The words that have only numbers or dates below them."""
+    found = []
+    for i, name in enumerate(names[:_TYPED_COLUMNS]):
+        cells = list(map(below.name, below.column(i).tolist()))
+        is_word = name and name.lower() not in MISSING and Column([name]).kind == WORD
+        if is_word and cells and all(Column([cell]).kind != WORD for cell in cells[:TOP_ROWS]):
+            found.append(name)
+    return found
+
+
+def _names_amounts(names: list[str], below: Rows) -> bool:
+    """Whether it is like `a b weight` or `u v start end`: names, even if `a` or `u` is also a vertex."""
+    found = _words_above_values(names, below)
+    return bool(named_weights(found, ()) or twin_names(found))
+
+
+def _names_groups(names: list[str], below: Rows) -> bool:
+    """Whether it is a row of merged cells, above a full row of names."""
+    if "" not in names[1:] or len(below) < 3:
+        return False
+    lower = below.texts(0)
+    return len(lower) == len(names) and all(lower) and bool(_words_above_values(lower, below[1:]))
+
+
 def _stands_out(names: list[str], below: Rows) -> bool:
     """Whether the words occur in no row below, and one is above dates, codes or a few recurring values."""
     width = min(len(names), _TYPED_COLUMNS)
@@ -204,16 +238,26 @@ def _stands_out(names: list[str], below: Rows) -> bool:
         if name.lower() in MISSING or not column.is_filled or Column([name]).kind != WORD:
             continue
         recurring = len(below) >= MANY_ROWS and list(column.counts.values()).count(1) <= len(below) // 50
+        category = len(below) >= MANY_ROWS and len(column.counts) <= len(below) / 2
         coded = (
             all(any(map(str.isdigit, cell)) for cell in column.counts) and _shape(name) not in column.forms
         )
         if (
             column.kind != WORD
             or (recurring and len(column.counts) <= len(below) / 4)
+            or (category and _chance_of_all_new(columns) < _UNLIKELY)
             or (coded and len(column.forms) == 1)
         ):
             return True
     return False
+
+
+def _chance_of_all_new(columns: list[Column]) -> float:
+    """That a further row has no value seen before. New values are about as common as those seen once."""
+    seen = Counter(cell for column in columns for cell in column.cells)
+    return math.prod(
+        (sum(seen[cell] == 1 for cell in column.counts) + 1) / (len(column.cells) + 1) for column in columns
+    )
 
 
 def _shape(label: str) -> str:
