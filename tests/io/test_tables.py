@@ -66,6 +66,10 @@ READABLE = [
     ("from,to\nRome,Oslo\nROME,Bern\n", {}, [("Rome", "Oslo"), ("ROME", "Bern")], "only in case"),
     ("from,to\nKöln,Zürich\n".encode("cp1252"), {}, [("Köln", "Zürich")], "read as cp1252"),
     ("user,film,stars\n1,7,2\n2,7,1\n3,8,3\n", {}, [(1, 7), (2, 7), (3, 8)], '"user" and "film"'),
+    ("u v start end\nu b 1 2\nb c 2 3\nc d 3 4\n", {}, [("u", "b"), ("b", "c"), ("c", "d")], '"u" and "v"'),
+    ("a,b,weight\na,b,1\nb,c,2\n", {}, [("a", "b"), ("b", "c")], "read as a header"),
+    ("r Bonn 13.0 14.0\nCork Aix 7.0 9.5\n", {}, [("r", "Bonn"), ("Cork", "Aix")], ""),
+    (roads("Towns,,Size\nHere,There,Length", "{1},{2},{3}"), W, ROADS, '"Here" and "There"'),
     ("Source,Target,x\np,edge,1\n", {}, [("p", "edge")], ""),
     ("FROM\tTO\tkm\tx\np\tedge\t1\t2\n", {}, [("p", "edge")], ""),
     ("% sym dynamic\n1 2 +1 5\n2 3 +1 6\n3 4 +1 7\n", {}, PATH, "KONECT"),
@@ -137,6 +141,25 @@ def test_a_graph_hidden_among_decoys_is_found_or_refused(tmp_path):
         outcomes[seed] = outcome(tmp_path / "table", *hidden_table(rng), rng.choice(",;\t"))
     assert [seed for seed, found in outcomes.items() if found == "wrong"] == []
     assert Counter(outcomes.values())["right"] >= 0.9 * len(outcomes)
+
+
+@pytest.mark.parametrize("seed", [69, 275, 377, 405, 637, 732, 1372, 1669, 2097, 2768, 2789, 3129, 13925])
+def test_trees_and_small_graphs_among_decoys_are_not_misread(tmp_path, seed):
+    names, columns, ends = hidden_table(random.Random(seed))
+    for header in (names, []):
+        assert outcome(tmp_path / "table", header, columns, ends, ",") != "wrong"
+
+
+@pytest.mark.parametrize(
+    "header", ["", "u v start end", "u v from to", "caller callee start end", "node1 node2 start_id end_id"]
+)
+def test_the_period_of_an_edge_is_not_taken_for_its_ends(tmp_path, header):
+    for seed in range(12):
+        rng = random.Random(seed)
+        size, spelled, step = rng.choice([6, 30, 1000]), rng.choice([int, "p{}".format]), rng.choice([1, 20])
+        starts = [step * (rng.randrange(30) if seed % 2 else row) for row in range(8)]
+        rows = [(*map(spelled, rng.sample(range(size), 2)), start, start + step) for start in starts]
+        assert outcome(tmp_path / "table", header.split(), [*zip(*rows, strict=True)], (0, 1), " ") == "right"
 
 
 @pytest.mark.slow

@@ -1,10 +1,10 @@
 """Finding the two columns that hold the ends of the edges, from their names and their values."""
 
 import math
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from gdmpi.io.read.tables.evidence import Evidence, same_graph, weigh
+from gdmpi.io.read.tables.evidence import Evidence, is_interval, is_simple, is_tree, same_graph, weigh
 from gdmpi.io.read.tables.names import (
     Pair,
     are_numbered,
@@ -15,7 +15,7 @@ from gdmpi.io.read.tables.names import (
     simplified,
     twin_names,
 )
-from gdmpi.io.read.tables.sample import DATE, DECIMAL, INTEGER, MANY_ROWS, WORD, Sample
+from gdmpi.io.read.tables.sample import DATE, DECIMAL, INTEGER, MANY_ROWS, WORD, Column, Sample
 
 BY_OPTION, BY_NAMES, BY_VALUES, BY_POSITION = "option", "names", "shared labels", "position"
 
@@ -28,6 +28,9 @@ _CLEAR_LEAD = 1.5
 _CUSTOM = 4.0
 _SMALL_SCALE = 10  # as of ratings
 _MOST_COMPARED = 24
+_SOMEWHAT_ALIKE = 0.1
+_SCATTERED = 1.3  # labels for each row
+_MOST_CHILDREN = 6  # on average; a tree with more is too like a record number beside a category
 
 
 class Ends(NamedTuple):
@@ -58,8 +61,21 @@ def _by_names(sample: Sample) -> Pair | None:
     pairs, columns = named_pairs(sample.names), sample.columns
     if sample.width > 3:
         pairs = [pair for pair in pairs if any(columns[end].kind != DATE for end in pair)]
+    if len(pairs) > 1:
+        pairs = [pair for pair in pairs if not _is_named_period(columns, pair, pairs)] or pairs
     sharing = (pair for pair in pairs if weigh(columns[pair[0]], columns[pair[1]], sample.whole).likeness)
     return next(sharing, pairs[0]) if len(pairs) > 1 else next(iter(pairs), None)
+
+
+def _is_named_period(columns: list[Column], pair: Pair, named: list[Pair]) -> bool:
+    """Whether it says when an edge held, like `from` and `to` beside `u` and `v`."""
+    others = [other for other in named if not set(other) & set(pair)]
+    start, end = (columns[column] for column in pair)
+    if not others or not (is_interval(start, end) or start.kind == end.kind == DECIMAL):
+        return False
+    follows = named[0] in others and max(named[0]) < min(pair) and len(columns[named[0][0]].counts) > 1
+    timed = start.is_time or start.kind == DECIMAL
+    return follows or (timed and not columns[others[0][0]].is_time)
 
 
 class _Contest:
@@ -72,6 +88,8 @@ class _Contest:
         self.short = len(self.columns[0].cells) < MANY_ROWS
         self.twins = twin_names(sample.names)
         filled = [i for i in free if self.columns[i].is_filled and not self._is_named_as_weight(i)]
+        period = self._period(filled)
+        filled = [i for i in filled if i not in period]
         # Of a very wide table, the columns with the most labels.
         filled.sort(key=lambda i: (self.columns[i].kind in (DATE, DECIMAL), -len(self.columns[i].counts)))
         self.candidates = sorted(filled[:_MOST_COMPARED])
@@ -81,6 +99,75 @@ class _Contest:
 
     def decide(self) -> Ends:
         ranked = sorted(self.evidence, key=lambda pair: (-self._score(pair), pair))
+        found = self._winner(ranked)
+        chosen = found.likely[0]
+        doubt = next((pair for pair in ranked if found.evidence and self._casts_doubt(pair, chosen)), None)
+        return Ends([doubt, chosen]) if doubt else found
+
+    def _period(self, filled: list[int]) -> set[int]:
+        """The columns that are like the start and end of a contact, after two that can be its ends."""
+        later = pairwise(i for i in filled if i > max(self.leading))
+        return {column for pair in later if self._is_period(pair) for column in pair}
+
+    def _is_period(self, pair: Pair) -> bool:
+        start, end = self._columns(pair)
+        if not is_interval(start, end) or weigh(start, end, self.sample.whole).likeness < _SOMEWHAT_ALIKE:
+            return False
+        one, other = self._columns(self.leading)
+        if not (
+            self._is_plausible(self.leading) or (self._is_label(self.leading[1]) and is_tree(one, other))
+        ):
+            return self.leading in self.twins and bool(one.counts.keys() & other.counts.keys())
+        # As edges, these rows would fall into many pieces.
+        scattered = len(start.counts.keys() | end.counts.keys()) > _SCATTERED * len(start.cells)
+        if self.leading in self.twins or (scattered and self.sample.whole):
+            return True
+        loops = any(tail == head for tail, head in zip(one.cells, other.cells, strict=True))
+        return not loops and weigh(one, other, self.sample.whole).likeness >= _SOMEWHAT_ALIKE
+
+    def _casts_doubt(self, rival: Pair, chosen: Pair) -> bool:
+        """Whether a pair that lost has the shape of a graph, while the winner owes much to its place."""
+        if self.short or rival == chosen or not is_simple(*self._columns(rival)) or self._same(rival, chosen):
+            return False
+        own, score = self._score(chosen), self._score(rival)
+        # Any constant makes a star with a record number.
+        sound = is_tree(*self._columns(chosen)) and all(len(self.columns[end].counts) > 1 for end in chosen)
+        # A tree scores little, since half of its labels are leaves and one column passes for a record number.
+        if self._is_branching_tree(rival):
+            return self._is_path(chosen) or (own < max(_ENOUGH, score + _CLEAR_LEAD) and not sound)
+        # The first rows of a large table have few loops or repeats in any two columns.
+        if self._counts_rows(rival) or not self.sample.whole:
+            return False
+        stray = self._counts_rows(chosen) and not sound
+        if stray and rival == self.leading and self._is_plausible(rival):
+            return True
+        if self.evidence[rival].likeness < 2 * _SOMEWHAT_ALIKE:
+            return False
+        return score >= (max(2 * _HINT, own - _ENOUGH) if stray else self._doubtful_from(rival, chosen))
+
+    def _doubtful_from(self, rival: Pair, chosen: Pair) -> float:
+        """The score at which a rival with no loops or repeats can no longer be passed over."""
+        own = self._score(chosen)
+        if self.evidence[chosen].likeness < _SOMEWHAT_ALIKE:
+            return max(own, _ENOUGH if self._is_plausible(chosen) and not self.named else 2 * _HINT)
+        if self.named:
+            return max(own + _HINT / 2 if is_simple(*self._columns(chosen)) else own - _HINT, 2 * _HINT)
+        if is_simple(*self._columns(chosen)) and own >= _HINT:
+            return own + _ENOUGH
+        return (
+            max(own + _HINT / 2, _ENOUGH) if self._is_small_weight(rival) else max(own - _HINT / 2, _ENOUGH)
+        )
+
+    def _is_branching_tree(self, pair: Pair) -> bool:
+        one, other = self._columns(pair)
+        parents, children = sorted((len(one.counts), len(other.counts)))
+        varied = max(2, children / _MOST_CHILDREN) <= parents < children == len(one.cells)
+        return varied and is_tree(one, other)
+
+    def _columns(self, pair: Pair) -> tuple[Column, Column]:
+        return self.columns[pair[0]], self.columns[pair[1]]
+
+    def _winner(self, ranked: list[Pair]) -> Ends:
         if self._leading_holds(ranked):
             return Ends([self.leading], BY_VALUES if self._score(self.leading) >= _ENOUGH else BY_POSITION)
         best = ranked[0]
@@ -208,7 +295,7 @@ class _Contest:
 
     def _same(self, one: Pair, other: Pair) -> bool:
         """Any two columns of distinct values spell the same graph, so they must share some too."""
-        first, second = ((self.columns[pair[0]], self.columns[pair[1]]) for pair in (one, other))
+        first, second = self._columns(one), self._columns(other)
         shares = first[0].counts.keys() & first[1].counts.keys()
         return (
             bool(shares) and self._is_label(one[0]) == self._is_label(other[0]) and same_graph(first, second)

@@ -57,6 +57,37 @@ def same_graph(one: tuple[Column, Column], other: tuple[Column, Column]) -> bool
     return False
 
 
+def is_simple(one: Column, other: Column) -> bool:
+    """Whether no row is a loop, and none repeats another."""
+    pairs = set(zip(one.cells, other.cells, strict=True))
+    return len(pairs) == len(one.cells) and all(tail != head for tail, head in pairs)
+
+
+def is_tree(one: Column, other: Column) -> bool:
+    """Whether the rows join all their labels with no cycle, as a list of children and parents does."""
+    leaders = {label: label for label in (*one.cells, *other.cells)}
+    if len(leaders) != len(one.cells) + 1:
+        return False
+
+    def leader(label: str) -> str:
+        while leaders[label] != label:
+            leaders[label] = leaders[leaders[label]]
+            label = leaders[label]
+        return label
+
+    for tail, head in zip(one.cells, other.cells, strict=True):
+        if leader(tail) == leader(head):
+            return False
+        leaders[leader(tail)] = leader(head)
+    return True
+
+
+def is_interval(one: Column, other: Column) -> bool:
+    """Whether they could be when something starts and ends: integers, of which the first is never more."""
+    filled = len(one.integers) == len(other.integers) == len(one.cells)
+    return filled and all(start <= end for start, end in zip(one.integers, other.integers, strict=True))
+
+
 def _likeness(one: Column, other: Column, shared: int, whole: bool) -> float:
     """The share of values in common. A sample of a large graph shows few, but shows their range or form."""
     common = shared / (len(one.counts) + len(other.counts) - shared)

@@ -129,6 +129,9 @@ def twin_names(names: Sequence[str]) -> set[Pair]:
         [i for i, name in enumerate(names) if side.fullmatch(simplified(name))]
         for side in (_FIRST_WORDS, _SECOND_WORDS)
     )
+    # Beside `b`, `a` is a letter, and not the "to" of Spanish or Italian.
+    if find_name(names, "b"):
+        seconds = [i for i in seconds if simplified(names[i]) != "a"]
     return twins | {(min(pair), max(pair)) for pair in product(firsts, seconds)}
 
 
