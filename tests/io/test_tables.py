@@ -68,6 +68,7 @@ READABLE = [
     ("user,film,stars\n1,7,2\n2,7,1\n3,8,3\n", {}, [(1, 7), (2, 7), (3, 8)], '"user" and "film"'),
     ("u v start end\nu b 1 2\nb c 2 3\nc d 3 4\n", {}, [("u", "b"), ("b", "c"), ("c", "d")], '"u" and "v"'),
     ("a,b,weight\na,b,1\nb,c,2\n", {}, [("a", "b"), ("b", "c")], "read as a header"),
+    ("Aix Bonn R1 R2\nCork Derby R3 R7\n", {}, [("Aix", "Bonn"), ("Cork", "Derby")], ""),
     ("r Bonn 13.0 14.0\nCork Aix 7.0 9.5\n", {}, [("r", "Bonn"), ("Cork", "Aix")], ""),
     (roads("Towns,,Size\nHere,There,Length", "{1},{2},{3}"), W, ROADS, '"Here" and "There"'),
     ("Source,Target,x\np,edge,1\n", {}, [("p", "edge")], ""),

@@ -187,8 +187,9 @@ class _Sample:
         shapes = {_shape(label) for label in others}
         if any(_shape(label) in shapes for label in labels) or not others:
             return Top(first)
-        # Two numbers or dates may also differ in one part.
-        twins = twin_names([name for name in names if Column([name]).kind == WORD])
+        # Two numbers, dates or codes may also differ in one part.
+        codes = set(map(_shape, rows.texts(1))) - {"a"}
+        twins = twin_names([n for n in names if Column([n]).kind == WORD and _shape(n) not in codes])
         if named_ends(names) or twins or all(map(is_typical_name, labels)) or "" in labels:
             return Top(first + 1, first, guessed=True)
         return Top(first, doubtful=True)
