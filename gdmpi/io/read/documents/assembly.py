@@ -73,7 +73,7 @@ def _read_document(comm: Comm, input: Input, options: ReadOptions, kind: type[Do
             share, found = _read(comm, input, options, kind, weight)
         if not found.weighed:
             raise no_weights(input.name)
-    if found.unweighed and not kind.unit_weights:
+    if found.unweighed and not (kind.unit_weights and found.weight == "weight"):
         raise InputError(
             f"{found.unweighed}: the edge has no {shown(str(found.weight))}; "
             "fill it in, or leave out --weighted"
@@ -115,6 +115,8 @@ def _numbered(comm: Comm, share: _Share, found: Findings) -> tuple[Numbering, li
     if not found.declares_vertices:
         return numbering, ends
     declared = Declarations(comm, numbering.vertices, listed)
+    if found.misdeclared and (declared.missing or declared.repeated):
+        raise InputError(found.misdeclared)
     if declared.missing:
         found.notes.append(f"added {counted(declared.missing, 'vertex', 'vertices')} that only edges name")
     if declared.repeated:

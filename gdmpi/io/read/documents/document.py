@@ -46,6 +46,7 @@ class Findings:
     attributes: dict[str, None] = field(default_factory=dict)  # the names of the edges' values, in order
     undirected: bool = False  # how to read edges that run AS_THE_GRAPH
     declares_vertices: bool = True
+    misdeclared: str = ""  # the error, if the file's writer lists each vertex exactly once
     weighed: bool = False  # whether any edge has the weight
     unweighed: str = ""  # where the first edge without it is
     notes: list[str] = field(default_factory=list)
@@ -56,7 +57,7 @@ class Document(ABC):
 
     declares_arcs = True  # whether a one-way edge is meant as one, and is not just written once
     names_weights = True  # whether the weights have a name in the file
-    unit_weights = False  # whether the format says that an edge without a weight has the weight 1
+    unit_weights = False  # whether the format says that an edge without its `weight` has the weight 1
 
     def __init__(self, part: Part, options: ReadOptions, weight: str | None, room: int) -> None:
         """`weight` is the attribute to take weights from, and `room` the most vertices that fit."""
@@ -133,9 +134,10 @@ class Document(ABC):
 
 
 def _number(text: bytes) -> float:
+    """graph-tool writes its doubles in hexadecimal."""
     try:
-        return float(text)
-    except ValueError:
+        return float.fromhex(text.decode()) if b"0x" in text else float(text)
+    except (ValueError, OverflowError):
         return math.nan
 
 

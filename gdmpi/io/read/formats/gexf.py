@@ -45,7 +45,10 @@ class Gexf(XmlDocument):
         elif parent == "attributes" and tag == "attribute":
             if len(self._titles) >= MAX_ATTRIBUTES:
                 raise self.fault(f"the attributes pass gdmpi's limit of {MAX_ATTRIBUTES:,}")
-            self._title = self._titles[attributes["id"]] = attributes.get("title", attributes["id"])
+            key = attributes["id"]
+            title = attributes.get("title", key)
+            # Gephi declares the edges' own weight under the title `Weight`.
+            self._title = self._titles[key] = key if key == title.lower() == "weight" else title
             self.saw_attribute(self._title)
         elif parent == "attribute" and tag == "default" and self._title == self.found.weight:
             self.collect_text()

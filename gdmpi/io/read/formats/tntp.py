@@ -15,7 +15,9 @@ _TAG = rb"<(?:number of (?:zones|nodes|links)|first thru node)>"
 _START = re.compile(rb"(?:\s|[~#][^\r\n]*[\r\n]|<[A-Z ]+>[^\r\n]*[\r\n])*?" + _TAG, re.IGNORECASE)
 _METADATA = re.compile(r"<([^>]*)>\s*(\d{1,18}\b)?")
 _STANDARD_NAMES = "init_node term_node capacity length free_flow_time b power speed toll link_type"
-_SEPARATORS = (r"\s*\t\s*", r"\s{2,}", r"\s+")
+_SEPARATORS = (r"\s*\t\s*", r"\s{2,}", r"\s+", r"(?i)\s+(?!\s|node\b|flow\b|time\b|limit\b|\()")
+_LENGTH = re.compile("length|distance", re.IGNORECASE)
+_TAIL = re.compile(r"(init|tail|from|source|start|a)([ _]?node)?", re.IGNORECASE)
 
 
 class Tntp(Document):
@@ -67,9 +69,12 @@ class Tntp(Document):
 
     def _weight_column(self, width: int) -> int | None:
         splits = (re.split(gap, header) for header in self._headers for gap in _SEPARATORS)
-        fitting = (names for names in splits if len(names) == width and not names[0].isdigit())
-        names = next((names for names in fitting if "length" in "".join(names).lower()), None)
-        names = names or _STANDARD_NAMES.split()[:width]
+        fitting = [names for names in splits if len(names) == width and not names[0].isdigit()]
+        headers = [names for names in fitting if _LENGTH.search("".join(names))]
+        headers += [names for names in fitting if _TAIL.fullmatch(names[0])]
+        names = headers[0] if headers else _STANDARD_NAMES.split()[:width]
+        if self.options.weighted and not headers and width < len(_STANDARD_NAMES.split()):
+            self.note("no header names the columns, so they were taken to be in TNTP's usual order")
         for name in names[2:]:
             self.saw_attribute(name)
         wanted = self.options.weight_column
@@ -78,7 +83,7 @@ class Tntp(Document):
         if str(wanted).isdecimal() and 2 < int(str(wanted)) <= len(names):
             wanted = names[int(str(wanted)) - 1]
         elif wanted is None:
-            wanted = next((name for name in names if name.lower().startswith("length")), None)
+            wanted = next((name for name in names if _LENGTH.match(name)), None)
         elif wanted not in names and wanted in (standard := _STANDARD_NAMES.split()[2:width]):
             wanted = names[standard.index(str(wanted)) + 2]
         self.found.weight = choose_weight(self.part.name, names[2:], wanted)
