@@ -6,6 +6,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 
 from gdmpi.arrays import Array
+from gdmpi.errors import InputError
 from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.packed import pack
@@ -19,6 +20,17 @@ _COMMENT = re.compile(r"^(?:[#%]|// ).*|[ \t]#.*")
 _BLANKS = re.compile("[ \t\u00a0]+")
 _ATTRIBUTE = re.compile(r"""['"]([^'"]{1,200})['"]: (?:np\.\w+\()?['"]?([^,})'"]*)""")
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": ""}
+# `a: b, c` and `a -> b c`. Numbers need no space after the colon, and may have a tab in its place.
+_HEADED = re.compile(r"(.+?)(?: ?:|[ \t]+->)(?:[ \t]+(.*))?")
+_NUMBERED = re.compile(r"(\d+)(?: ?:|\t|[ \t]*->)([\d, \t]*)")
+_BRACKETED = re.compile(r"[\[{](.*)[\]}],?")
+_QUOTED = re.compile(r"""(['"])(.*)\1""")
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
+_SAMPLED_LINES = 1000
+_OTHER_DELIMITER = (
+    "NetworkX gives each vertex one line, and this file does not read so; name its --delimiter, "
+    "or, if labels hold spaces, save the graph with another"
+)
 
 
 class _Lists(Document):
@@ -26,23 +38,31 @@ class _Lists(Document):
     has_comments = True
 
     def batches(self) -> Iterator[Batch]:
-        self.found.declares_vertices = False
         self._delimiter = _DELIMITERS.get(self.options.delimiter or "", self.options.delimiter or "")
         self._from_networkx = bool(_NETWORKX_TOP.match(self.part.start))
+        self.found.declares_vertices = self._from_networkx
+        self.found.misdeclared = f"{self.part.name}: {_OTHER_DELIMITER}"
         skipped = _NETWORKX_TOP_LINES if self._from_networkx else 0
         self._in_utf8: set[bool] = set()
         self._lines: list[int] = []  # of the edges
+        is_sampled = False
         for first, chunk in self.whole_lines():
             self._vertices: list[str] = []
             self._ends: list[str] = []
             self._weights: list[str] = []
             self._lines.clear()
+            texts = []
             for line, raw in enumerate(chunk.splitlines(), first):
                 text = self._decoded_line(line, raw.strip(b" \t\x1a"))
                 if self.has_comments and not self._from_networkx:
                     text = _COMMENT.sub("", text).rstrip(" \t")
                 if text and line > skipped:
-                    self.take(line, text)
+                    texts.append((line, text))
+            if texts and not is_sampled:
+                is_sampled = True
+                self.sample([text for _, text in texts[:_SAMPLED_LINES]])
+            for line, text in texts:
+                self.take(line, text)
             if self._vertices or self._ends:
                 yield Batch(pack(self._vertices), b"", pack(self._ends), self._parsed_weights())
         self.finish()
@@ -55,6 +75,9 @@ class _Lists(Document):
             if len(self._in_utf8) > 1:
                 raise self.error(line, "only some lines are in UTF-8; correct them, or name the --encoding")
         return text
+
+    def sample(self, texts: list[str]) -> None:
+        """Called with the first lines, before any is taken."""
 
     @abstractmethod
     def take(self, line: int, text: str) -> None: ...
@@ -80,6 +103,30 @@ class AdjacencyList(_Lists):
     """`a b c` or `a: b, c` gives the edges from a to b and from a to c."""
 
     _is_spaced = False  # whether a line has shown that spaces separate the labels
+    _head: re.Pattern[str] | None = None  # what sets each line's vertex apart from its neighbors
+    _gap = re.compile("")  # between those neighbors
+    _has_edges = _has_delimiters = False
+
+    def sample(self, texts: list[str]) -> None:
+        """One line cannot show whether a colon or a space is part of a label."""
+        if self._from_networkx or self._delimiter not in ("", ",", ";"):
+            return
+        for head in (_NUMBERED, _HEADED):
+            matches = list(map(head.fullmatch, texts))
+            lone = [text for text, match in zip(texts, matches, strict=True) if not match]
+            found = list(filter(None, matches))
+            if not found or any(re.search(r"[,;\s]", text) for text in lone):
+                continue
+            if any(re.search(r"[,;\t]", match[1]) for match in found):
+                continue
+            has_spaces = any(" " in match[1] or "," in (match[2] or "") for match in found)
+            gap = self._delimiter or ("," if has_spaces else r"[ \t,]")
+            self._head, self._gap = head, re.compile(r"[ \t,]" if head is _NUMBERED else gap)
+            return
+
+    def finish(self) -> None:
+        if self._has_delimiters and not self._has_edges:
+            raise InputError(self.found.misdeclared)
 
     def take(self, line: int, text: str) -> None:
         if self.options.weighted:
@@ -89,10 +136,19 @@ class AdjacencyList(_Lists):
         ends = [vertex] * (2 * len(neighbours))
         ends[1::2] = neighbours
         self._ends += ends
+        self._has_edges |= bool(ends)
+        if self._from_networkx and not self._has_edges and not self._delimiter:
+            self._has_delimiters |= bool(re.search(r"[,;|\t]", vertex))
 
     def _fields(self, line: int, text: str) -> list[str]:
         if self._from_networkx:
             return text.split(self._delimiter or " ")
+        if self._head and (headed := self._head.fullmatch(text)):
+            rest = headed[2] or ""
+            if listed := _BRACKETED.fullmatch(rest):
+                rest = listed[1]
+            labels = (field.strip(" \t") for field in (headed[1], *self._gap.split(rest)))
+            return [quoted[2] if (quoted := _QUOTED.fullmatch(label)) else label for label in labels if label]
         if not self._delimiter and (colon := re.match(r'([^ \t"]+?) ?:(?:[ \t]|$)', text)):
             return [colon[1], *filter(None, re.split(r"[ \t,]+", text[colon.end() :]))]
         if not self._delimiter and '"' not in text:
@@ -121,7 +177,9 @@ class MultilineList(_Lists):
             self._vertex, _, count = text.rpartition(gap)
             if not self._vertex or not re.fullmatch("[0-9]{1,18}", count):
                 raise self.error(
-                    line, f"expected a vertex and its number of neighbors, but found {shown(text)}"
+                    line,
+                    f"expected a vertex and its number of neighbors, but found {shown(text)}; "
+                    "check --delimiter",
                 )
             self._vertices.append(self._vertex)
             self._awaited, self._line = int(count), line
@@ -130,6 +188,9 @@ class MultilineList(_Lists):
         if rest and not rest.endswith("}"):
             raise self.error(line, "the braces are not closed, so the file may be truncated")
         values = dict(_ATTRIBUTE.findall(rest))
+        fields = text.split(gap)
+        if not rest and len(fields) == 2 and _NUMBER.fullmatch(fields[1]):
+            neighbour, values = fields[0], {"weight": fields[1]}
         for name in values:
             self.saw_attribute(name)
         self.add_edge(line, self._vertex, neighbour, values.get(self.found.weight, ""))
@@ -168,7 +229,7 @@ def _is_from_networkx(probe: Probe) -> bool:
 
 def _is_multiline(probe: Probe) -> bool:
     """Only that kind of list has braces."""
-    return _is_from_networkx(probe) and bool(re.search(rb" \{('.*)?\}\r?\n", probe.opening))
+    return _is_from_networkx(probe) and bool(re.search(rb"[ ,;|\t]\{('.*)?\}\r?\n", probe.opening))
 
 
 def _is_list(probe: Probe) -> bool:
