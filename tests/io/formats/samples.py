@@ -67,6 +67,11 @@ NUMBERED = {(1, 2): 2, (2, 3): 3}
 MATRIX = ",a,b,c\na,0,2,0\nb,0,0,3\nc,0,0,0\n"
 LIST = {"format": "adjlist", "weighted": False}
 HOPS = dict.fromkeys(PATH)
+NETWORKX = "#python\n# GMT Thu Jan  1 00:00:00 1970\n# \n"
+GEPHI_WEIGHT = '<attributes class="edge"><attribute id="weight" title="Weight"/></attributes>'
+VALUED_EDGE = '<edge source="1" target="2"><attvalues><attvalue for="{}" value="3"/></attvalues></edge>'
+LINKS = "<NUMBER OF NODES> 3\n<END OF METADATA>\n~ {} ;\n1 2 2 900 ;\n2 3 3 900 ;\n"
+FROM_R = '"","V1","V2","V3","V4"\n"1",0,2,0,0\n"2",0,0,3,0\n"3",0,0,0,0\n"4",0,0,0,0\n'
 
 # The content, its labels, its arcs with their weights, and any options besides weighted and directed.
 READABLE = [
@@ -132,6 +137,31 @@ READABLE = [
     ("# comment\na b # note\nb c\nd\n", "abcd", HOPS, LIST),
     ("a: b\nb: c, b\nd:\n", "abcd", HOPS, LIST),
     ('a,b,\n"b", c\n', "abc", HOPS, LIST | {"delimiter": ","}),
+    (graphml(EDGES.replace("3.0", "0x1.8p+1"), WEIGHT_KEY), "abc", both(PATH)),
+    (
+        gexf('<edge source="0" target="1" weight="2"/>' + VALUED_EDGE.format("weight"), GEPHI_WEIGHT),
+        "abc",
+        both(PATH),
+    ),
+    (LINKS.format("tail head distance capacity"), [1, 2, 3], NUMBERED),
+    (LINKS.format("tail head cost capacity"), [1, 2, 3], NUMBERED),
+    (LINKS.format("Init node Term node Length (km) Capacity"), [1, 2, 3], NUMBERED),
+    (FROM_R, [1, 2, 3, 4], NUMBERED),
+    (FROM_R.replace('"",', "").replace(",", " "), [1, 2, 3, 4], NUMBERED),
+    ("inf 2 inf\ninf inf 3\ninf inf inf\n", [0, 1, 2], {(0, 1): 2, (1, 2): 3}, {"format": "matrix"}),
+    ("km a b c\na 0\nb 2 0\nc 0 3 0\n", "abc", {("b", "a"): 2, ("c", "b"): 3}),
+    (",a,b\na,,1\nb,2,\n", "ab", {("a", "b"): 1, ("b", "a"): 2}),
+    ("\ta\tb\na\t0\t1,5\nb\t0,0\t0\n", "ab", {("a", "b"): 1.5}),
+    (";a;b\na;0.0;1.234\nb;0.0;0.0\n", "ab", {("a", "b"): 1.234}),
+    ("a: b c\nb c: d\n", ["a", "b c", "d"], {("a", "b c"): None, ("b c", "d"): None}, LIST),
+    ("a: b, b\nb: c\n", "abc", HOPS, LIST | {"delimiter": ","}),
+    ("a -> b\nb -> c b\n", "abc", HOPS, LIST),
+    ("'a': ['b']\n'b': ['c', 'b']\n'c': []\n", "abc", HOPS, LIST),
+    ("1:2\n2:3 2\n", [1, 2, 3], dict.fromkeys(NUMBERED), LIST),
+    ("1\t2\n2\t3,2\n", [1, 2, 3], dict.fromkeys(NUMBERED), LIST),
+    ("GO:1 GO:2\nGO:2\n", ["GO:1", "GO:2"], {("GO:1", "GO:2"): None}, LIST),
+    ("a 1\nb 2\nb 1\nc 3.0\n", "abc", PATH, {"format": "multiline-adjlist"}),
+    (NETWORKX + "a,1\nb,{}\nb,1\nc,{}\nc,0\n", "abc", HOPS, {"weighted": False, "delimiter": ","}),
 ]
 
 LAUGHS = '<!DOCTYPE graphml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>'
@@ -173,4 +203,18 @@ REFUSED = [
     (",a,b,c,d,e\n" + "".join(f"{label},5,6,7,8,9\n" for label in "abcdE"), "line 6: the row 'E' has no"),
     ("é b\n".encode() + "b é\n".encode("cp1252"), "line 2: only some lines", {"format": "adjlist"}),
     ("a,b,c\nb,c\n", "--delimiter", {"format": "adjlist"}),
+    (NETWORKX + "a,b\nb\n", "--delimiter"),
+    (NETWORKX + "New York Boston\nBoston\n", "labels hold spaces"),
+    (
+        gexf(
+            '<edge source="0" target="1"/>' + VALUED_EDGE.format(0),
+            LENGTHS.replace("<default>2</default>", ""),
+        ),
+        "the edge has no 'length'",
+        {"weighted": True},
+    ),
+    ("km a b c\na 0 1 2\nb   0 4\nc     0\n", "rows of the matrix are short"),
+    ("km,a,b,c\na,0,1,2\nb,0,4\nc,0\n", "rows of the matrix are short"),
+    (";a;b\na;0;1.200\nb;7,5;0\n", "line 2: the point in the weight '1.200'", {"weighted": True}),
+    (',a,b\na,0,"1,200"\nb,75,0\n', "decimals or thousands", {"weighted": True}),
 ]
