@@ -39,6 +39,25 @@ def read_downloads(folder):
         workbook(Nodes=[["Label", "Id"], *zip("wxyz", "abcd", strict=True)], Edges=ROWS),
     )
     assert contents(read(comm, path, weighted=True)) == simple_graph(WORDS, "d")
+    if comm.size > 1:
+        read_vertex_tables(folder)
+
+
+def read_vertex_tables(folder):
+    comm = connect()
+    for edges, nodes, expected in [
+        (EDGES, "station,x\n9,0\n1,0\n2,0\n3,0\n4,0\n", simple_graph(PATH, [9])),
+        (EDGES, "#made\n#today\n1\n2\n3\n4\n9\n", simple_graph(PATH, [9])),
+        (EDGES, "5\n1 a\n2 b\n3 c\n4 d\n9 e\n", simple_graph(PATH, [9])),
+        ("source,target\na,b\n", "a\nb\nd\n", simple_graph(["ab"], "d")),
+        ("source,target\na,b\n", "Towns,\nId,People\nd,1\na,1\nb,1\nTotal,3\n", simple_graph(["ab"], "d")),
+    ]:
+        path = save(comm, f"{folder}/zip", zipped({"edges.txt": edges, "nodes.txt": nodes}))
+        assert contents(read(comm, path)) == expected, nodes
+
+
+def test_only_the_vertices_of_a_table_are_added(tmp_path):
+    read_vertex_tables(tmp_path)
 
 
 def test_downloads(tmp_path):
@@ -106,6 +125,19 @@ def test_many_small_graphs_are_not_merged(tmp_path):
 def test_a_table_of_other_vertices_is_not_used(tmp_path):
     graph = opened(tmp_path, zipped({"edges.csv": CSV, "nodes.csv": "id,x\n7,1\n8,1\n"}))
     assert contents(graph) == simple_graph(PATH) and "not used" in graph.notes[-1]
+
+
+def test_citations_may_be_the_graph(tmp_path):
+    credit = {"CITATION.cff": "title: A\nversion: 1\n", "LICENSE": "Free to use, with no warranty.\n"}
+    assert opened(tmp_path, zipped({"citation_network.txt": EDGES} | credit)).edges == 3
+    papers = [["paper", "year"], [1, 1990]]
+    assert "'Citations', 'Papers'" in refused(tmp_path, workbook(Citations=ROWS, Papers=papers))
+
+
+def test_tables_with_other_columns_are_not_parts(tmp_path):
+    save(Comm(), tmp_path / "roads.csv", "From,To,km\na,b,1\n")
+    save(Comm(), tmp_path / "towns.csv", "Town,x,y\na,1,2\nb,3,4\n")
+    assert "--member: 'roads.csv', 'towns.csv'" in refusal(Comm(), partial(read, Comm(), tmp_path))
 
 
 def test_sheets(tmp_path):

@@ -13,10 +13,12 @@ from gdmpi.io.read.tables.names import named_ends
 from gdmpi.io.read.text.delimiters import DELIMITERS
 
 _ABOUT = re.compile(
-    r"(^|/)(\.|__MACOSX/)|(^|/)(_|read[ _-]?me|licen[cs]e|copying|citation|thumbs\.db|desktop\.ini)[^/]*$"
+    r"(^|/)(\.|__MACOSX/)|(^|/)(_|read[ _-]?me|copying|thumbs\.db|desktop\.ini)[^/]*$"
     r"|\.(md|rst|html?|pdf|docx?|rtf|bib|tex|png|jpe?g|gif|svg|py|ipynb|r|m|sh|ya?ml|json|md5|md5sums|sha\d+)$",
     re.IGNORECASE,
 )
+# Also the names of tables, as in a network of citations.
+_CREDIT = re.compile(r"(^|/)(licen[cs]e|citation)[^/]*$", re.IGNORECASE)
 # How collections lay out a download: if a file has the first kind of name, those of the second go with it.
 _LAYOUTS = [
     (re.compile(graph, re.IGNORECASE), re.compile(side, re.IGNORECASE))
@@ -61,7 +63,7 @@ def plain_name(entry: Entry) -> str:
 
 
 def sort_out(entries: Sequence[Entry]) -> Contents:
-    files = [entry for entry in entries if entry.size and not _ABOUT.search(plain_name(entry))]
+    files = [entry for entry in entries if entry.size and not _is_about(entry)]
     count, known = len(files), set[Entry]()
     for graph, side in _LAYOUTS:
         if found := {entry for entry in files if graph.search(plain_name(entry))}:
@@ -74,6 +76,23 @@ def sort_out(entries: Sequence[Entry]) -> Contents:
     files = [entry for entry in files if entry not in taken]
     graphs = [entry for entry in files if entry in known or could_be_graph(entry)]
     return Contents(graphs or files, vertex_tables, has_side_files)
+
+
+def have_other_columns(entries: Sequence[Entry]) -> bool:
+    """Whether two of these have different headers, and so are not parts of one table."""
+    headers = {
+        frozenset(name.lower() for name in rows[0] if name)
+        for rows in (sample_rows(entry) for entry in entries if not _MARKED.search(entry.start))
+        if rows and (named_ends(rows[0]) or has_words_above_numbers(rows))
+    }
+    return len(headers) > 1
+
+
+def has_words_above_numbers(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first row has no number, and some column has only numbers below a word."""
+    if len(rows) < 2 or any(map(_NUMBER.fullmatch, rows[0])):
+        return False
+    return any(name and all(map(_NUMBER.fullmatch, below)) for name, *below in zip(*rows, strict=False))
 
 
 def choose(
@@ -142,6 +161,22 @@ def _lines(entry: Entry) -> list[str]:
     is_wide = entry.start.startswith((b"\xff\xfe", b"\xfe\xff"))
     lines = entry.start.decode("utf-16" if is_wide else "utf-8-sig", "replace").splitlines()
     return [line for line in (lines[:-1] if len(entry.start) == START_BYTES else lines) if line.strip()]
+
+
+def _is_about(entry: Entry) -> bool:
+    name = plain_name(entry)
+    return bool(_ABOUT.search(name) or (_CREDIT.search(name) and not _is_surely_data(entry)))
+
+
+def _is_surely_data(entry: Entry) -> bool:
+    if _MARKED.search(entry.start) or entry.base.lower().endswith((".csv", ".tsv")):
+        return True
+    rows = sample_rows(entry)
+    widths = set(map(len, rows))
+    if len(rows) < 2 or min(widths) < 2:
+        return False
+    is_numbered = all(_NUMBER.fullmatch(field) for row in rows[1:] for field in row[:2])
+    return is_numbered or (len(widths) == 1 and (len(rows) > 9 or delimiter_of(entry) == "\t"))
 
 
 def _names_edges(entry: Entry) -> bool:

@@ -22,6 +22,7 @@ from gdmpi.io.read.bundles.contents import (
     choose,
     could_be_graph,
     delimiter_of,
+    have_other_columns,
     plain_name,
     sample_rows,
     sort_out,
@@ -54,7 +55,7 @@ def is_download(comm: Comm, source: str, options: ReadOptions) -> bool:
     found = False
     with comm.agreeing():
         if comm.rank == 0 and os.path.isdir(source):
-            found = options.member is not None or not _holds_parts(source)
+            found = options.member is not None or not _holds_parts(source, options)
     return comm.broadcast(found)
 
 
@@ -62,7 +63,7 @@ def read_folder(probe: Probe) -> BlockGraph:
     return _read(probe, Folder(probe.name))
 
 
-def _holds_parts(folder: str) -> bool:
+def _holds_parts(folder: str, options: ReadOptions) -> bool:
     try:
         paths = part_files(folder)
         if os.path.isdir(os.path.join(folder, delta.LOG)):
@@ -72,7 +73,10 @@ def _holds_parts(folder: str) -> bool:
         entries = list(map(Folder(folder).entry, paths))
     except OSError:
         return True  # Reading the parts reports it.
-    return could_be_graph(entries[0]) if len(entries) == 1 else not sort_out(entries).has_side_files
+    if len(entries) == 1:
+        return could_be_graph(entries[0])
+    may_have_headers = options.header is not False and not options.skip_lines
+    return not (sort_out(entries).has_side_files or (may_have_headers and have_other_columns(entries)))
 
 
 def _choose(name: str, store: Store, wanted: str | None) -> _Choice:
