@@ -197,3 +197,7 @@ def test_data_frames_keep_their_names_and_order(tmp_path, layout):
         assert contents(read(Comm(), saved(variant, data_columns=["target"]))) == expected
     for variant in (words, coded):
         refused(saved(variant.assign(target=variant["target"].where(frame.index != 7))), "row 7")
+
+
+def test_edges_in_floats_are_not_passed_over_for_integer_coordinates(tmp_path):
+    refused(write(tmp_path / "a.h5", edges=TABLE.astype(float), pos=PAIRS), "several.*'/edges', '/pos'")

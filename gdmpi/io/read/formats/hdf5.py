@@ -4,6 +4,7 @@ A table is an array, a data frame of pandas', or an array of MATLAB's, which is 
 """
 
 import posixpath
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -26,6 +27,7 @@ _MATLAB_MATRIX_ARRAYS = {"indptr": "jc", "indices": "ir", "data": "data"}
 _SHAPE_ATTRIBUTES = ("shape", "h5sparse_shape")
 _FORM_ATTRIBUTES = ("format", "h5sparse_format", "encoding-type")
 _WEIGHT_ARRAYS = ("weights", "weight", "edge_weight", "edge_weights")
+_EDGES_NAME = re.compile(r"(?<![a-z])(edges?|links?|arcs)(_?list|_?index)?$", re.IGNORECASE)
 _NAMES_SHOWN = 12
 
 
@@ -142,7 +144,9 @@ def _choose(file: Hdf5File, wanted: str | None) -> tuple[Item, list[str]]:
         item for item in datasets if posixpath.dirname(item.path) not in inside and _is_table(item.found)
     ]
     # Coordinates have the shape of an edge list too, but are not integers. MATLAB's integers are floats.
-    likely = wholes + [item for item in tables if _has_integers(item.found)] or tables
+    # So are the ends in an array that also holds weights, which only its name tells from coordinates.
+    likely = wholes + [item for item in tables if _has_integers(item.found) or _EDGES_NAME.search(item.path)]
+    likely = likely or tables
     if wanted is None and len(likely) == 1:
         return likely[0], broken
     names = ", ".join(shown(item.path) for item in (likely or datasets)[:_NAMES_SHOWN]) or "no datasets"
