@@ -1,62 +1,93 @@
 """Second copies of a graph for sweeps to run on: whole on every rank, or dealt out by region.
 
 Either may be renumbered so that a cluster's vertices lie together. A copy's rows are not sorted and it
-has no labels, neither of which searches for distances need. Everything is collective.
+has no labels, neither of which searches for distances need. If it is `packed`, its rows are those of
+`packed_rows.py`. Everything is collective.
 """
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from gdmpi.arrays import Array, starts_of
 from gdmpi.engine.frontier import FOUR, ONE, prefetch
+from gdmpi.engine.packed_rows import WIDTH, PackedRows, pack
+from gdmpi.engine.places import Place
 from gdmpi.engine.regions import Layout
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import graph_from_rows
 from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
+from gdmpi.graph.ghosts import find_ghosts
 from gdmpi.graph.halo import Halo
+from gdmpi.graph.picking import picked
 from gdmpi.jit import kernel
 from gdmpi.parallel.routing import Route
 
 _NO_PLACES = np.empty(0, np.uint32)
+_NO_ROWS = Rows(np.zeros(1, np.int64), _NO_PLACES, None)
+
+Copied = TypeVar("Copied")
 
 
 class WholeCopy:
-    """`graph` belongs to this rank alone. Each block keeps its range of numbers.
+    """`place` belongs to this rank alone. Each block keeps its range of numbers.
 
     `names` gives each vertex's original number, and is empty if none has changed.
     """
 
-    def __init__(self, graph: BlockGraph, layout: Layout | None) -> None:
-        self._original, self.graph = graph, graph
-        self._place = self.names = _NO_PLACES
-        if graph.comm.size == 1 and layout is None:
+    def __init__(self, graph: BlockGraph, layout: Layout | None, packed: bool) -> None:
+        """A lone rank's graph stands for its own copy, unless that is to differ."""
+        self._original = graph
+        self._position = self.names = _NO_PLACES
+        if graph.comm.size == 1 and layout is None and not packed:
+            self.place = Place.compressed(graph)
             return
         comm, blocks = graph.comm, graph.blocks
         if layout is None:
             number = graph.slot_vertices()
         else:
-            self._place = _sort_by_key(layout.group, layout.key, layout.keys)[0]
-            number = graph.halo.extend(self._place + np.uint32(blocks.first))
+            self._position = _sort_by_key(layout.group, layout.key, layout.keys)[0]
+            number = graph.halo.extend(self._position + np.uint32(blocks.first))
             self.names = np.empty(graph.vertices, np.uint32)
-            self.names[blocks.first : blocks.stop][self._place] = np.arange(
+            self.names[blocks.first : blocks.stop][self._position] = np.arange(
                 blocks.first, blocks.stop, dtype=np.uint32
             )
             comm.fill_in(self.names, blocks.starts)
-        rows, incoming = _both_directions(graph, lambda rows: self._gathered(rows, number))
-        alone = comm.alone()
-        halo = Halo(alone, graph.vertices, np.zeros(2, np.int64), _NO_PLACES)
-        whole = Blocks.even(alone, graph.vertices)
-        self.graph = BlockGraph(whole, graph.edges, *rows, _NO_PLACES, halo, np.empty(0), incoming=incoming)
+        whole = Blocks.even(comm.alone(), graph.vertices)
+        no_ghosts = _NO_PLACES, Halo(whole.comm, graph.vertices, np.zeros(2, np.int64), _NO_PLACES)
+        if packed:
+            sides = _both_directions(graph, lambda rows: self._packed(rows, number))
+            self.place = Place.packed(
+                BlockGraph(whole, graph.edges, *_NO_ROWS, *no_ghosts, np.empty(0)), *sides
+            )
+        else:
+            rows, incoming = _both_directions(graph, lambda rows: self._gathered(rows, number))
+            copy = BlockGraph(whole, graph.edges, *rows, *no_ghosts, np.empty(0))
+            copy.incoming = incoming if graph.directed else None
+            self.place = Place.compressed(copy)
 
     def numbers(self, slots: Array) -> Array:
         """The copy's numbers for owned slots of the original."""
-        places = self._place[slots] if len(self.names) else slots
+        places = self._position[slots] if len(self.names) else slots
         return places.astype(np.uint32) + np.uint32(self._original.blocks.first)
 
     def restored(self, block: Array) -> Array:
         """Values by owned vertex of the original, given those of this rank's range in the copy."""
-        return _picked(block, self._place) if len(self.names) else block
+        return picked(block, self._position) if len(self.names) else block
+
+    def _packed(self, rows: Rows, number: Array) -> PackedRows:
+        comm, blocks = self._original.comm, self._original.blocks
+        heads = np.empty(WIDTH * blocks.total, np.uint32)
+        own_heads = heads[WIDTH * blocks.first : WIDTH * blocks.stop]
+        own_tails = pack(rows, number, self._position, own_heads)
+        starts = comm.starts(len(own_tails.entries))
+        own_tails.link(own_heads, int(starts[comm.rank]))
+        tails = np.empty(starts[-1], np.uint32)
+        tails[starts[comm.rank] : starts[comm.rank + 1]] = own_tails.entries
+        comm.fill_in(heads, WIDTH * blocks.starts)
+        comm.fill_in(tails, starts)
+        return PackedRows(heads, tails)
 
     def _gathered(self, rows: Rows, number: Array) -> Rows:
         comm, blocks = self._original.comm, self._original.blocks
@@ -66,10 +97,10 @@ class WholeCopy:
         weights = None if rows.weights is None else np.empty(starts[-1], rows.weights.dtype)
         own_offsets, first = offsets[blocks.first : blocks.stop + 1], int(starts[comm.rank])
         if len(self.names):
-            _reorder(rows, self._place, number, first, Rows(own_offsets, neighbors, weights))
+            _reorder(rows, self._position, number, first, Rows(own_offsets, neighbors, weights))
         else:
             np.add(rows.offsets, first, out=own_offsets)
-            _pick(number, rows.neighbors[: rows.offsets[-1]], neighbors[first:])
+            picked(number, rows.neighbors[: rows.offsets[-1]], neighbors[first : starts[comm.rank + 1]])
             if weights is not None:
                 weights[first : starts[comm.rank + 1]] = rows.weights
         offsets[-1], neighbors[starts[-1] :] = starts[-1], 0
@@ -81,43 +112,59 @@ class WholeCopy:
 
 
 class RegionalCopy:
-    """`graph` is spread over the ranks, and few shortest paths pass from one to another."""
+    """`place` is spread over the ranks, and few shortest paths pass from one to another."""
 
-    def __init__(self, graph: BlockGraph, layout: Layout) -> None:
+    def __init__(self, graph: BlockGraph, layout: Layout, packed: bool) -> None:
+        assert not graph.directed  # Those have no clusters to make regions of.
         comm = self._comm = graph.comm
-        self._place, key_starts = _sort_by_key(layout.group, layout.key, layout.keys)
+        self._position, key_starts = _sort_by_key(layout.group, layout.key, layout.keys)
         self._cuts = key_starts[layout.rank_starts]
         self._outgoing = np.diff(self._cuts).tolist()
         self._incoming = comm.announce(np.diff(self._cuts)[:, None])[0]
-        blocks = Blocks.of(comm, sum(self._incoming))
+        blocks = self._blocks = Blocks.of(comm, sum(self._incoming))
         # Each rank tells the senders where their vertices now start.
         bases = comm.transpose(blocks.first + starts_of(self._incoming)[:-1, None])[:, 0]
         homes = np.searchsorted(layout.rank_starts[1:], layout.key, side="right")
-        self._number = _picked((bases - self._cuts[:-1]).astype(np.uint32)[homes], layout.group)
-        self._number += self._place
+        self._number = picked((bases - self._cuts[:-1]).astype(np.uint32)[homes], layout.group)
+        self._number += self._position
         number = graph.halo.extend(self._number)
-        rows, incoming = _both_directions(graph, lambda rows: self._moved(rows, number, 2 * graph.edges))
-        if incoming is rows:
-            self.graph = graph_from_rows("", blocks, *rows, np.empty(0)).both_ways()
+        if packed:
+            rows = self._packed(graph.rows, number)
+            copy = BlockGraph(blocks, graph.edges, *_NO_ROWS, *find_ghosts(blocks, [*rows]), np.empty(0))
+            self.place = Place.packed(copy, rows, rows)
         else:
-            self.graph = graph_from_rows("", blocks, *rows, np.empty(0), incoming)
+            moved = self._moved(graph.rows, number, 2 * graph.edges)
+            self.place = Place.compressed(graph_from_rows("", blocks, *moved, np.empty(0)))
 
     def slots_of(self, original_slots: Array) -> Array:
         """The owned slots in the copy, of the vertices that any rank names by their original slots."""
-        numbers, blocks = self._number[original_slots], self.graph.blocks
+        numbers, blocks = self._number[original_slots], self._blocks
         return blocks.local(Route(self._comm, blocks.owners(numbers)).send(numbers))
 
     def restored(self, values: Array) -> Array:
         """Values by owned vertex of the copy, as they lie in the original blocks."""
         self._comm.traffic.rounds += 1
-        arrivals = self._comm.deliver(values, self._incoming, self._outgoing, self.graph.vertices)
-        return _picked(arrivals, self._place)
+        arrivals = self._comm.deliver(values, self._incoming, self._outgoing, self._blocks.total)
+        return picked(arrivals, self._position)
+
+    def _packed(self, rows: Rows, number: Array) -> PackedRows:
+        comm = self._comm
+        heads = np.empty((len(self._position), WIDTH), np.uint32)
+        tails = pack(rows, number, self._position, heads.ravel())
+        long_cuts = np.searchsorted(tails.places, self._cuts)
+        cuts = tails.starts[long_cuts]
+        arrived_tails, incoming = comm.exchange(tails.entries, np.diff(cuts))
+        bases = comm.transpose(starts_of(incoming)[:-1, None])[:, 0]
+        tails.link(heads.ravel(), np.repeat(bases - cuts[:-1], np.diff(long_cuts)))
+        comm.traffic.rounds += 1
+        arrived_heads = comm.deliver(heads, self._outgoing, self._incoming, self._blocks.total)
+        return PackedRows(arrived_heads.ravel(), arrived_tails)
 
     def _moved(self, rows: Rows, number: Array, all_entries: int) -> Rows:
         comm = self._comm
         weights = None if rows.weights is None else np.empty_like(rows.weights)
         leaving = Rows(np.empty_like(rows.offsets), np.empty_like(rows.neighbors), weights)
-        _reorder(rows, self._place, number, 0, leaving)
+        _reorder(rows, self._position, number, 0, leaving)
         degrees = comm.exchange(np.diff(leaving.offsets).astype(np.uint32), self._outgoing)[0]
         offsets = starts_of(degrees)
         outgoing = np.diff(leaving.offsets[self._cuts]).tolist()
@@ -132,32 +179,18 @@ class RegionalCopy:
         return Rows(offsets, move(leaving.neighbors, ROW_PADDING), None if weights is None else move(weights))
 
 
-def _both_directions(graph: BlockGraph, copy: Callable[[Rows], Rows]) -> tuple[Rows, Rows | None]:
-    rows, reverse = copy(graph.rows), graph.reverse
-    if reverse is None:
-        return rows, None
+def _both_directions(graph: BlockGraph, copy: Callable[[Rows], Copied]) -> tuple[Copied, Copied]:
+    """The rows that leave and those that enter, which are one object if they are the same."""
+    rows, reverse = copy(graph.rows), graph.facing(backward=True)
     return rows, rows if reverse.offsets is graph.offsets else copy(reverse.rows)
 
 
 def _reorder(rows: Rows, place: Array, number: Array, first: int, new: Rows) -> None:
     """Write each row at its vertex's place, from entry `first` on, with its slots turned into numbers."""
     _place_offsets(rows.offsets, place, first, new.offsets)
-    _place_rows(rows.offsets, _picked(number, rows.neighbors), place, new.offsets, new.neighbors)
+    _place_rows(rows.offsets, picked(number, rows.neighbors), place, new.offsets, new.neighbors)
     if rows.weights is not None and new.weights is not None:
         _place_rows(rows.offsets, rows.weights.view(np.int64), place, new.offsets, new.weights.view(np.int64))
-
-
-def _picked(values: Array, places: Array) -> Array:
-    picked = np.empty(len(places), values.dtype)
-    _pick(values, places, picked)
-    return picked
-
-
-@kernel
-def _pick(values: Array, places: Array, picked: Array) -> None:
-    """As `take`, without its 64-bit copy of the places."""
-    for i in range(len(places)):
-        picked[i] = values[places[i]]
 
 
 @kernel

@@ -9,6 +9,7 @@ import numpy as np
 
 from gdmpi.arrays import Array, Scalar, signed
 from gdmpi.engine.frontier import BATCH, ONE, SHORT_ROW, ZERO, copy_row, list_open_rows, prefetch
+from gdmpi.engine.packed_rows import push_packed
 from gdmpi.jit import borrowing, hot_loop, kernel
 
 NARROW_UNREACHED, WIDE_UNREACHED = 2**15 - 1, 2**31 - 1
@@ -17,8 +18,10 @@ AUTO, ALWAYS, NEVER = range(3)
 
 
 class Adjacency(NamedTuple):
-    """What a search reads of a graph."""
+    """What a search reads of a graph: compressed rows, or else packed ones, which are never pulled."""
 
+    owned: int
+    heads: Array  # of packed rows, whose tails are in `neighbors`; empty if the rows are compressed
     offsets: Array
     neighbors: Array
     back_offsets: Array  # the rows that a pull reads: the same, unless the graph is directed
@@ -53,11 +56,22 @@ def should_pull(pulling: int, size: int, edges: int, open_edges: int, vertices: 
     return edges > max(open_edges, 0) // early_exit + vertices // 4
 
 
-@hot_loop
+@borrowing
 def push(
     rows: Adjacency, batch: Array, distance: Array, level: int, queue: Array, size: Scalar, following: Array
 ) -> tuple[Scalar, Scalar]:
     """List in `following` the neighbours that `level` improves; return their number, and the new ones'."""
+    if len(rows.heads):
+        return push_packed(
+            rows.heads, rows.neighbors, distance, no_path(distance), level, queue, size, following
+        )
+    return _push_compressed(rows, batch, distance, level, queue, size, following)
+
+
+@hot_loop
+def _push_compressed(
+    rows: Adjacency, batch: Array, distance: Array, level: int, queue: Array, size: Scalar, following: Array
+) -> tuple[Scalar, Scalar]:
     offsets, neighbors, infinite = rows.offsets, rows.neighbors, no_path(distance)
     count = fresh = ZERO
     for begin in range(ZERO, size, BATCH):
@@ -91,7 +105,7 @@ def push(
 def pull(rows: Adjacency, batch: Array, distance: Array, level: int, near: Array, following: Array) -> Scalar:
     """Give `level` to the farther vertices that have a neighbour in the bitmap `near`, and list them."""
     offsets, neighbors = rows.back_offsets, rows.back_neighbors
-    count, owned, is_open = ZERO, np.uint64(len(offsets) - 1), batch[BATCH:]
+    count, owned, is_open = ZERO, np.uint64(rows.owned), batch[BATCH:]
     for begin in range(ZERO, owned, BATCH):
         end = min(begin + BATCH, owned)
         for i in range(end - begin):

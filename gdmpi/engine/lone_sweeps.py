@@ -15,7 +15,7 @@ def lone_sweeps(
 
     An eccentricity of `unreached` - 1 says that the table's type may be too narrow.
     """
-    vertices, ends = len(rows.offsets) - 1, np.empty((len(lanes), 2), np.int64)
+    vertices, ends = rows.owned, np.empty((len(lanes), 2), np.int64)
     starts = np.cumsum([0, *map(len, lanes)])
     whole = np.empty(0 if watched is None else vertices, table.dtype)
     watched = np.empty(0, np.uint32) if watched is None else watched
@@ -37,7 +37,7 @@ def _sweep_each(
     ends: Array,
 ) -> None:
     """Searches run in `whole` and are copied out, or if that is empty, in the table itself."""
-    vertices, batch = len(rows.offsets) - 1, np.empty(BATCH_ENTRIES, np.uint32)
+    vertices, batch = rows.owned, np.empty(BATCH_ENTRIES, np.uint32)
     near = np.empty(vertices // 8 + 1, np.uint8)
     for lane in range(len(table)):
         distance, queue, following = whole if len(whole) else table[lane], lists[0], lists[1]

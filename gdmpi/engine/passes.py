@@ -12,9 +12,8 @@ import numpy as np
 from gdmpi.arrays import Array, Distance, starts_of, unreached
 from gdmpi.engine.copies import RegionalCopy, WholeCopy
 from gdmpi.engine.delta_stepping import weighted_distances
-from gdmpi.engine.frontier import pull_setting
-from gdmpi.engine.levels import ALWAYS, AUTO, NEVER, Adjacency
 from gdmpi.engine.lone_sweeps import lone_sweeps
+from gdmpi.engine.places import Place
 from gdmpi.engine.search import overall_farthest, own_farthest
 from gdmpi.engine.spread_sweeps import spread_sweeps
 from gdmpi.engine.wide_sweeps import WIDE_LANES, wide_sweeps
@@ -52,19 +51,6 @@ class Found(NamedTuple):
     ends: list[End]  # the eccentricity, and the lowest vertex at that distance
 
 
-class Place:
-    """A graph that searches run on."""
-
-    def __init__(self, graph: BlockGraph, greatest_degree: int) -> None:
-        self.graph = graph
-        self._few = graph.owned // (4 * max(greatest_degree, 1))
-        self._pulling = {None: AUTO, True: ALWAYS, False: NEVER}[pull_setting(graph)]
-
-    def adjacency(self, backward: bool) -> Adjacency:
-        ahead, behind = self.graph.facing(backward).rows, self.graph.facing(not backward).rows
-        return Adjacency(*ahead[:2], *behind[:2], self._few, self._pulling)
-
-
 def run_spread(graph: BlockGraph, place: Place, copy: RegionalCopy | None, job: Pass) -> Found:
     """All ranks work on every search, in the graph's own blocks or in the copy."""
     distances, ends = [], []
@@ -100,9 +86,9 @@ def run_wide(graph: BlockGraph, job: Pass, threads: int) -> Found | None:
     return Found(list(table), overall_farthest(graph, [end for end in ends if end]))
 
 
-def run_whole(graph: BlockGraph, place: Place, copy: WholeCopy, job: Pass, threads: int) -> Found:
+def run_whole(graph: BlockGraph, copy: WholeCopy, job: Pass, threads: int) -> Found:
     """Each rank takes some of the searches, and each of its threads some of those."""
-    comm, count = graph.comm, len(job.lanes)
+    comm, place, count = graph.comm, copy.place, len(job.lanes)
     own_watched = None if job.only is None else copy.numbers(job.only)
     sources = copy.numbers(np.concatenate(job.lanes))
     parts = comm.allgather((sources, np.repeat(np.arange(count), list(map(len, job.lanes))), own_watched))

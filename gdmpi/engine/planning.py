@@ -8,6 +8,7 @@ import math
 from enum import Enum
 from functools import cached_property
 
+from gdmpi.engine.packed_rows import WIDTH, tail_entries
 from gdmpi.engine.regions import Clusters, Cuts, sample_cuts
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
@@ -26,6 +27,10 @@ _FEW_LEVELS = 48
 _SCATTERED, _MOST_CUT = 0.6, 0.25
 # Smaller graphs fit in the cache, however they are numbered.
 _CACHED_VERTICES = 1 << 17
+# Rows are packed if their tails add at most this many entries a vertex. They are then searched faster.
+_MOST_TAILS, _PACKED_SEARCH = 1 / 4, 0.75
+# A lone rank needs no copy, so it spends the memory for packed rows only on a run of many sweeps.
+_LONE_SWEEPS_BEFORE_PACKING = 32
 
 
 class Way(Enum):
@@ -39,7 +44,7 @@ class Planner:
         self._graph = graph
         self.clusters: Clusters | None = None
         self._cuts: Cuts | None = None
-        self._passes = 0
+        self._passes = self._sweeps = 0
         self._made = {Way.BLOCKS: 0}  # with the bytes that each takes on a rank
 
     def learn(self, clusters: Clusters) -> None:
@@ -58,6 +63,16 @@ class Planner:
         """Whether a whole copy should lie in the order of the clusters."""
         return self.clusters is not None and self._is_scattered
 
+    @cached_property
+    def packs(self) -> bool:
+        """Whether a copy should have rows of a fixed width."""
+        graph = self._graph
+        sides = [graph] if graph.reverse is None else [graph, graph.reverse]
+        if graph.weighted or 2 * graph.edges > len(sides) * (WIDTH + _MOST_TAILS) * graph.vertices:
+            return False
+        tails = graph.comm.sum(sum(tail_entries(side.offsets) for side in sides))
+        return tails <= _MOST_TAILS * graph.vertices
+
     @property
     def _is_scattered(self) -> bool:
         return self._graph.vertices > _CACHED_VERTICES and self.cuts.memory > _SCATTERED
@@ -65,8 +80,11 @@ class Planner:
     def choose(self, lanes: int, levels: int, threads: int) -> Way:
         """The cheapest way for this many searches of about that many levels. The caller makes its copy."""
         self._passes += 1
+        self._sweeps += lanes
         if self._graph.comm.size == 1:
-            costs = {Way.WHOLE: 0.0} if self.renumbers and levels > _FEW_LEVELS else {}
+            renumbering_pays = self.renumbers and levels > _FEW_LEVELS
+            packing_pays = self._sweeps > _LONE_SWEEPS_BEFORE_PACKING and self.packs
+            costs = {Way.WHOLE: 0.0} if renumbering_pays or packing_pays else {}
         else:
             costs = self._costs(lanes, levels, threads)
         for way in sorted(costs, key=costs.__getitem__):
@@ -86,12 +104,16 @@ class Planner:
         # Blocks that cut few edges let a search run ahead, but its frontier seldom touches them all.
         block_rounds = min(2 * levels, _REGIONAL_ROUNDS + 10 * cuts.blocks * levels)
         idling = max(ranks**0.6 * 1.2, 2) if deep else 1.2
+        in_copy = _PACKED_SEARCH if self.packs else 1
         costs = {
             Way.BLOCKS: shared * idling * misses + turns * block_rounds * _ROUND_COST,
-            Way.WHOLE: math.ceil(lanes / ranks / threads) * search * (1 if self.renumbers else misses),
+            Way.WHOLE: math.ceil(lanes / ranks / threads)
+            * search
+            * in_copy
+            * (1 if self.renumbers else misses),
         }
         if self.clusters is not None and deep:
-            costs[Way.REGIONS] = shared * 1.7 + turns * min(levels, _REGIONAL_ROUNDS) * _ROUND_COST
+            costs[Way.REGIONS] = shared * in_copy * 1.7 + turns * min(levels, _REGIONAL_ROUNDS) * _ROUND_COST
         renumbering = (graph.vertices + entries) / 2 * misses / ranks
         making = {
             Way.REGIONS: 1.5 * renumbering,
@@ -103,9 +125,11 @@ class Planner:
     def _bytes(self, way: Way, threads: int) -> int:
         """A copy, and for a whole one the arrays of the searches that run on it at once."""
         graph = self._graph
-        rows = graph.vertices * (16 if graph.directed else 8) + 2 * graph.edges * (
-            12 if graph.weighted else 4
-        )
+        sides = 2 if graph.directed else 1
+        if self.packs:
+            rows = int(4 * graph.vertices * (sides * WIDTH + _MOST_TAILS))
+        else:
+            rows = 8 * sides * graph.vertices + 2 * graph.edges * (12 if graph.weighted else 4)
         if way is Way.REGIONS:
             return (rows + 8 * graph.vertices) // graph.comm.size
         searches = threads * (32 if graph.weighted else 8)

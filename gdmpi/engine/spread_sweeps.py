@@ -160,7 +160,7 @@ def _advance(adjacency: tuple, lanes: tuple, waiting: Array, inbox: Array, quota
     """One round's work. Returns the rows that must wait for the next, and the number of claims on ghosts."""
     rows = Adjacency(*adjacency)
     distances, lists, near, plan, claims, header = lanes
-    owned, width, batch = len(rows.offsets) - 1, len(plan), np.empty(BATCH_ENTRIES, np.uint32)
+    owned, width, batch = rows.owned, len(plan), np.empty(BATCH_ENTRIES, np.uint32)
     due = _by_lane_and_level(_accept(distances, waiting, inbox), plan)
     room = len(due)
     for lane in range(width):

@@ -15,8 +15,9 @@ import numpy as np
 
 from gdmpi.arrays import Array, Distance, unreached
 from gdmpi.engine.copies import RegionalCopy, WholeCopy
-from gdmpi.engine.levels import NARROW_UNREACHED, longest_row
-from gdmpi.engine.passes import Found, Pass, Place, run_spread, run_whole, run_wide
+from gdmpi.engine.levels import NARROW_UNREACHED
+from gdmpi.engine.passes import Found, Pass, run_spread, run_whole, run_wide
+from gdmpi.engine.places import Place
 from gdmpi.engine.planning import Planner, Way
 from gdmpi.engine.regions import Clusters, lay_out
 from gdmpi.engine.spread_sweeps import spread_sweeps
@@ -100,7 +101,7 @@ class Sweeper:
         """
         if distance is None:
             distance = np.full(self._graph.slots, unreached(np.int32))
-        spread_sweeps(self._graph, self._blocks.adjacency(backward=False), [slots], distance[None])
+        spread_sweeps(self._graph, self._blocks.forward, [slots], distance[None])
         return distance
 
     def _is_wide(self, sources: int) -> bool:
@@ -127,35 +128,32 @@ class Sweeper:
         levels = self._likely_levels if self._deepest is None else self._deepest
         way = self._planner.choose(len(job.lanes), levels, threads)
         if way is Way.WHOLE:
-            return run_whole(graph, *self._whole, job, threads)
+            return run_whole(graph, self._whole, job, threads)
         if way is Way.REGIONS:
-            return run_spread(graph, *self._regional, job)
+            return run_spread(graph, self._regional.place, self._regional, job)
         if graph.comm.size == 1:
-            return run_whole(graph, self._blocks, WholeCopy(graph, None), job, threads)
+            return run_whole(graph, self._itself, job, threads)
         return run_spread(graph, self._blocks, None, job)
 
     @cached_property
-    def _greatest_degree(self) -> int:
-        graph = self._graph
-        sides = [graph] if graph.reverse is None else [graph, graph.reverse]
-        return graph.comm.max(max(longest_row(side.offsets) for side in sides))
-
-    @cached_property
     def _blocks(self) -> Place:
-        return Place(self._graph, self._greatest_degree)
+        return Place.compressed(self._graph)
 
     @cached_property
-    def _whole(self) -> tuple[Place, WholeCopy]:
-        clusters = self._planner.clusters if self._planner.renumbers else None
-        copy = WholeCopy(self._graph, lay_out(self._graph, clusters, 1) if clusters else None)
-        return Place(copy.graph, self._greatest_degree), copy
+    def _itself(self) -> WholeCopy:
+        return WholeCopy(self._graph, None, packed=False)
 
     @cached_property
-    def _regional(self) -> tuple[Place, RegionalCopy]:
+    def _whole(self) -> WholeCopy:
+        graph, planner = self._graph, self._planner
+        clusters = planner.clusters if planner.renumbers else None
+        return WholeCopy(graph, lay_out(graph, clusters, 1) if clusters else None, planner.packs)
+
+    @cached_property
+    def _regional(self) -> RegionalCopy:
         graph, clusters = self._graph, self._planner.clusters
         assert clusters is not None
-        copy = RegionalCopy(graph, lay_out(graph, clusters, graph.comm.size))
-        return Place(copy.graph, self._greatest_degree), copy
+        return RegionalCopy(graph, lay_out(graph, clusters, graph.comm.size), self._planner.packs)
 
 
 _engines: WeakKeyDictionary[BlockGraph, Sweeper] = WeakKeyDictionary()

@@ -38,10 +38,13 @@ class Blocks:
         """The positions in this rank's block of those items that it holds."""
         return items[self.holds(items)].astype(np.int64) - self.first
 
-    def adopt(self, values: Array) -> Array:
-        """Re-cut a sequence that the ranks hold in any other blocks into these. Collective."""
-        held = Blocks.of(self.comm, len(values))
-        return self.comm.exchange(values, np.diff(np.clip(self.starts, held.first, held.stop)))[0]
+    def adopt(self, values: Array, held: "Blocks | None" = None) -> Array:
+        """Re-cut a sequence that the ranks hold in other blocks into these. Collective."""
+        held = held or Blocks.of(self.comm, len(values))
+        outgoing = np.diff(np.clip(self.starts, held.first, held.stop)).tolist()
+        incoming = np.diff(np.clip(held.starts, self.first, self.stop)).tolist()
+        self.comm.traffic.rounds += 1
+        return self.comm.deliver(values, outgoing, incoming, held.total)
 
     def fetch(self, values: Array, items: Array) -> Array:
         """The values of any items, from their owners. Collective; each rank asks for its own list."""

@@ -3,17 +3,15 @@
 import numpy as np
 
 from gdmpi import activity
-from gdmpi.arrays import Array, signed, starts_of
-from gdmpi.bits import count_ones, lowest_one
+from gdmpi.arrays import Array
 from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import BlockGraph, Rows
 from gdmpi.graph.filing import HEAD, TAIL
-from gdmpi.graph.halo import Halo
+from gdmpi.graph.ghosts import find_ghosts
 from gdmpi.graph.limits import MAX_PATH_LENGTH
 from gdmpi.graph.rows import GrowingRows
 from gdmpi.graph.stages import PIECE_EDGES, Edges, Stages
-from gdmpi.jit import kernel
 from gdmpi.parallel.comm import Comm
 from gdmpi.wording import counted
 
@@ -74,10 +72,7 @@ def graph_from_rows(
     for rows in filter(None, (Rows(offsets, neighbors, weights), incoming)):
         rows.neighbors[rows.offsets[-1] :] = 0
         entries.append(rows.neighbors[: rows.offsets[-1]])
-    ghosts = _assign_slots(blocks, entries) if blocks.count < blocks.total else np.empty(0, np.uint32)
-    ghost_starts = np.searchsorted(ghosts, blocks.starts)
-    positions = ghosts - np.repeat(blocks.starts[:-1].astype(np.uint32), np.diff(ghost_starts))
-    halo = Halo(comm, blocks.count, ghost_starts, positions)
+    ghosts, halo = find_ghosts(blocks, entries)
     copies = 2 if incoming is None else 1
     if weights is not None:
         _require_summable(source, blocks, weights, copies)
@@ -115,45 +110,3 @@ def _rows_from(
         stages.finish(stage)
         activity.report("building the graph", (stage + 1) / stages.count)
     return blocks, [rows.finished() for rows in growing], sum(rows.loop_entries for rows in growing)
-
-
-def _assign_slots(blocks: Blocks, entries: list[Array]) -> Array:
-    """Replace global numbers with slots and return the ghosts, using a bit per vertex of the graph."""
-    is_ghost = np.zeros(blocks.total // 64 + 1, np.uint64)
-    for neighbors in entries:
-        _mark_ghosts(neighbors, blocks.first, blocks.count, is_ghost)
-    before = starts_of(np.bitwise_count(is_ghost)).astype(np.uint32)
-    for neighbors in entries:
-        _to_slots(neighbors, blocks.first, blocks.count, is_ghost, before)
-    return _list_ghosts(is_ghost, before)
-
-
-@kernel
-def _mark_ghosts(neighbors: Array, first: int, owned: int, is_ghost: Array) -> None:
-    for vertex in neighbors:
-        if np.uint64(vertex - first) >= np.uint64(owned):
-            is_ghost[np.uint64(vertex >> 6)] |= np.uint64(1) << np.uint64(vertex & 63)
-
-
-@kernel
-def _list_ghosts(is_ghost: Array, before: Array) -> Array:
-    ghosts = np.empty(before[-1], np.uint32)
-    for word in range(len(is_ghost)):
-        bits = is_ghost[word]
-        for ghost in range(before[word], before[word + 1]):
-            ghosts[ghost] = word * 64 + lowest_one(bits)
-            bits &= bits - np.uint64(1)
-    return ghosts
-
-
-@kernel
-def _to_slots(neighbors: Array, first: int, owned: int, is_ghost: Array, before: Array) -> None:
-    one = np.uint64(1)
-    for entry in range(len(neighbors)):
-        vertex = neighbors[entry]
-        if np.uint64(vertex - first) < np.uint64(owned):
-            neighbors[entry] = vertex - first
-        else:
-            word = signed(vertex >> 6)
-            lower_bits = is_ghost[word] & ((one << np.uint64(vertex & 63)) - one)
-            neighbors[entry] = owned + before[word] + count_ones(lower_bits)

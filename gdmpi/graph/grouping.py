@@ -27,7 +27,7 @@ class Grouping:
         self.index = leader
         foreign = self.leaders[self.owned :]
         self._halo = Halo(comm, self.owned, np.searchsorted(foreign, blocks.starts), foreign)
-        self._halo.exports = np.searchsorted(self.leaders[: self.owned], self._halo.exports)
+        self._halo.exports = np.searchsorted(self.leaders[: self.owned], self._halo.exports).astype(np.uint32)
 
     def spread(self, values: Array) -> Array:
         """Extend values of the owned groups to all the groups known here."""

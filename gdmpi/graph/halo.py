@@ -3,6 +3,7 @@
 import numpy as np
 
 from gdmpi.arrays import Array
+from gdmpi.graph.picking import picked
 from gdmpi.parallel.comm import Comm
 
 
@@ -14,7 +15,7 @@ class Halo:
     """
 
     def __init__(self, comm: Comm, owned: int, ghost_starts: Array, positions: Array) -> None:
-        """`positions` gives each ghost's position among its owner's values. Collective."""
+        """`positions` (uint32) gives each ghost's position among its owner's values. Collective."""
         self._comm = comm
         self._owned = owned
         self.ghost_starts = ghost_starts
@@ -25,8 +26,7 @@ class Halo:
     def pull(self, values: Array, room: Array | None = None) -> Array:
         """The owners' values for this rank's ghosts."""
         self._comm.traffic.rounds += 1
-        # Unlike take, indexing makes no 64-bit copy of the positions.
-        leaving = values[self.exports]
+        leaving = picked(values, self.exports)
         return self._comm.deliver(leaving, self._export_counts, self._ghost_counts, self._total, room)
 
     def refresh(self, values: Array) -> None:

@@ -84,14 +84,21 @@ def test_halved_groups_are_right(monkeypatch, weights):
     assert sum(halved) >= 5
 
 
-def solve_with_halving():
-    pruning._MOST_SINGLES, pruning._SWEEPS_BEFORE_HALVING = 3, 0
-    return solve_exactly((4000, 4016), largest=200) + solve_exactly((4000, 4008), "integer", 200)
+def solve_with_groups():
+    """Also counts the moves of live vertices between ranks, which here follow any surplus."""
+    pruning._MOST_SINGLES, pruning._SWEEPS_BEFORE_HALVING, pruning._MOST_SURPLUS = 3, 0, 0
+    moves, move = [], pruning.LiveVertices._move
+    pruning.LiveVertices._move = lambda *given: moves.append(move(*given))
+    halved = solve_exactly((4000, 4016), largest=200) + solve_exactly((4000, 4008), "integer", 200)
+    pruning.MOST_GROUPS, pruning._MOST_OPEN_SHARE = 6, 1
+    return halved + solve_exactly((5000, 5016), "float", 200), len(moves)
 
 
 @pytest.mark.slow
-def test_halving_does_not_depend_on_the_ranks():
-    assert on_ranks(2, solve_with_halving) == on_ranks(1, solve_with_halving)
+def test_pruning_by_groups_does_not_depend_on_the_ranks():
+    (spread, moves), (alone, _) = (on_ranks(ranks, solve_with_groups) for ranks in (3, 1))
+    assert spread == alone
+    assert moves >= 10
 
 
 @pytest.mark.parametrize(

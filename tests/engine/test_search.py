@@ -7,15 +7,16 @@ from scipy.sparse import coo_array, csgraph
 
 from gdmpi.algorithms.decompose.methods import decompose
 from gdmpi.arrays import unreached
-from gdmpi.engine import planning
+from gdmpi.engine import planning, regions
 from gdmpi.engine.cells import nearest_centers
 from gdmpi.engine.growth import NO_CENTER
+from gdmpi.engine.packed_rows import WIDTH
 from gdmpi.engine.planning import Planner, Way
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering
 from gdmpi.parallel.launch import connect
-from tests.digraphs import directed_sample
+from tests.digraphs import DirectedSample, directed_sample
 from tests.graphs import WEIGHT_KINDS, Sample, sample
 from tests.support import on_ranks
 
@@ -147,6 +148,35 @@ def check_copies(threads):
 @pytest.mark.parametrize(("ranks", "threads"), [(1, 3), (2, 2), (3, 1)])
 def test_copies_by_cluster_give_the_same_distances(ranks, threads):
     on_ranks(ranks, check_copies, threads, env={"GDMPI_EXCHANGE_LIMIT": 30_000})
+
+
+def check_packed_copies():
+    """Grids with some long rows, on whose tails many shortest paths depend."""
+    planning._CACHED_VERTICES, planning._MOST_TAILS, regions._LEAST_VERTICES = 0, 4, 0
+    for seed in range(6):
+        rng, count = np.random.default_rng(seed), 600
+        grid = grid_edges(np.arange(count).reshape(10, -1))
+        hubs = np.repeat(rng.integers(0, count, 12), np.arange(12))
+        spokes = np.column_stack((hubs, (hubs + rng.integers(1, 9, len(hubs))) % count))
+        ends = np.vstack([grid[rng.random(len(grid)) < 0.9], spokes, spokes[::2, ::-1]])
+        ends = rng.permutation(count)[ends] if seed % 3 else ends
+        case = (DirectedSample if seed % 2 else Sample)(count, ends)
+        graph, sources = case.build(), rng.permutation(count)[:8]
+        engine, backward = sweeper(graph), np.arange(8) % 3 == 0
+        rows = np.where(backward[:, None], case.distances.T[sources], case.distances[sources])
+        if not graph.directed:
+            decompose(graph, Clustering(clusters=12))
+        for way in [Way.WHOLE] if graph.directed or graph.comm.size == 1 else [Way.WHOLE, Way.REGIONS]:
+            Planner.choose = lambda *arguments, way=way: way
+            engine.begin()
+            check_sweeps(graph, rows, sources.tolist(), backward=backward.tolist())
+            copy = engine._whole if way is Way.WHOLE else engine._regional
+            assert len(copy.place.forward.heads) == WIDTH * copy.place.graph.owned
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_packed_rows_give_the_same_distances(ranks):
+    on_ranks(ranks, check_packed_copies)
 
 
 def rounds_and_copies():

@@ -4,6 +4,8 @@ import numpy as np
 
 from gdmpi.arrays import Array, unreached
 from gdmpi.graph.grouping import raise_to
+from gdmpi.graph.picking import picked
+from gdmpi.jit import kernel
 from gdmpi.parallel.comm import Comm
 
 MOST_GROUPS = 4096
@@ -26,7 +28,7 @@ class Groups:
 
     def halve(self, columns: list[Array], most: int) -> bool:
         """Cut each wide group across the sweep that varies most in it, unless that makes over `most`."""
-        far, near = self.greatest(columns), -self.greatest([-distance for distance in columns])
+        far, near = self._extremes(columns)
         occupied = np.flatnonzero(far[0] >= 0)
         far, near = far[:, occupied], near[:, occupied]
         axis = (far - near).argmax(axis=0)
@@ -41,8 +43,32 @@ class Groups:
         first_part[occupied] = np.cumsum(parts) - parts
         cuts = np.full((len(columns), self.count), unreached(far.dtype))
         cuts[axis[is_cut], occupied[is_cut]] = middle[is_cut]
-        index = first_part.take(self.index)
-        for distance, cut in zip(columns, cuts, strict=True):
-            index += distance > cut.take(self.index)
+        index = picked(first_part, self.index)
+        for sweep in np.unique(axis[is_cut]):
+            _count_beyond(self.index, columns[sweep], cuts[sweep], index)
         self.index, self.count = index, int(parts.sum())
         return True
+
+    def _extremes(self, columns: list[Array]) -> tuple[Array, Array]:
+        """As `greatest`, and the least values too."""
+        table = np.full((len(columns), self.count, 2), -unreached(columns[0].dtype), columns[0].dtype)
+        for rows, values in zip(table, columns, strict=True):
+            _raise_both_signs(self.index, values, rows)
+        table = self._comm.max(table)
+        return table[:, :, 0], -table[:, :, 1]
+
+
+@kernel
+def _raise_both_signs(index: Array, values: Array, greatest: Array) -> None:
+    for i in range(len(values)):
+        group, value = index[i], values[i]
+        greatest[group, 0], greatest[group, 1] = (
+            max(greatest[group, 0], value),
+            max(greatest[group, 1], -value),
+        )
+
+
+@kernel
+def _count_beyond(index: Array, values: Array, cuts: Array, counts: Array) -> None:
+    for i in range(len(values)):
+        counts[i] += values[i] > cuts[index[i]]

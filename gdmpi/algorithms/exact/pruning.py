@@ -27,6 +27,7 @@ from gdmpi.algorithms.exact.pairs import (
 )
 from gdmpi.arrays import Array, Distance, Scalar, starts_of, unreached
 from gdmpi.engine.search import highest
+from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import kernel
 
@@ -48,6 +49,8 @@ _MEMBER_PAIRS_PER_VISIT, _MEMBER_PAIRS_WHEN_STUCK, _MOST_MEMBER_PAIRS = 32, 128,
 # Where the groups leave more of the pairs open, as on an expander, so would the vertices.
 _MOST_OPEN_SHARE = 1 / 32
 _MOST_GATHERED = 1 << 25  # distances on every rank meanwhile
+# Live vertices are moved between ranks for a pruning if one has this many more than its share.
+_MOST_SURPLUS = 4096
 
 
 class _Column(NamedTuple):
@@ -64,16 +67,21 @@ class LiveVertices:
         """`slots` are the live owned vertices. That of slot v is in `group[cluster[v]]`, below `groups`."""
         self.graph = graph
         self.slots = slots
-        self.count: int = graph.comm.sum(len(slots))
+        self._holders = Blocks.of(graph.comm, len(slots))
         self.upper = upper  # no two live vertices are farther apart
         self.worst_pair: list[int] = []  # ends of the pair with the greatest bound, as of the last pruning
         self.urgency = np.zeros(len(slots), np.uint16)  # how much a sweep from each should settle
         self._cluster, self._group_of_cluster, self._first_groups = cluster, group.astype(np.uint32), groups
         self._groups: Groups | None = None  # made late, when most vertices have been dropped
         self._columns: list[_Column] = []
+        self._is_away = False  # whether ranks hold live vertices that they do not own
         self._work_for_members = 2 * _SWEEPS_BEFORE_HALVING
         narrow = not graph.weighted and graph.vertices < 2**30
         self._kind = np.dtype(np.int32) if narrow else np.result_type(graph.distance_type, np.int64)
+
+    @property
+    def count(self) -> int:
+        return self._holders.total
 
     @property
     def _room(self) -> int:
@@ -139,17 +147,40 @@ class LiveVertices:
         while self.count:
             if self.count <= min(affordable, _MOST_SINGLES):
                 self._prune_vertex_pairs(threshold)
-                return
+                break
             if not self._prune_group_pairs(threshold, most_groups):
                 if sweeps >= self._work_for_members and 2 * self.count > at_first:
                     self._prune_within_partners(threshold, sweeps, is_stuck=at_first - self.count <= sweeps)
-                return
+                break
+        if self._is_away:
+            owned = np.searchsorted(self.slots + self.graph.blocks.first, self.graph.blocks.starts)
+            self._move(Blocks(self.graph.comm, self.graph.comm.sum(owned)))
+            self._is_away = False
+
+    def _share_out(self) -> None:
+        """Live vertices tend to lie in few blocks. For the length of a pruning, all ranks take a share."""
+        holders = self._holders
+        if np.diff(holders.starts).max() > holders.total // holders.comm.size + _MOST_SURPLUS:
+            self._move(Blocks.even(holders.comm, holders.total))
+            self._is_away = True
+
+    def _move(self, holders: Blocks) -> None:
+        """Away from its owner, a vertex's slot is still its distance from the start of this rank's block."""
+        held, first = self._holders, self.graph.blocks.first
+        self.slots = holders.adopt(self.slots + first, held) - first
+        self.urgency = holders.adopt(self.urgency, held)
+        if self._groups is not None:
+            self._groups.index = holders.adopt(self._groups.index, held)
+        for i, (distance, reach) in enumerate(self._columns):
+            self._columns[i] = _Column(holders.adopt(distance, held), reach)
+        self._holders = holders
 
     def _prune_group_pairs(self, threshold: Distance, most_groups: int) -> bool:
         """Returns whether another turn should drop more: many vertices went, or groups were halved."""
         if self._groups is None:
             index = self._group_of_cluster[self.restrict(self._cluster)]
             self._groups = Groups(self.graph.comm, index, self._first_groups)
+        self._share_out()
         groups, before = self._groups, self.count
         far = np.maximum(groups.greatest([distance for distance, _ in self._columns]), -1)
         pairs = self._pair_table(far, threshold, singles=False)
@@ -219,7 +250,7 @@ class LiveVertices:
     def _keep_paired(self, vertices: Array, pairs: Array, threshold: Distance) -> None:
         worst = int(pairs[BOUND].argmax())
         self.worst_pair = vertices[[worst, int(pairs[PARTNER, worst])]].tolist()
-        own = pairs[:, self.graph.blocks.holds(vertices)]
+        own = pairs[:, self._holders.first : self._holders.stop]
         self.urgency = np.clip(own[PARTNERS], 0, 2**16 - 1).astype(np.uint16)
         self._keep(own[BOUND] > threshold)
 
@@ -237,7 +268,7 @@ class LiveVertices:
                 self._groups.index = self._groups.index.take(places)
             for i, (distance, reach) in enumerate(self._columns):
                 self._columns[i] = _Column(distance.take(places), reach)
-        self.count = self.graph.comm.sum(len(self.slots))
+        self._holders = Blocks.of(self.graph.comm, len(self.slots))
         if self.count == 0:
             self.upper = -1
 

@@ -1,0 +1,120 @@
+"""Rows of a fixed width, for searches by hops in graphs whose degrees are nearly all small.
+
+One load finds a vertex's neighbors, where compressed rows take two, and no loop depends on its degree.
+
+A vertex has WIDTH entries in `heads`, and its own number fills those that it does not need. In a longer
+row the last entry is LINK plus a place in `tails`. That holds LINK plus a count, and then so many more
+neighbors. No vertex has a number as high as LINK.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gdmpi.arrays import Array, Scalar, scratch, starts_of
+from gdmpi.engine.frontier import FOUR, ONE, THREE, TWO, ZERO, prefetch
+from gdmpi.graph.csr import Rows
+from gdmpi.jit import borrowing, hot_loop, kernel
+
+WIDTH = 4
+LINK = np.uint32(1 << 31)
+
+
+class PackedRows(NamedTuple):
+    heads: Array  # uint32
+    tails: Array  # uint32
+
+
+class Tails(NamedTuple):
+    """Those of one rank's long rows, in the order of their heads."""
+
+    entries: Array
+    places: Array  # of the heads
+    starts: Array  # in `entries`, followed by its length
+
+    def link(self, heads: Array, shift: Array | int) -> None:
+        """Point each long row to where its tail will lie: `shift` entries further on than here."""
+        heads[WIDTH * self.places + WIDTH - 1] = int(LINK) + self.starts[:-1] + shift
+
+
+def pack(rows: Rows, number: Array, place: Array, heads: Array) -> Tails:
+    """Fill `heads`, with each slot turned into its `number`, and each row at its `place` if there are any."""
+    long = scratch(len(rows.offsets), np.uint32)
+    long = long[: _pack_heads(rows.offsets, rows.neighbors, number, place, heads, long)].astype(np.int64)
+    places = place[long].astype(np.int64) if len(place) else long
+    order = np.argsort(places)
+    long, places = long[order], places[order]
+    # A tail's count stands where the last entry that stayed in the head would be.
+    firsts = rows.offsets[long] + WIDTH - 2
+    lengths = rows.offsets[long + 1] - firsts
+    starts = starts_of(lengths)
+    entries = number[rows.neighbors[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], lengths)]]
+    entries[starts[:-1]] = int(LINK) + lengths - 1
+    return Tails(entries, places, starts)
+
+
+@kernel
+def tail_entries(offsets: Array) -> int:
+    entries = 0
+    for vertex in range(np.uint64(len(offsets) - 1)):
+        degree = offsets[vertex + ONE] - offsets[vertex]
+        entries += degree - (WIDTH - 2) if degree > WIDTH else 0
+    return entries
+
+
+@kernel
+def _pack_heads(
+    offsets: Array, neighbors: Array, number: Array, place: Array, heads: Array, long: Array
+) -> int:
+    """List the vertices of the `long` rows, and return their count."""
+    count = 0
+    for vertex in range(np.uint64(len(offsets) - 1)):
+        start, stop = np.uint64(offsets[vertex]), np.uint64(offsets[vertex + ONE])
+        at = FOUR * (np.uint64(place[vertex]) if len(place) else vertex)
+        for step in range(FOUR):
+            # Arithmetic, because a branch on the degree would often mispredict.
+            is_entry = np.uint64(start + step < stop)
+            heads[at + step] = number[is_entry * neighbors[start + step] + (ONE - is_entry) * vertex]
+        if stop - start > FOUR:
+            long[count] = vertex
+            count += 1
+    return count
+
+
+@borrowing
+def _offer(distance: Array, slot: Scalar, level: int, following: Array, count: Scalar) -> Scalar:
+    """Give a slot the level and write it at `count`, where it stays if it came nearer. Return what it had."""
+    old = distance[slot]
+    distance[slot], following[count] = min(old, level), slot
+    return old
+
+
+@hot_loop
+def push_packed(
+    heads: Array,
+    tails: Array,
+    distance: Array,
+    infinite: int,
+    level: int,
+    queue: Array,
+    size: Scalar,
+    following: Array,
+) -> tuple[Scalar, Scalar]:
+    """As `levels.push`."""
+    count = fresh = ZERO
+    for i in range(size):
+        at = FOUR * np.uint64(queue[i])
+        first, second, third, last = heads[at], heads[at + ONE], heads[at + TWO], heads[at + THREE]
+        if last >= LINK:
+            start = np.uint64(last) - np.uint64(LINK)
+            for entry in range(start + ONE, start + ONE + np.uint64(tails[start]) - np.uint64(LINK)):
+                old = _offer(distance, tails[entry], level, following, count)
+                count += np.uint64(old > level)
+                fresh += np.uint64(old == infinite)
+            last = first
+        for slot in (first, second, third, last):
+            old = _offer(distance, slot, level, following, count)
+            count += np.uint64(old > level)
+            fresh += np.uint64(old == infinite)
+            prefetch(heads, FOUR * np.uint64(slot))
+    return count, fresh
