@@ -14,7 +14,9 @@ _SMALL_BYTES, _LARGE_BYTES = 1 << 13, 1 << 19
 # Each process holds the compiler, which takes about 300 MB.
 _MOST_PROCESSES_UNASKED = 4
 _MOST_PROCESSES = 16
-_COMPUTING = ("gdmpi.algorithms.", "gdmpi.engine.", "gdmpi.graph.grouping.", "gdmpi.hashing.")
+_COMPUTING = tuple(
+    f"gdmpi.{part}." for part in ("algorithms", "engine", "graph.grouping", "graph.picking", "hashing")
+)
 
 _traits: frozenset[str] = frozenset()
 _checked: set[frozenset[str]] = set()
@@ -62,7 +64,8 @@ def preload() -> None:
             if signature.startswith(_COMPUTING) and store.mentions(function_name(signature)):
                 with contextlib.suppress(*OUTDATED):
                     kernel, arguments = example_call(signature)
-                    compiler.is_ready(kernel, arguments)
+                    if compiler.is_ready(kernel, arguments):
+                        kernel.stay_compiled()
 
 
 def file_size(path: str) -> int | None:

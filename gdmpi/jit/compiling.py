@@ -83,6 +83,8 @@ def _intercept(kernel: Kernel) -> None:
         return _compile(kernel, tuple(types))
 
     kernel.dispatcher.compile = compile_or_decline
+    # Before that call, numba would search every installed package for extensions, and kernels use none.
+    kernel.dispatcher._compilation_chain_init_hook = lambda: None
 
 
 def _compile(kernel: Kernel, types: Types) -> Any:

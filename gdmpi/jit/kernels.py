@@ -138,9 +138,13 @@ class Kernel(Helper):
         dispatcher = compiler().prepared(self, arguments)
         if dispatcher is None:
             return interpreter.run(self.plain, arguments)
-        if _observer is None:
-            self.shortcut = dispatcher
+        self.stay_compiled()
         return dispatcher(*arguments)
+
+    def stay_compiled(self) -> None:
+        """Let later calls go straight to numba, which has this kernel for at least one set of types."""
+        if _observer is None:
+            self.shortcut = self.dispatcher
 
     def _attempt(self, arguments: tuple[Any, ...], steps: int) -> interpreter.Attempt:
         global _steps_in_all
