@@ -21,6 +21,7 @@ _SIZE = re.compile(rb"[\s:]*(\d{1,18})(?:\s+(\d{1,18}))?(?!\S)")
 _VERTEX = re.compile(r"(\d{1,18})(?:\s+(.*))?", re.ASCII | re.DOTALL)
 # A plain quoted label, one with quotes inside as NetworkX writes it, or a word.
 _LABEL = re.compile(r'"([^"]*)"(?=\s*$|\s[^"]*(?:"[^"]*"[^"]*)*$)|"(.*? .*?)"(?=\s+[-+.\d]|\s*$)|([^ \t]*)')
+_SINGLE_QUOTED = re.compile(r"'([^']* [^']*)'(?!\S)")
 _WAYS = {"arcs": ONE_WAY, "arcslist": ONE_WAY, "edges": BOTH_WAYS, "edgeslist": BOTH_WAYS, "matrix": ONE_WAY}
 # Data about the vertices in a project file. Each has a `*Vertices` line of its own.
 _SIDE_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
@@ -57,10 +58,11 @@ class Pajek(Document):
         name = {"arc": "arcs", "edge": "edges", "arclist": "arcslist", "edgelist": "edgeslist"}.get(
             name, name
         )
+        has_ended = self._has_edges and self._section in ("network", *_SIDE_SECTIONS)
+        if (name == "vertices" and self._count >= 0) or (name in _WAYS and has_ended):
+            raise self.error(line, "a second network starts; save each in a file of its own")
         self._section, self._heading_line, self._cells = name, line, 0
         if name == "vertices":
-            if self._count >= 0:
-                raise self.error(line, "a second network starts; save each in a file of its own")
             if not (size := _SIZE.match(rest)):
                 raise self.error(line, "expected the number of vertices, as in `*Vertices 5`")
             self._count, self._first_mode = int(size[1]), int(size[2] or 0) % max(int(size[1]), 1)
@@ -177,6 +179,8 @@ class Pajek(Document):
 
 
 def _label(text: str) -> str:
+    if spaced := _SINGLE_QUOTED.match(text):
+        return spaced[1]
     found = _LABEL.match(text)
     if found is None or found[3] is not None:
         return found[3] if found else ""
