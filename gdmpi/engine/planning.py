@@ -18,6 +18,8 @@ _BUDGET_SHARE = 1 / 4
 # Smaller copies are nothing beside the interpreter, so the machine need not be asked.
 _SMALL_COPY = 1 << 24
 _ROUND_COST = 5000
+# Receiving so many bytes into fresh memory costs as much as a visit.
+_BYTES_PER_VISIT = 8
 # What a search across regions takes at most, however deep the graph.
 _REGIONAL_ROUNDS = 300
 # A copy must pay within this many passes, or as many again as there have been.
@@ -103,21 +105,21 @@ class Planner:
         shared, turns = lanes * search / ranks, lanes if graph.weighted else 1
         # Blocks that cut few edges let a search run ahead, but its frontier seldom touches them all.
         block_rounds = min(2 * levels, _REGIONAL_ROUNDS + 10 * cuts.blocks * levels)
-        idling = max(ranks**0.6 * 1.2, 2) if deep else 1.2
+        # Searches that share their rounds fill some of each other's gaps.
+        idling = ranks**0.8 * (0.75 if lanes > turns else 1.15) if deep else 1.2
         in_copy = _PACKED_SEARCH if self.packs else 1
+        in_whole = search * in_copy * (1 if self.renumbers else misses)
+        handing_back = lanes * graph.vertices / ranks / _BYTES_PER_VISIT
         costs = {
             Way.BLOCKS: shared * idling * misses + turns * block_rounds * _ROUND_COST,
-            Way.WHOLE: math.ceil(lanes / ranks / threads)
-            * search
-            * in_copy
-            * (1 if self.renumbers else misses),
+            Way.WHOLE: math.ceil(lanes / ranks / threads) * in_whole + handing_back,
         }
         if self.clusters is not None and deep:
             costs[Way.REGIONS] = shared * in_copy * 1.7 + turns * min(levels, _REGIONAL_ROUNDS) * _ROUND_COST
         renumbering = (graph.vertices + entries) / 2 * misses / ranks
         making = {
             Way.REGIONS: 1.5 * renumbering,
-            Way.WHOLE: self._bytes(Way.WHOLE, 0) / 30 + (renumbering if self.renumbers else 0),
+            Way.WHOLE: self._bytes(Way.WHOLE, 0) / _BYTES_PER_VISIT + (renumbering if self.renumbers else 0),
         }
         passes = max(self._passes, _LEAST_PASSES)
         return {way: cost + (0 if way in self._made else making[way] / passes) for way, cost in costs.items()}
