@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from tests import jobs
+
 ROOT = Path(__file__).resolve().parent.parent
 TIMEOUT_SECONDS = 240
 
@@ -49,9 +51,9 @@ def environment(extra=None):
 
 
 @contextlib.contextmanager
-def started(command, env=None, cwd=None):
+def started(command, env=None, cwd=None, output=subprocess.PIPE):
     """A running command, which does not outlive the block."""
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    pipes = {"stdin": subprocess.PIPE, "stdout": output, "stderr": output}
     words = list(map(str, command))
     with subprocess.Popen(words, env=environment(env), cwd=cwd, start_new_session=True, **pipes) as process:
         try:
@@ -104,21 +106,22 @@ def gdmpi_json(*words, **options):
     return json.loads(done.stdout)
 
 
-def on_ranks(ranks, function, *arguments, env=None, timeout=TIMEOUT_SECONDS):
+def on_ranks(ranks, function, *arguments, env=None, timeout=TIMEOUT_SECONDS, own_job=False):
     """Call a test module's function on every rank of a real job, and return rank 0's JSON-able result.
 
-    One launch can check hundreds of cases. An assertion that fails on any rank aborts the job.
+    An assertion that fails on any rank aborts the job. Tests share a job, unless they ask for their own
+    or set variables that are read only when a process starts.
     """
-    program = (
-        "import json, runpy, sys\n"
-        "from mpi4py import MPI\n"
-        "result = runpy.run_path(sys.argv[1])[sys.argv[2]](*json.loads(sys.argv[3]))\n"
-        "if MPI.COMM_WORLD.rank == 0: print(json.dumps(result))\n"
-    )
-    words = (function.__code__.co_filename, function.__name__, json.dumps(arguments, default=str))
-    done = python("-m", "mpi4py", "-c", program, *words, ranks=ranks, env=env, timeout=timeout)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return json.loads(done.stdout.splitlines()[-1])
+
+    def is_setting(name):
+        return name.startswith("GDMPI_") and name not in ("GDMPI_KERNELS", "GDMPI_CACHE_DIR")
+
+    def start(words, output):
+        return started([*launcher(ranks), sys.executable, *words], env, output=output)
+
+    settings = {name: value for name, value in environment(env).items() if name.startswith("GDMPI_")}
+    request = (function.__code__.co_filename, function.__name__, arguments, settings, os.getcwd())
+    return jobs.call(ranks, start, request, timeout, shared=not own_job and all(map(is_setting, env or ())))
 
 
 def data_folder():

@@ -46,6 +46,7 @@ def test_objects_of_other_libraries_go_in_and_pictures_come_out(tmp_path):
     assert (tmp_path / "ring.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.each_mpi
 def test_two_ranks_save_and_resume_a_search(tmp_path):
     words = ("diameter", "torus:9", "--checkpoint", tmp_path / "search.h5")
     first = gdmpi_json(*words, "--sweeps", 2, ranks=2, env={"GDMPI_KERNELS": "interpreted"})

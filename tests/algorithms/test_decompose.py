@@ -140,6 +140,7 @@ def check_quotient_edges():
         assert np.array_equal(comm.concatenate(np.column_stack(found.edges)), lightest)
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_every_edge_between_clusters_is_seen(ranks):
     on_ranks(ranks, check_quotient_edges)

@@ -94,6 +94,7 @@ def solve_with_groups():
     return halved + solve_exactly((5000, 5016), "float", 200), len(moves)
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 def test_pruning_by_groups_does_not_depend_on_the_ranks():
     (spread, moves), (alone, _) = (on_ranks(ranks, solve_with_groups) for ranks in (3, 1))

@@ -86,6 +86,7 @@ def test_small_graphs_agree_with_scipy():
     check_all(0, 154)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_many_graphs_agree_with_scipy():
     check_all(154, 1000 * SCALE)

@@ -89,6 +89,7 @@ def test_eccentricities_match_brute_force():
     check_seeds(200, 320)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_eccentricities_match_brute_force_on_thousands_of_graphs():
     check_seeds(0, 2000 * SCALE)

@@ -167,6 +167,7 @@ def use_settings_of_one_rank():
     return gdmpi.diameter(gdmpi.read("mesh:12")).upper
 
 
+@pytest.mark.each_mpi
 def test_settings_that_reach_only_rank_zero_hold_for_all():
     assert on_ranks(2, use_settings_of_one_rank) == 22
 

@@ -15,6 +15,7 @@ from tests.faults import ENDLESS, ENDLESS_DIAMETER, SEARCHING, faulty, struck
 from tests.support import finished, gdmpi_command, gdmpi_json, launcher, on_ranks, run, started, wait_until
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 def test_an_interrupted_run_goes_on_with_other_ranks_and_repeats_no_sweep(tmp_path):
     saved = tmp_path / "my search.h5"
@@ -38,6 +39,7 @@ def test_an_interrupted_run_goes_on_with_other_ranks_and_repeats_no_sweep(tmp_pa
     assert json.loads(again.stdout)["sweeps"] == second["sweeps"]
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 def test_a_kill_while_saving_leaves_the_earlier_checkpoint(tmp_path):
     saved = tmp_path / "search.h5"
@@ -62,6 +64,7 @@ def resume_in_folders_of_their_own(folder):
     return any(f"resumed after {first.sweeps} sweeps" in note for note in second.notes)
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 def test_a_checkpoint_that_only_rank_0_can_see_resumes(tmp_path):
     assert on_ranks(3, resume_in_folders_of_their_own, tmp_path)
@@ -98,6 +101,7 @@ def search_in_stages(folder):
     return unfinished
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 def test_bounds_hold_through_any_number_of_interruptions(tmp_path):
     assert on_ranks(3, search_in_stages, tmp_path) > 2 * len(list(networks()))
@@ -129,6 +133,7 @@ def test_a_checkpoint_of_float_weights_is_not_for_whole_ones(tmp_path):
     assert gdmpi.diameter(whole).upper == 2**53 + 3
 
 
+@pytest.mark.each_mpi
 def test_the_radius_goes_on_from_a_checkpoint(tmp_path):
     graph, saved = gdmpi.read("cycle:41"), tmp_path / "radius.h5"
     stages = [gdmpi.radius(graph, time_limit=0, checkpoint=saved) for _ in range(4)]

@@ -16,6 +16,7 @@ def write_edges(path, edges):
     return path
 
 
+@pytest.mark.each_mpi
 def test_the_json_has_the_documented_keys_and_is_the_same_on_two_ranks():
     one, two = (gdmpi_json("diameter", "mesh:40x25", ranks=ranks) for ranks in (1, 2))
     assert one["graph"] == {"vertices": 1000, "edges": 1935, "weighted": False}

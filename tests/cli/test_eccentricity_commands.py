@@ -15,6 +15,7 @@ def roads(tmp_path):
     return tmp_path / "roads.csv"
 
 
+@pytest.mark.each_mpi
 def test_eccentricity_reports_and_saves_every_component(roads, tmp_path):
     report = gdmpi_json("eccentricity", roads, "--weighted", "-o", tmp_path / "out.csv", ranks=2)
     expected = dict(exact=True, diameter=9, radius=4, mean=41 / 6, center_size=1, periphery_size=2)

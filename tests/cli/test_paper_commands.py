@@ -39,6 +39,7 @@ def test_kcenter_saves_a_result_that_verifies_with_the_same_flags(roads, tmp_pat
     assert "vertex -2 has depth 6" in refusal("verify", roads, saved, *flags, ranks=2)
 
 
+@pytest.mark.each_mpi
 def test_kcenter_as_text_and_csv(roads, tmp_path):
     done = gdmpi_command("kcenter", roads, "-k", 2, "-o", tmp_path / "centres.csv")
     assert "2 hops" in done.stdout and "disconnected" in done.stdout

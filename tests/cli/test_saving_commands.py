@@ -26,6 +26,7 @@ def test_a_saved_decomposition_is_the_same_on_three_ranks_and_verifies(tmp_path)
     assert gdmpi_command("verify", "rgg:2000", tmp_path / "3.h5", ranks=2).returncode == 0
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_csv_names_vertices_and_centres_by_label(tmp_path, ranks):
     (tmp_path / "graph.txt").write_text("Zoë b\nb =1+1\nfar away\n", encoding="utf-8")

@@ -30,6 +30,7 @@ def assert_stopped_with_bounds(done):
     assert result["endpoints"]
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 @pytest.mark.parametrize("number", [SIGINT, SIGTERM, SIGUSR1], ids=lambda number: number.name)
@@ -37,10 +38,12 @@ def test_a_signal_during_the_search_gives_the_bounds_so_far(tmp_path, number, ra
     assert_stopped_with_bounds(signalled(tmp_path, number, ranks, "none", SEARCHING, *SEARCH))
 
 
+@pytest.mark.each_mpi
 def test_a_signal_to_one_rank_stops_the_search_on_all(tmp_path):
     assert_stopped_with_bounds(run([*launcher(2), *faulty("terminate", SEARCHING, [1], tmp_path, *SEARCH)]))
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize(("number", "ranks"), [(SIGINT, 1), (SIGTERM, 2), (SIGUSR1, 2)])
 def test_a_signal_before_any_bounds_ends_even_a_blocked_job(tmp_path, number, ranks):
@@ -49,6 +52,7 @@ def test_a_signal_before_any_bounds_ends_even_a_blocked_job(tmp_path, number, ra
     assert (done.returncode, done.stdout) == (128 + number, "")
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize(("number", "ranks"), [(SIGINT, 1), (SIGUSR1, 2)])
 def test_a_signal_while_writing_leaves_only_the_earlier_output(tmp_path, number, ranks):

@@ -22,6 +22,7 @@ def test_a_sweep_gives_the_cells_of_growth():
     check_cells(120)
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 def test_parents_are_followed_across_ranks():
     on_ranks(3, check_cells, 32)

@@ -71,6 +71,7 @@ def test_distances_are_true_and_clusters_connected():
     assert len(set(check_searches_and_clusters(70))) == 15
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize("ranks", [2, 3])
 def test_late_claims_change_nothing(ranks):

@@ -1,6 +1,7 @@
 import weakref
 
 import numpy as np
+import pytest
 
 from tests.digraphs import directed_sample
 from tests.graphs import sample
@@ -29,6 +30,7 @@ def check_arcs():
     assert_rows(case.build().both_ways().reverse, case.adjacency)
 
 
+@pytest.mark.each_mpi
 def test_arcs_are_listed_by_tail_and_by_head():
     on_ranks(3, check_arcs)
 

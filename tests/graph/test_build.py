@@ -26,6 +26,7 @@ def check_rows():
         assert graph.halo.extend(graph.labels).tolist() == graph.slot_vertices().tolist()
 
 
+@pytest.mark.each_mpi
 def test_rows_are_sorted_simple_and_in_range():
     on_ranks(3, check_rows)
 
@@ -97,4 +98,4 @@ def peak_over_final(small_pieces):
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="measures glibc's allocator")
 @pytest.mark.parametrize("small_pieces", [False, True])
 def test_building_takes_little_more_memory_than_the_graph(small_pieces):
-    assert on_ranks(1, peak_over_final, small_pieces) < 1.6
+    assert on_ranks(1, peak_over_final, small_pieces, own_job=True) < 1.6

@@ -57,6 +57,7 @@ def test_random_graphs_have_their_models_statistics():
     assert np.mean(rmat.degrees() == 0) == pytest.approx(0.29, abs=0.01)
 
 
+@pytest.mark.each_mpi
 def test_graphs_depend_on_their_own_seed_and_not_on_the_ranks():
     assert edges_of("rmat:7") != edges_of("rmat:7,seed=3")
     assert on_ranks(3, all_edges) == all_edges()

@@ -202,6 +202,7 @@ def read_zeroed_text(folder):
     return True
 
 
+@pytest.mark.each_mpi
 def test_zeros_in_the_text_of_a_file_do_not_hang_the_reader(tmp_path):
     assert on_ranks(2, read_zeroed_text, tmp_path)
 

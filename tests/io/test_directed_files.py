@@ -33,6 +33,7 @@ def check_round_trips(folder):
             assert_rows(read(path, weighted=weighted, directed=True), plain.adjacency)
 
 
+@pytest.mark.each_mpi
 def test_saved_graphs_keep_their_directions_or_their_lack(tmp_path):
     on_ranks(2, check_round_trips, tmp_path)
 

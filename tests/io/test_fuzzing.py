@@ -72,6 +72,7 @@ def fuzz(folder, first, count):
     return graphs
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_mutated_files(tmp_path):
     assert on_ranks(1, fuzz, tmp_path, 0, 2000, env={"NUMBA_BOUNDSCHECK": "1"}) > 200

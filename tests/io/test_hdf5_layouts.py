@@ -113,6 +113,7 @@ def read_unwritten_rows(folder):
     return True
 
 
+@pytest.mark.each_mpi
 def test_rows_that_were_never_written_are_found_across_ranks(tmp_path):
     assert on_ranks(3, read_unwritten_rows, tmp_path)
 

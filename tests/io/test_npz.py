@@ -58,6 +58,7 @@ def read_members(folder):
     return True
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_members_are_read_once_and_checked(tmp_path, ranks):
-    assert on_ranks(ranks, read_members, tmp_path)
+    assert on_ranks(ranks, read_members, tmp_path, own_job=True)

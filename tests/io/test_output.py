@@ -107,6 +107,7 @@ def write_to_a_full_disk(folder):
     return sorted(os.listdir(folder)) == sorted(writers)
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("check", [write_blocks, write_to_a_full_disk])

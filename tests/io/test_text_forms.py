@@ -269,6 +269,7 @@ def test_forms(tmp_path, check, ranks):
     assert on_ranks(ranks, check, tmp_path)
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_standard_input_can_be_read_twice(ranks):
     if ranks > 1 and uses_open_mpi():

@@ -73,6 +73,7 @@ def compare(seeds):
     return answered
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_hundreds_of_graphs():
     assert compare(range(350 * SCALE)) > 250 * SCALE

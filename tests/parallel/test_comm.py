@@ -77,6 +77,7 @@ def check_all():
     return comm.traffic.rounds, comm.traffic.bytes_sent
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize(
     ("ranks", "limit", "rounds"), [(1, "1", 1), (2, None, 1), (3, "1", 12), (4, "20", 3)]
 )

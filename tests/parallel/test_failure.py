@@ -12,6 +12,7 @@ from tests.support import gdmpi_command, launcher, python, run
 GDMPI = (sys.executable, "-m", "gdmpi")
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "ranks", "victims", "message"),
@@ -32,6 +33,7 @@ def test_a_rank_that_raises_or_exits_ends_the_job(tmp_path, fault, ranks, victim
     assert (done.returncode, done.stdout) == (1, "")
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize("fault", ["kill", "vanish"])
 def test_a_rank_that_dies_ends_the_job(tmp_path, fault):
     done = run([*launcher(2), *faulty(fault, COMPUTING, [1], tmp_path, "diameter", "mesh:30")])
@@ -47,6 +49,7 @@ def test_the_traceback_is_there_on_request(tmp_path):
     assert "in with_fault" in done.stderr
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "status"),
@@ -57,6 +60,7 @@ def test_an_error_on_every_rank_is_told_once(words, status):
     assert (done.returncode, len(complaints(done))) == (status, 1)
 
 
+@pytest.mark.each_mpi
 def test_a_kill_while_writing_leaves_the_earlier_output(tmp_path):
     output = tmp_path / "clusters.h5"
     output.write_text("earlier")
@@ -66,6 +70,7 @@ def test_a_kill_while_writing_leaves_the_earlier_output(tmp_path):
     assert output.read_text() == "earlier"
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "name", "ending"),
@@ -103,6 +108,7 @@ def test_a_reader_that_leaves_early_is_no_error(words):
     assert all("compiling" in line for line in done.stderr.splitlines())
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
 def test_a_result_that_cannot_be_printed_is_an_error_and_a_note_is_not():
@@ -115,6 +121,7 @@ def test_a_result_that_cannot_be_printed_is_an_error_and_a_note_is_not():
     assert "1 edge" in done.stdout
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 def test_a_rank_that_is_slow_to_exit_is_not_killed(tmp_path):
     program = (

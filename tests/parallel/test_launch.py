@@ -38,6 +38,7 @@ def test_the_innermost_launcher_counts(monkeypatch, variables, tasks, rank, on_t
     assert environment.ranks_on_this_node() == on_this_node
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize("word", ["--help", "--version"])
 def test_help_and_version_load_nothing_heavy_and_print_once(word):
     done = python("-X", "importtime", "-m", "gdmpi", word, ranks=2)
@@ -51,6 +52,7 @@ def test_without_a_library_or_a_launcher_one_process_runs():
     assert (result["lower"], result["upper"], result["ranks"]) == (18, 18, 1)
 
 
+@pytest.mark.each_mpi
 def test_a_launcher_without_a_library_is_refused(tmp_path):
     done = gdmpi_command("convert", "mesh:10", tmp_path / "mesh.h5", ranks=2, env=NO_LIBRARY)
     (complaint,) = complaints(done)
@@ -58,6 +60,7 @@ def test_a_launcher_without_a_library_is_refused(tmp_path):
     assert (done.returncode, done.stdout, os.listdir(tmp_path)) == (1, "", [])
 
 
+@pytest.mark.each_mpi
 def test_tasks_that_mpi_cannot_join_are_refused(tmp_path):
     # Each task learns its number, as from a foreign launcher, but not how to reach the others.
     script = """

@@ -50,6 +50,7 @@ except gdmpi.LaunchError:
     assert done.stdout == "4\n", done.stderr
 
 
+@pytest.mark.each_mpi
 def test_each_task_may_be_a_job_of_its_own():
     done = gdmpi_command("info", "mesh:3", "--json", ranks=2, env={"GDMPI_SINGLE_PROCESS": 1})
     assert [json.loads(line)["ranks"] for line in done.stdout.splitlines()] == [1, 1], done.stderr
@@ -62,6 +63,7 @@ def test_a_query_in_the_script_of_a_later_task_is_its_own(words, status):
     assert (done.returncode, len(complaints(done))) == (status, 1)
 
 
+@pytest.mark.each_mpi
 @pytest.mark.skipif(not os.path.exists("/proc/self"), reason="the launcher is recognised through /proc")
 def test_a_query_that_a_launcher_repeats_is_answered_once():
     done = gdmpi_command("oracle", "query", "missing.h5", 1, 2, ranks=2)
@@ -93,6 +95,7 @@ def test_the_refusal_names_intel_mpis_variable(monkeypatch):
         launch.connect()
 
 
+@pytest.mark.each_mpi
 @pytest.mark.slow
 @pytest.mark.parametrize(("asked", "calls"), [(None, "none"), ("multiple", "some")])
 def test_the_watching_thread_communicates_only_if_mpi_allows_it(tmp_path, asked, calls):

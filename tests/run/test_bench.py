@@ -12,6 +12,8 @@ from bench import critical_path, launch, projection, scaling
 from bench.tables import markdown, size
 from tests.support import ROOT, gdmpi_json, launcher, python
 
+pytestmark = pytest.mark.slow
+
 
 def test_tables_line_up_and_keep_text_as_text():
     assert markdown(["name", "n"], [["a|b\x1b", 12345], [None, 0.5]]).splitlines() == [
@@ -49,6 +51,7 @@ def test_shares_come_from_each_ranks_time_in_communication():
     assert (point.communication_share, point.imbalance) == pytest.approx((0.4, 1.5))
 
 
+@pytest.mark.exhaustive
 def test_scaling_saves_a_table_json_and_a_plot(tmp_path):
     (tmp_path / "$\\a$.txt").write_text("1 2\n2 3\n")
     words = ("--ranks", "1,2", "--strong", "$\\a$.txt", "--weak", "path:500", "--repeats", 1)
@@ -92,6 +95,7 @@ def test_the_ghost_model_matches_random_placement():
     assert projection.expected_ghosts([0] * 10 + [5000], 16) == pytest.approx(counted, rel=0.01)
 
 
+@pytest.mark.exhaustive
 def test_the_probe_counts_what_the_command_reports():
     done = python("-m", "bench.probe", 1, "link", "mesh:40", ranks=2)
     assert done.returncode == 0, done.stderr
@@ -109,6 +113,7 @@ def test_the_page_on_scale_has_a_place_for_each_table():
     assert rows == list(tables.values())
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("comparison", ["decompose", "weighted"])
 def test_peers_compares_with_scipy(comparison):
     env = {"GDMPI_LAUNCHER": shlex.quote(launcher(2)[0])}
@@ -122,6 +127,7 @@ def test_peers_compares_with_scipy(comparison):
     assert figures[0] / figures[1] == pytest.approx(figures[2], rel=0.05), header
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_eccentricities_are_compared_with_igraph():
     pytest.importorskip("igraph")

@@ -7,6 +7,8 @@ from bench import cliffs
 from bench.families import FAMILIES, VARIANTS
 from tests.support import python
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("command", "small", "large", "verdict", "unexplained"),
@@ -38,6 +40,7 @@ def test_an_endless_command_is_stopped(monkeypatch):
     assert cliffs.seconds_of("endless", VARIANTS["plain"](FAMILIES["path"](100)), limit=0.05) is None
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_every_command_runs(tmp_path):
     words = ("--size", 100, "--limit", 60, "--families", "star", "--json", tmp_path / "rows.json")

@@ -10,6 +10,8 @@ from tests.support import environment, gdmpi_json, python, run
 
 MAY_DIFFER = ("ranks", "seconds", "rounds", "bytes_sent", "peak_memory_bytes")
 
+pytestmark = pytest.mark.slow
+
 
 def own_namespaces():
     return {line for line in run(["ip", "netns"]).stdout.splitlines() if line.startswith("gdmpi-")}

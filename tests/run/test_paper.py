@@ -3,6 +3,7 @@ import re
 import shlex
 
 import networkx as nx
+import pytest
 
 from bench import paper
 from bench.paper_tables import EXPERIMENTS, refreshed, sections
@@ -14,6 +15,8 @@ from gdmpi.parallel.launch import connect
 from tests.support import ROOT, launcher, on_ranks, python
 
 PRINTED = json.loads((ROOT / "inputs" / "paper.json").read_text())["printed"]
+
+pytestmark = pytest.mark.slow
 
 
 def compare_chains():
@@ -38,6 +41,7 @@ def test_the_papers_graphs_are_known_by_name():
     assert names == ["roads-CA", "roads-TX", "livejournal", "mesh1000", None]
 
 
+@pytest.mark.exhaustive
 def test_a_folder_of_graphs_gives_tables_and_plots(tmp_path):
     folder = tmp_path / "graphs"
     folder.mkdir()

@@ -15,6 +15,8 @@ from tests.support import ROOT, TIMEOUT_SECONDS, finished, run, started, uses_op
 GDMPI = (sys.executable, "-m", "gdmpi")
 SRUN = ("srun", "--mpi=pmi2", "-n", "2")
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def slurm():
