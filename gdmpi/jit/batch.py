@@ -13,6 +13,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from gdmpi.children import start_script
 from gdmpi.jit import compiling, status, store
 from gdmpi.jit.identity import names_in
 from gdmpi.jit.kernels import Helper, Kernel
@@ -85,15 +86,13 @@ def _take_turn(task: Task) -> bool:
 @contextlib.contextmanager
 def _workers(tasks: list[Task], count: int) -> Iterator[None]:
     started: list[Any] = []
-    settings = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     try:
         for _ in range(count):
             with contextlib.suppress(OSError), tempfile.TemporaryFile("w+") as listing:
                 listing.writelines(f"{task.signature}\n" for task in tasks)
                 listing.seek(0)
-                command = [sys.executable, "-m", "gdmpi.jit.batch", str(os.getpid())]
-                started.append(subprocess.Popen(command, stdin=listing, env=settings, **quiet))  # type: ignore[call-overload]
+                started.append(start_script(__file__, str(os.getpid()), stdin=listing, **quiet))
         yield
         # Each has at most one kernel to finish, and the last ones are the shortest.
         give_up = time.monotonic() + store.LOCK_PATIENCE_SECONDS

@@ -116,7 +116,8 @@ def store_works() -> bool:
 @cache
 def _prefix(kernel: Kernel) -> str:
     processor = _dispatcher(kernel).targetctx.codegen().magic_tuple()
-    versions = (sys.version_info[:2], numba.__version__, np.__version__, _STORE_VERSION)
+    python = (*sys.version_info[:2], *sys.abiflags)  # A free-threaded build has the flag "t".
+    versions = (python, numba.__version__, np.__version__, _STORE_VERSION)
     identity = digest(function_digest(kernel.py_func), processor, versions, numba.config.BOUNDSCHECK)
     return f"{kernel.py_func.__name__}-{identity}"
 

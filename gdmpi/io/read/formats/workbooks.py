@@ -5,13 +5,13 @@ import importlib.util
 import json
 import re
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, takewhile
 from typing import IO
 
+from gdmpi.children import start_script
 from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.read.bundles import sheet_dump
@@ -69,10 +69,12 @@ def _dumped(part: Part) -> Iterator[IO[bytes]]:
     if part.compression:
         raise InputError(f"{part.name}: this workbook is compressed again; decompress it first")
     with part.opened() as file, tempfile.TemporaryFile() as dump:
-        command = [sys.executable, sheet_dump.__file__]
-        done = subprocess.run(command, stdin=file, stdout=dump, stderr=subprocess.PIPE)
-        if done.returncode:
-            said = done.stderr.decode(errors="replace").strip()
+        with start_script(sheet_dump.__file__, stdin=file, stdout=dump, stderr=subprocess.PIPE) as child:
+            try:
+                said = child.communicate()[1].decode(errors="replace").strip()
+            finally:
+                child.kill()
+        if child.returncode:
             problem = f"is damaged, or needs a password ({shown(said.rpartition(': ')[2])})"
             if re.search("memory|capacity overflow|cell limit", said, re.IGNORECASE):
                 problem = f"passes gdmpi's limit of {sheet_dump.MEMORY_BYTES >> 30} GiB for a sheet's cells"
