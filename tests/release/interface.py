@@ -23,6 +23,10 @@ RUNS = (
     "convert mesh:6 graph.h5",
     "verify mesh:6 clusters.h5",
     "plot clusters.h5 -o clusters.svg",
+    "diameter mesh:6 --path --directed",
+    "eccentricity mesh:6",
+    "search mesh:6 0 7",
+    "distances mesh:6 --exact",
 )
 
 
@@ -36,7 +40,10 @@ def parameters(function):
 
 def names():
     graph = gdmpi.read("path:5")
-    made = (graph, gdmpi.decompose(graph), gdmpi.kcenter(graph, 1), gdmpi.DistanceOracle.build(graph))
+    made = (
+        *(graph, gdmpi.decompose(graph), gdmpi.kcenter(graph, 1), gdmpi.DistanceOracle.build(graph)),
+        *(gdmpi.eccentricity(graph), gdmpi.search(graph, 0, 1)),
+    )
     instances = {type(each): each for each in made}
     found = {}
     for name in gdmpi.__all__:
@@ -49,6 +56,7 @@ def names():
             found[name] = [f"is {base.__name__}" for base in thing.__mro__[1:-2]]
         elif dataclasses.is_dataclass(thing) or issubclass(thing, tuple):
             found[name] = list(parameters(thing))
+            found[f"{name} members"] = [member for member in dir(thing) if not member.startswith("_")]
         else:
             members = dir(instances[thing]) if thing in instances else vars(thing)
             found[name] = [member for member in members if not member.startswith("_")]
