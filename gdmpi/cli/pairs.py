@@ -1,21 +1,19 @@
 """Reading the pairs of labels that `oracle query --pairs` asks about."""
 
-import re
 from itertools import zip_longest
 
 from gdmpi.errors import InputError
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.edges import shown
-from gdmpi.io.read.inputs import open_part
+from gdmpi.io.read.sets import read_lines, require_text
 from gdmpi.io.read.tables.columns import choose_columns
 from gdmpi.io.read.tables.names import named_ends, twin_names
 from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample
-from gdmpi.io.read.text.lines import content_lines, first_layout, split_line
+from gdmpi.io.read.text.lines import first_layout, split_line
 
 # A line without a header is split on its own, so a label may hold the later ones. The order is not that
 # of tables: `a|b c` is the labels `a|b` and `c`.
 _LINE_DELIMITERS = ("\t", ",", ";", "", "|")
-_UNDECODED = re.compile("[\0\udc80-\udcff]")
 
 
 def read_pairs(path: str) -> tuple[list[list[str]], list[int]]:
@@ -23,8 +21,7 @@ def read_pairs(path: str) -> tuple[list[list[str]], list[int]]:
 
     A header that `is_header` knows comes as the first pair, since only the graph can tell it from one.
     """
-    with open_part(path) as part:
-        lines = list(content_lines(part))
+    lines = read_lines(path)
     start, delimiter, names = _header([line for _, line in lines])
     is_table = bool(names) and not is_header(names)
     lines, pairs = lines[start + 1 if is_table else start :], []
@@ -37,8 +34,7 @@ def read_pairs(path: str) -> tuple[list[list[str]], list[int]]:
         pair = split_line(line, delimiter) if names else _two_fields(line)
         if is_table:
             pair = [pair[column] for column in columns if column < len(pair) <= len(names)]
-        if not line.isprintable() and _UNDECODED.search("".join(pair) or line):
-            raise InputError(f"{path}, line {number}: this is not UTF-8 or UTF-16 text; save it as UTF-8")
+        require_text(path, number, "".join(pair) or line)
         if len(pair) != 2 or not all(pair):
             raise InputError(
                 f"{path}, line {number}: expected two labels, not {shown(line)}; put a label with spaces or "
