@@ -8,6 +8,7 @@ from gdmpi.api.arguments import Path, require_same, same_path
 from gdmpi.api.graph import Graph
 from gdmpi.api.parameters import documented
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.describe.columns import requested
 from gdmpi.io.read.in_memory import (
     graph_from_edges,
     graph_from_igraph,
@@ -16,7 +17,6 @@ from gdmpi.io.read.in_memory import (
     graph_from_scipy,
 )
 from gdmpi.io.read.sources import load_graph
-from gdmpi.io.read.tables.columns import requested
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 

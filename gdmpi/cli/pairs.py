@@ -4,11 +4,11 @@ from itertools import zip_longest
 
 from gdmpi.errors import InputError
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.describe.columns import choose_columns
+from gdmpi.io.read.describe.names import named_ends, twin_names
+from gdmpi.io.read.describe.sample import SAMPLED_ROWS, Sample
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.sets import read_lines, require_text
-from gdmpi.io.read.tables.columns import choose_columns
-from gdmpi.io.read.tables.names import named_ends, twin_names
-from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample
 from gdmpi.io.read.text.lines import first_layout, split_line
 
 # A line without a header is split on its own, so a label may hold the later ones. The order is not that

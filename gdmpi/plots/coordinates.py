@@ -17,9 +17,9 @@ from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.generators import grid_shape
 from gdmpi.graph.interning import LabelTable
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.describe.delimiters import TOP_ROWS
+from gdmpi.io.read.describe.names import simplified
 from gdmpi.io.read.inputs import Input, open_part
-from gdmpi.io.read.tables.names import simplified
-from gdmpi.io.read.text.delimiters import TOP_ROWS
 from gdmpi.io.read.text.lines import content_lines, first_layout, split_line
 from gdmpi.io.read.text.numbers import COMMA, EMPTY, GROUPED, INEXACT, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of

@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from gdmpi.errors import InputError
-from gdmpi.io.read.tables.names import named_ends
+from gdmpi.io.read.describe.names import named_ends
 
 LOG = "_delta_log"
 

@@ -11,7 +11,7 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering, number_integers, number_texts
 from gdmpi.graph.limits import require_room
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.directions import DROPPED_DIRECTIONS, looks_directed
+from gdmpi.io.read.describe.directions import DROPPED_DIRECTIONS, looks_directed
 from gdmpi.parallel.comm import Comm
 from gdmpi.reading import Reading
 from gdmpi.wording import counted

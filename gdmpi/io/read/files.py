@@ -7,11 +7,11 @@ from dataclasses import replace
 from gdmpi.errors import InputError, OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import FOR_SOME_FORMATS, FORMATS, ReadOptions
+from gdmpi.io.read.bundles import archives, workbooks
 from gdmpi.io.read.edges import reject_options
 from gdmpi.io.read.format import Format, Probe
 from gdmpi.io.read.formats import (
     adjacency_lists,
-    archives,
     declared,
     edge_lists,
     foreign,
@@ -26,7 +26,6 @@ from gdmpi.io.read.formats import (
     parquet,
     tntp,
     webgraph,
-    workbooks,
 )
 from gdmpi.io.read.inputs import Input, open_input
 from gdmpi.io.read.text.scan import LineError

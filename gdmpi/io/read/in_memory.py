@@ -16,10 +16,10 @@ from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.array_edges import ArrayEdges, checked_weights
+from gdmpi.io.read.describe.sample import SAMPLED_ROWS
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, as_from_memory, numbered_graph
 from gdmpi.io.read.libraries import graph_from_igraph, graph_from_networkit, graph_from_networkx
 from gdmpi.io.read.tables.frames import choose_in_frames, frame_of, is_table
-from gdmpi.io.read.tables.sample import SAMPLED_ROWS
 from gdmpi.parallel.comm import Comm
 from gdmpi.reading import Reading
 

@@ -12,10 +12,10 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.limits import require_room
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.array_edges import ArrayEdges
+from gdmpi.io.read.describe.columns import choose_columns
+from gdmpi.io.read.describe.sample import SAMPLED_ROWS, Sample
 from gdmpi.io.read.edges import UNUSED_WEIGHTS
 from gdmpi.io.read.stores import FillRuns, Store, fill_value
-from gdmpi.io.read.tables.columns import choose_columns
-from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample
 
 # An array of at most so few rows, and at least so many times as wide, is a table on its side.
 _FEW_ROWS, _MUCH_WIDER = 8, 16

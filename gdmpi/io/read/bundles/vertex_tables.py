@@ -8,7 +8,7 @@ import numpy as np
 
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
-from gdmpi.io.read.bundles.contents import has_words_above_numbers
+from gdmpi.io.read.describe.contents import has_words_above_numbers
 from gdmpi.io.read.documents.dealing import dealt
 from gdmpi.io.read.documents.document import Ids
 from gdmpi.io.read.documents.numbering import Declarations, IdLists, joined

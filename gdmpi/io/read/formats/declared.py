@@ -10,13 +10,13 @@ from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
+from gdmpi.io.read.describe.separators import decimal_mark_notes
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
 from gdmpi.io.read.format import TEXT_OPTIONS, Format
 from gdmpi.io.read.sides import shifted_note
 from gdmpi.io.read.text.fields import read_vertices, read_weights
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.read.text.scan import scan
-from gdmpi.io.read.text.separators import decimal_mark_notes
 from gdmpi.io.read.text.source import TextSource
 from gdmpi.io.read.text.tokens import Dialect
 

@@ -7,10 +7,10 @@ from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.companions import vertex_files
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.describe.names import named_ends
 from gdmpi.io.read.format import TABLE_OPTIONS, TEXT_OPTIONS, Format, Probe
 from gdmpi.io.read.formats.metis import METIS_SUFFIXES
 from gdmpi.io.read.inputs import open_input
-from gdmpi.io.read.tables.names import named_ends
 from gdmpi.io.read.text.chunks import LINE_END
 from gdmpi.io.read.text.lines import first_layout
 from gdmpi.io.read.text.source import open_source

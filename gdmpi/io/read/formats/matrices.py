@@ -7,14 +7,7 @@ import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError
-from gdmpi.io.read.documents.assembly import document_format
-from gdmpi.io.read.documents.document import Batch, Document
-from gdmpi.io.read.documents.lines import Lines
-from gdmpi.io.read.documents.packed import integers, pack_bytes, unpack
-from gdmpi.io.read.edges import shown
-from gdmpi.io.read.format import Probe
-from gdmpi.io.read.sides import LARGEST_SHIFTED, PREFIXED, shifted_note
-from gdmpi.io.read.text.matrix_shapes import (
+from gdmpi.io.read.describe.matrix_shapes import (
     EDGE_WORDS,
     ROWS_COMPARED,
     Shape,
@@ -22,6 +15,13 @@ from gdmpi.io.read.text.matrix_shapes import (
     labelled_shape,
     named_shape,
 )
+from gdmpi.io.read.documents.assembly import document_format
+from gdmpi.io.read.documents.document import Batch, Document
+from gdmpi.io.read.documents.lines import Lines
+from gdmpi.io.read.documents.packed import integers, pack_bytes, unpack
+from gdmpi.io.read.edges import shown
+from gdmpi.io.read.format import Probe
+from gdmpi.io.read.sides import LARGEST_SHIFTED, PREFIXED, shifted_note
 from gdmpi.io.read.text.numbers import COMMA, EMPTY, GROUPED, INEXACT, POINT, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.read.text.tokens import COMPLETE, Dialect

@@ -16,6 +16,7 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.describe.separators import decimal_mark_notes
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
 from gdmpi.io.read.format import TABLE_OPTIONS, Format, Probe
 from gdmpi.io.read.formats.declared import sizes
@@ -23,7 +24,6 @@ from gdmpi.io.read.text.fields import read_vertices, read_weights
 from gdmpi.io.read.text.numbers import NOT_INTEGER, NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.read.text.scan import LineError, Scanned, scan
-from gdmpi.io.read.text.separators import decimal_mark_notes
 from gdmpi.io.read.text.source import TextSource
 from gdmpi.io.read.text.tokens import Dialect
 

@@ -12,11 +12,11 @@ from gdmpi.graph.build import PIECE_EDGES
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.limits import require_room
 from gdmpi.io.read.array_edges import ArrayEdges
+from gdmpi.io.read.describe.columns import choose_columns
+from gdmpi.io.read.describe.sample import SAMPLED_ROWS, Sample, sampled_values
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
 from gdmpi.io.read.inputs import Input, Part
-from gdmpi.io.read.tables.columns import choose_columns
-from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample, sampled_values
 
 
 def read_parquet(probe: Probe) -> BlockGraph:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from gdmpi.errors import InputError
+from gdmpi.io.read.describe.attributes import choose_weight
 from gdmpi.io.read.documents.assembly import document_format
-from gdmpi.io.read.documents.attributes import choose_weight
 from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.lines import Lines, numbers_from_one
 from gdmpi.io.read.text.rows import first_of

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from gdmpi.errors import InputError
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.tables.columns import Columns, choose_columns
-from gdmpi.io.read.tables.sample import SAMPLED_ROWS, Sample, sampled_values
+from gdmpi.io.read.describe.columns import Columns, choose_columns
+from gdmpi.io.read.describe.sample import SAMPLED_ROWS, Sample, sampled_values
 from gdmpi.parallel.comm import Comm
 
 

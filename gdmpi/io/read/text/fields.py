@@ -3,10 +3,10 @@
 import numpy as np
 
 from gdmpi.arrays import Array
+from gdmpi.io.read.describe.separators import MARK_FLAGS, remark_on_marks, remark_on_wholes, separated_number
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.text.numbers import EMPTY, GROUPED, HUGE, INEXACT, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
-from gdmpi.io.read.text.separators import MARK_FLAGS, remark_on_marks, remark_on_wholes, separated_number
 
 # A whole weight written as 12.0 counts as an integer, while sums of such weights are far from overflow.
 _LARGEST_WHOLE_DECIMAL = 2**31

@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from gdmpi.io.read.describe.delimiters import DELIMITERS, TOP_ROWS
 from gdmpi.io.read.inputs import Part
 from gdmpi.io.read.text.chunks import open_text
-from gdmpi.io.read.text.delimiters import DELIMITERS, TOP_ROWS
 
 T = TypeVar("T")
 

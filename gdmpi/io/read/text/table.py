@@ -12,19 +12,24 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.interning import LabelTable
 from gdmpi.graph.labels import compact, label_range
 from gdmpi.graph.limits import require_room
+from gdmpi.io.read.describe.layout import Layout, below_tops, find_layout
+from gdmpi.io.read.describe.odd_labels import (
+    has_utf8_labels,
+    judge_first_row,
+    judge_text_labels,
+    plain_spaces,
+)
+from gdmpi.io.read.describe.sample import MANY_ROWS
+from gdmpi.io.read.describe.separators import decimal_mark_notes, thousands_mark
+from gdmpi.io.read.describe.totals import TOTALS
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, labelled_graph
 from gdmpi.io.read.sides import separate_sides
-from gdmpi.io.read.tables.sample import MANY_ROWS
 from gdmpi.io.read.text.chunks import encoding_of, is_seekable
-from gdmpi.io.read.text.layout import Layout, below_tops, find_layout
-from gdmpi.io.read.text.odd_labels import has_utf8_labels, judge_first_row, judge_text_labels, plain_spaces
 from gdmpi.io.read.text.rows import WESTERN
 from gdmpi.io.read.text.scan import LineError, QuoteFault, scan
-from gdmpi.io.read.text.separators import decimal_mark_notes, thousands_mark
 from gdmpi.io.read.text.source import TextSource, open_source
 from gdmpi.io.read.text.table_rows import MARKED_ROWS, REPEATED_HEADER, TextLabel, Undecodable, parse_rows
 from gdmpi.io.read.text.tokens import Dialect
-from gdmpi.io.read.text.totals import TOTALS
 from gdmpi.io.spelling import MISSING, without_formula_guard
 from gdmpi.reading import Reading
 from gdmpi.wording import counted

@@ -5,13 +5,13 @@ import numpy as np
 from gdmpi.arrays import Array
 from gdmpi.graph.interning import LabelTable
 from gdmpi.graph.labels import compact
+from gdmpi.io.read.describe.layout import Layout
+from gdmpi.io.read.describe.totals import without_totals
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.text.attributes import attribute_weights, require_attributes
 from gdmpi.io.read.text.fields import read_weights
-from gdmpi.io.read.text.layout import Layout
 from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER_LABEL, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Fault, Rows, first_of
-from gdmpi.io.read.text.totals import without_totals
 from gdmpi.io.spelling import SPREADSHEET_ERRORS
 
 MARKED_ROWS = "marked rows"

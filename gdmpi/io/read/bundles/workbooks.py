@@ -15,12 +15,12 @@ from gdmpi.children import start_script
 from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.read.bundles import sheet_dump
-from gdmpi.io.read.bundles.contents import choose, sort_out
+from gdmpi.io.read.bundles.archives import ZIP_SIGNATURES
 from gdmpi.io.read.bundles.stores import Entry, Zip
 from gdmpi.io.read.bundles.vertex_tables import listed_labels, with_listed_vertices
+from gdmpi.io.read.describe.contents import choose, sort_out
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
-from gdmpi.io.read.formats.archives import ZIP_SIGNATURES
 from gdmpi.io.read.inputs import Part
 from gdmpi.io.read.tables.cells import read_cells
 

@@ -18,7 +18,9 @@ from gdmpi.io.companions import webgraph_files
 from gdmpi.io.compression import STREAM_ERRORS, compression_of, decompressing
 from gdmpi.io.options import FOR_SOME_FORMATS, ReadOptions
 from gdmpi.io.read import delta
-from gdmpi.io.read.bundles.contents import (
+from gdmpi.io.read.bundles.stores import Entry, Folder, Store, Tar, Zip, is_tar, listing
+from gdmpi.io.read.bundles.vertex_tables import listed_labels, with_listed_vertices
+from gdmpi.io.read.describe.contents import (
     choose,
     could_be_graph,
     delimiter_of,
@@ -27,8 +29,6 @@ from gdmpi.io.read.bundles.contents import (
     sample_rows,
     sort_out,
 )
-from gdmpi.io.read.bundles.stores import Entry, Folder, Store, Tar, Zip, is_tar, listing
-from gdmpi.io.read.bundles.vertex_tables import listed_labels, with_listed_vertices
 from gdmpi.io.read.documents.lines import numbers_from_one
 from gdmpi.io.read.format import Format, Probe
 from gdmpi.io.read.formats import webgraph

@@ -7,19 +7,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gdmpi.io.options import ReadOptions
+from gdmpi.io.read.describe.columns import choose_columns, requested
+from gdmpi.io.read.describe.comments import Declared, commented_names, declared_by
+from gdmpi.io.read.describe.delimiters import choose_dialect
+from gdmpi.io.read.describe.ends import BY_POSITION
+from gdmpi.io.read.describe.headers import Top, find_top, has_row_names, is_numbering
+from gdmpi.io.read.describe.names import simplified
+from gdmpi.io.read.describe.sample import MANY_ROWS, SAMPLED_COLUMNS, SAMPLED_ROWS, Sample
+from gdmpi.io.read.describe.shapes import has_links_between, refuse_matrix, refuse_other_shapes
 from gdmpi.io.read.edges import UNUSED_WEIGHTS
 from gdmpi.io.read.formats.declared import sizes
-from gdmpi.io.read.tables.columns import choose_columns, requested
-from gdmpi.io.read.tables.ends import BY_POSITION
-from gdmpi.io.read.tables.names import simplified
-from gdmpi.io.read.tables.sample import MANY_ROWS, SAMPLED_COLUMNS, SAMPLED_ROWS, Sample
 from gdmpi.io.read.text.attributes import has_attributes
-from gdmpi.io.read.text.comments import Declared, commented_names, declared_by
-from gdmpi.io.read.text.delimiters import choose_dialect
-from gdmpi.io.read.text.headers import Top, find_top, has_row_names, is_numbering
 from gdmpi.io.read.text.numbers import NOT_INTEGER_LABEL, NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows
-from gdmpi.io.read.text.shapes import has_links_between, refuse_matrix, refuse_other_shapes
 from gdmpi.io.read.text.source import SAMPLE_ROWS, Position, TextSource
 from gdmpi.io.read.text.tokens import COMMENT_MARKS, Dialect
 from gdmpi.io.spelling import BANNER, TEXT_LABELS

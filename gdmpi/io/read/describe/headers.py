@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.tables.columns import requested
-from gdmpi.io.read.tables.names import find_name, is_typical_name, named_ends, named_weights, twin_names
-from gdmpi.io.read.tables.sample import MANY_ROWS, WORD, Column
-from gdmpi.io.read.text.delimiters import TOP_ROWS
+from gdmpi.io.read.describe.columns import requested
+from gdmpi.io.read.describe.delimiters import TOP_ROWS
+from gdmpi.io.read.describe.names import find_name, is_typical_name, named_ends, named_weights, twin_names
+from gdmpi.io.read.describe.sample import MANY_ROWS, WORD, Column
 from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.spelling import MISSING

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdmpi.io.read.text.delimiters import DELIMITERS
+from gdmpi.io.read.describe.delimiters import DELIMITERS
 from gdmpi.io.read.text.numbers import NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.tokens import Dialect

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 
 from gdmpi.errors import InputError
+from gdmpi.io.read.describe.names import find_name, named_weights, simplified
 from gdmpi.io.read.edges import no_weights, shown
-from gdmpi.io.read.tables.names import find_name, named_weights, simplified
 
 # A street's length comes before its travel time, as OSMnx saves both.
 _LENGTH = re.compile("length|distance")

@@ -10,7 +10,7 @@ from collections import Counter
 from math import comb, gcd, log
 from typing import NamedTuple
 
-from gdmpi.io.read.tables.sample import DATE, DECIMAL, INTEGER, WORD, Column
+from gdmpi.io.read.describe.sample import DATE, DECIMAL, INTEGER, WORD, Column
 
 _ALIKE = 6.0  # for the very same stock of values
 _EACH_SHARED_LABEL, _SHARED_LABELS = 2.5, 8.0

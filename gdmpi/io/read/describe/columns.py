@@ -9,9 +9,8 @@ from typing import NamedTuple
 from gdmpi.errors import InputError, OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.edges import UNUSED_WEIGHTS, no_weights, shown
-from gdmpi.io.read.tables.ends import BY_NAMES, BY_OPTION, BY_POSITION, find_ends
-from gdmpi.io.read.tables.names import (
+from gdmpi.io.read.describe.ends import BY_NAMES, BY_OPTION, BY_POSITION, find_ends
+from gdmpi.io.read.describe.names import (
     Pair,
     are_numbered,
     could_name_a_weight,
@@ -20,7 +19,8 @@ from gdmpi.io.read.tables.names import (
     mentions_a_weight,
     named_weights,
 )
-from gdmpi.io.read.tables.sample import DECIMAL, INTEGER, MANY_ROWS, Sample
+from gdmpi.io.read.describe.sample import DECIMAL, INTEGER, MANY_ROWS, Sample
+from gdmpi.io.read.edges import UNUSED_WEIGHTS, no_weights, shown
 from gdmpi.reading import Reading
 
 _NAMES_SHOWN = 12

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from gdmpi.errors import InputError, OptionError
-from gdmpi.io.read.tables.names import named_ends
+from gdmpi.io.read.describe.names import named_ends
 from gdmpi.io.read.text.numbers import EMPTY, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import SAMPLE_ROWS, TextSource

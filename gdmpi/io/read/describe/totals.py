@@ -3,8 +3,8 @@
 import numpy as np
 
 from gdmpi.arrays import Array
-from gdmpi.io.read.tables.names import simplified
-from gdmpi.io.read.text.layout import Layout
+from gdmpi.io.read.describe.layout import Layout
+from gdmpi.io.read.describe.names import simplified
 from gdmpi.io.read.text.numbers import NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows
 

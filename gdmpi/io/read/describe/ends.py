@@ -4,8 +4,8 @@ import math
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from gdmpi.io.read.tables.evidence import Evidence, is_interval, is_simple, is_tree, same_graph, weigh
-from gdmpi.io.read.tables.names import (
+from gdmpi.io.read.describe.evidence import Evidence, is_interval, is_simple, is_tree, same_graph, weigh
+from gdmpi.io.read.describe.names import (
     Pair,
     are_numbered,
     could_name_an_end,
@@ -15,7 +15,7 @@ from gdmpi.io.read.tables.names import (
     simplified,
     twin_names,
 )
-from gdmpi.io.read.tables.sample import DATE, DECIMAL, INTEGER, MANY_ROWS, WORD, Column, Sample
+from gdmpi.io.read.describe.sample import DATE, DECIMAL, INTEGER, MANY_ROWS, WORD, Column, Sample
 
 BY_OPTION, BY_NAMES, BY_VALUES, BY_POSITION = "option", "names", "shared labels", "position"
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from gdmpi.errors import InputError
 from gdmpi.io.compression import split_suffix
 from gdmpi.io.read.bundles.stores import START_BYTES, Entry
-from gdmpi.io.read.tables.names import named_ends
-from gdmpi.io.read.text.delimiters import DELIMITERS
+from gdmpi.io.read.describe.delimiters import DELIMITERS
+from gdmpi.io.read.describe.names import named_ends
 
 _ABOUT = re.compile(
     r"(^|/)(\.|__MACOSX/)|(^|/)(_|read[ _-]?me|copying|thumbs\.db|desktop\.ini)[^/]*$"

@@ -1,0 +1,1 @@
+"""All the guessing about an input. Clear names decide; else clear evidence; else gdmpi asks."""
