@@ -164,12 +164,15 @@ class DeltaStepping:
         return scratch(shape, self.distance.dtype), scratch(shape, np.uint32)
 
 
-def weighted_distances(graph: BlockGraph, sources: Array) -> Array:
+def weighted_distances(graph: BlockGraph, sources: Array, within: Distance | None = None) -> Array:
     """The owned vertices' distances from the nearest source. `sources` are owned slots.
 
     Rows may be unsorted or directed. On one rank it touches nothing shared, so threads may run it at once.
     """
     search = DeltaStepping(graph)
     search.start(sources)
-    search.settle()
-    return search.distance[: graph.owned]
+    distance = search.distance[: graph.owned]
+    search.settle(within)
+    if within is not None:
+        distance[distance > within] = unreached(distance.dtype)
+    return distance

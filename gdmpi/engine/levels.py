@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdmpi.arrays import Array, Scalar, signed
+from gdmpi.arrays import Array, Distance, Scalar, signed, unreached
 from gdmpi.engine.frontier import BATCH, ONE, SHORT_ROW, ZERO, copy_row, list_open_rows, prefetch
 from gdmpi.engine.packed_rows import push_packed
 from gdmpi.jit import borrowing, hot_loop, kernel
@@ -34,6 +34,12 @@ class Adjacency(NamedTuple):
 def no_path(distance: Array) -> int:
     # Not np.iinfo, whose use in a kernel makes every run import SciPy.
     return NARROW_UNREACHED if distance.itemsize == 2 else WIDE_UNREACHED
+
+
+def last_level(distance: Array, within: Distance | None) -> int:
+    """Where a search ends: at its limit, or at the greatest distance that the type can hold."""
+    most = int(unreached(distance.dtype)) - 1
+    return most if within is None else min(int(within), most)
 
 
 @borrowing

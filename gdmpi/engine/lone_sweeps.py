@@ -2,25 +2,27 @@
 
 import numpy as np
 
-from gdmpi.arrays import Array, Scalar, scratch, signed
+from gdmpi.arrays import Array, Distance, Scalar, scratch, signed
 from gdmpi.engine.frontier import BATCH_ENTRIES, ONE, ZERO
-from gdmpi.engine.levels import Adjacency, edges_of, no_path, pull, push, should_pull
+from gdmpi.engine.levels import Adjacency, edges_of, last_level, no_path, pull, push, should_pull
+from gdmpi.engine.passes import End, Lanes
 from gdmpi.jit import borrowing, kernel
 
 
 def lone_sweeps(
-    rows: Adjacency, lanes: list[Array], watched: Array | None, names: Array, table: Array
-) -> list[tuple[int, int]]:
+    rows: Adjacency, lanes: Lanes, watched: Array | None, names: Array, table: Array, within: Distance | None
+) -> list[End]:
     """Fill a row of `table` for each lane's sources; return each eccentricity with its farthest vertex.
 
     An eccentricity of `unreached` - 1 says that the table's type may be too narrow.
     """
     vertices, ends = rows.owned, np.empty((len(lanes), 2), np.int64)
-    starts = np.cumsum([0, *map(len, lanes)])
     whole = np.empty(0 if watched is None else vertices, table.dtype)
     watched = np.empty(0, np.uint32) if watched is None else watched
     lists = scratch((2, vertices + 1), np.uint32)
-    _sweep_each(rows, np.concatenate(lanes), starts, watched, names, whole, lists, table, ends)
+    _sweep_each(
+        rows, lanes.slots, lanes.starts, last_level(table, within), watched, names, whole, lists, table, ends
+    )
     return [(eccentricity, farthest) for eccentricity, farthest in ends.tolist()]
 
 
@@ -29,6 +31,7 @@ def _sweep_each(
     rows: Adjacency,
     sources: Array,
     starts: Array,
+    last: int,
     watched: Array,
     names: Array,
     whole: Array,
@@ -47,7 +50,7 @@ def _sweep_each(
         for i in range(starts[lane], starts[lane + 1]):
             distance[sources[i]], queue[size] = 0, sources[i]
             size += ONE
-        while size and level < no_path(distance) - 1:
+        while size and level < last:
             edges = edges_of(rows, queue, size)
             open_edges -= edges
             if should_pull(rows.pulling, signed(size), edges, open_edges, vertices):

@@ -8,13 +8,13 @@ time in which it would wait, so the quota shrinks only where most of the work is
 A frontier that holds much of the graph passes any quota. Such a search goes level by level, and pulls.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gdmpi.arrays import Array, Scalar, scratch, signed
+from gdmpi.arrays import Array, Distance, Scalar, scratch, signed
 from gdmpi.engine.frontier import BATCH_ENTRIES, FOR_ALL, FOR_YOU, ZERO, address, addresses, open_outbox
-from gdmpi.engine.levels import WIDE_UNREACHED, Adjacency, edges_of, no_path, pull, push, should_pull
+from gdmpi.engine.levels import WIDE_UNREACHED, Adjacency, edges_of, last_level, pull, push, should_pull
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import borrowing, inline, kernel
 
@@ -46,10 +46,12 @@ class _Lanes(NamedTuple):
     header: Array
 
 
-def spread_sweeps(graph: BlockGraph, rows: Adjacency, lanes: list[Array], distances: Array) -> None:
+def spread_sweeps(
+    graph: BlockGraph, rows: Adjacency, lanes: list[Array], distances: Array, within: Distance | None = None
+) -> None:
     """Lower each row of `distances` (by slot) to those from a lane's sources (owned slots). Collective.
 
-    Only what comes nearer is visited. A search ends at the greatest distance that the type can hold.
+    Only what comes nearer is visited.
     """
     comm, width = graph.comm, len(lanes)
     inbox = np.zeros((sum(map(len, lanes)), 3), np.int32)
@@ -73,7 +75,7 @@ def spread_sweeps(graph: BlockGraph, rows: Adjacency, lanes: list[Array], distan
     # Plain tuples, because numba takes several times as long to accept named ones.
     arguments, waiting, quota = (tuple(rows), tuple(state)), inbox[:0], least_quota
     while True:
-        waiting, claimed = _advance(*arguments, waiting, inbox, quota)
+        waiting, claimed = _advance(*arguments, waiting, inbox, quota, last_level(distances, within))
         _pack(*mail, claimed)
         received = comm.transpose(state.header)
         sent, active, pulls, trend = _plan_round(received, plan, rows.pulling, graph.vertices)
@@ -156,7 +158,9 @@ def _by_lane_and_level(rows: Array, plan: Array) -> Array:
 
 
 @kernel
-def _advance(adjacency: tuple, lanes: tuple, waiting: Array, inbox: Array, quota: int) -> tuple[Array, int]:  # type: ignore[type-arg]
+def _advance(
+    adjacency: Any, lanes: Any, waiting: Array, inbox: Array, quota: int, last: int
+) -> tuple[Array, int]:
     """One round's work. Returns the rows that must wait for the next, and the number of claims on ghosts."""
     rows = Adjacency(*adjacency)
     distances, lists, near, plan, claims, header = lanes
@@ -182,7 +186,7 @@ def _advance(adjacency: tuple, lanes: tuple, waiting: Array, inbox: Array, quota
                 queue[size] = due[taken, _SLOT]
                 size += np.uint64(distance[queue[size]] == level)
                 taken += 1
-            if level == no_path(distance) - 1:
+            if level == last:
                 size = ZERO
             edges = edges_of(rows, queue, size)
             if step == _PULL and level == floor:

@@ -1,33 +1,36 @@
 """The one object that answers "distances from these sources" for a graph.
 
-It alone knows where searches run and in which types. No result depends on the ranks, the threads or the
-copies, and neither do `batch`, `cost` and `work`, from which algorithms plan their passes.
+The caller says what it wants back, and the planner picks a method. No result depends on the ranks, the
+threads or the method, and neither do `is_shallow`, `batch`, `cost` and `work`, by which algorithms plan.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gdmpi.arrays import Array, Distance, unreached
-from gdmpi.engine.copies import RegionalCopy, WholeCopy
+from gdmpi.arrays import Array, Distance, starts_of, unreached
 from gdmpi.engine.levels import NARROW_UNREACHED
-from gdmpi.engine.passes import Found, Pass, run_spread, run_whole, run_wide
+from gdmpi.engine.methods import METHODS
+from gdmpi.engine.passes import Found, Lanes, Pass, Sums
 from gdmpi.engine.places import Place
-from gdmpi.engine.planning import Planner, Way
-from gdmpi.engine.regions import Clusters, lay_out
+from gdmpi.engine.planning import Planner
+from gdmpi.engine.regions import Clusters
+from gdmpi.engine.site import SHARED_LANES, Site
 from gdmpi.engine.spread_sweeps import spread_sweeps
-from gdmpi.engine.wide_sweeps import WIDE_LANES
 from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.limits import MAX_PATH_LENGTH
 
-# A wide pass costs at least as much as this many plain sweeps, and more with every level.
-_WIDE_COST, _WIDE_LEVELS = 6, 64
 # A full pass holds about this many distances, within these numbers of sources.
 _PASS_DISTANCES, _LEAST_BATCH, _MOST_BATCH = 1 << 23, 8, 128
+
+Sources = Sequence[int] | Array
+Directions = bool | Sequence[bool]
 
 
 class Sweep(NamedTuple):
@@ -40,59 +43,104 @@ class Sweep(NamedTuple):
 
 
 class Sweeper:
-    """Methods are collective."""
+    """Calls are collective.
+
+    Vertices farther than `within` count as unreached. `coming` is how many more such searches the caller
+    expects to ask for, which may repay a copy at once.
+    """
 
     def __init__(self, graph: BlockGraph) -> None:
         # A twin with the same arrays, so that the engine does not keep its graph alive.
         self._graph = replace(graph)
-        self._planner = Planner(self._graph)
+        self._site = Site(self._graph)
+        self._planner = Planner(self._site, METHODS)
         self._kind = graph.distance_type if graph.weighted else np.dtype(np.int16)
-        self._deepest: int | None = None  # in hops, among the sweeps since `begin`
-        self._likely_levels = math.isqrt(graph.vertices) if graph.edges < 4 * graph.vertices else 16
         self.work = 0.0  # in plain sweeps
+
+    @property
+    def is_shallow(self) -> bool:
+        """Whether the sweeps since `begin` have shown so few levels that many can share theirs."""
+        return self._site.is_shallow
 
     @property
     def batch(self) -> int:
         """The sources of a full pass: an even number."""
-        if self._is_wide(WIDE_LANES):
-            return WIDE_LANES
+        if self.is_shallow:
+            return SHARED_LANES
         return min(max(_PASS_DISTANCES // self._graph.vertices // 8 * 8, _LEAST_BATCH), _MOST_BATCH)
+
+    @property
+    def used(self) -> Counter[str]:
+        """How many passes each method has run."""
+        return self._planner.used
 
     def cost(self, sources: int) -> int:
         """What a pass of this many sources adds to `work`."""
-        if self._graph.weighted or self._deepest is None or self._deepest > _WIDE_LEVELS:
-            return sources
-        return min(sources, math.ceil(sources / WIDE_LANES) * max(_WIDE_COST, self._deepest // 2))
+        return self._site.work(sources)
 
     def begin(self) -> None:
         """Start a new question, whose passes must not depend on those asked before."""
-        self._deepest = None
+        self._site.levels = None
 
     def learn(self, clusters: Clusters, steps: int) -> None:
         """Take note of a decomposition, and of the growing steps that it took."""
         self.begin()
-        self._planner.learn(clusters)
-        self._likely_levels = steps * steps // 4
+        self._site.learn(clusters)
+        self._site.likely_levels = steps * steps // 4
 
     def sweep(
-        self, sources: Sequence[int], only: Array | None = None, backward: bool | Sequence[bool] = False
+        self,
+        sources: Sources,
+        only: Array | None = None,
+        backward: Directions = False,
+        *,
+        within: Distance | None = None,
+        coming: int = 0,
     ) -> list[Sweep]:
         """A search from each source, side by side. Distances are by owned vertex, or by the slots `only`."""
-        blocks, numbers = self._graph.blocks, np.array(sources, np.int64)
-        # A search from nowhere would pass for one that reaches nothing, and prove false bounds.
-        assert all(0 <= source < blocks.total for source in sources), sources
-        found = self._run([blocks.local(numbers[i : i + 1]) for i in range(len(numbers))], backward, only)
-        if len(numbers) and not self._graph.weighted:
-            self._deepest = max(self._deepest or 0, *(int(depth) for depth, _ in found.ends))
-        return [Sweep(source, row, *end) for source, row, end in zip(numbers.tolist(), *found, strict=True)]
+        numbers, site = np.asarray(sources, np.int64), self._site
+        turned = self._turned(backward, len(numbers))
+        order = np.argsort(turned, kind="stable")
+        found = self._run(self._lanes(numbers[order]), turned[order], within, only=only, coming=coming)
+        if len(numbers) and not self._graph.weighted and within is None:
+            site.levels = max(site.levels or 0, *(int(depth) for depth, _ in found.ends))
+        places = zip(numbers.tolist(), np.argsort(order).tolist(), strict=True)
+        return [Sweep(source, found.distances[place], *found.ends[place]) for source, place in places]
 
-    def nearest(self, slots: Array, backward: bool = False) -> Array:
+    def columns(
+        self,
+        sources: Sources,
+        only: Array,
+        backward: bool = False,
+        *,
+        within: Distance | None = None,
+        coming: int = 0,
+    ) -> Array:
+        """A table with a row for each source, and a column for each of the owned slots `only`."""
+        turned = self._turned(backward, len(sources))
+        found = self._run(self._lanes(sources), turned, within, only=only, wants_ends=False, coming=coming)
+        if not len(sources):
+            return np.empty((0, len(only)), self._graph.distance_type)
+        return np.asarray(found.distances)
+
+    def add_up(self, sources: Sources, sums: Sums, backward: bool = False, *, coming: int = 0) -> None:
+        """Give `sums` the distances from each source, wherever they are found."""
+        turned = self._turned(backward, len(sources))
+        self._run(self._lanes(sources), turned, None, sums=sums, wants_ends=False, coming=coming)
+
+    def nearest(self, slots: Array, backward: bool = False, *, within: Distance | None = None) -> Array:
         """The owned vertices' distances from the nearest of all ranks' sources, which are distinct slots."""
-        return self.nearest_each([slots], backward)[0]
+        return self.nearest_each([slots], backward, within=within)[0]
 
-    def nearest_each(self, lanes: Sequence[Array], backward: bool | Sequence[bool] = False) -> list[Array]:
+    def nearest_each(
+        self, lanes: Sequence[Array], backward: Directions = False, *, within: Distance | None = None
+    ) -> list[Array]:
         """`nearest` for several sets of sources, side by side."""
-        return self._run([np.asarray(slots, np.int64) for slots in lanes], backward, None).distances
+        turned = self._turned(backward, len(lanes))
+        order = np.argsort(turned, kind="stable")
+        ordered = Lanes.of([np.asarray(lanes[lane], np.int64) for lane in order])
+        distances = self._run(ordered, turned[order], within).distances
+        return [distances[place] for place in np.argsort(order)]
 
     def lower(self, distance: Array | None, slots: Array) -> Array:
         """Add sources to the hop distances from an earlier call, visiting only what comes nearer.
@@ -104,56 +152,36 @@ class Sweeper:
         spread_sweeps(self._graph, self._blocks.forward, [slots], distance[None])
         return distance
 
-    def _is_wide(self, sources: int) -> bool:
-        return self.cost(sources) < sources
-
-    def _run(self, lanes: list[Array], backward: bool | Sequence[bool], only: Array | None) -> Found:
-        if not lanes:
-            return Found([], [])
-        turned = [bool(back) and self._graph.directed for back in np.broadcast_to(backward, len(lanes))]
-        order = sorted(range(len(lanes)), key=turned.__getitem__)
-        job = Pass([lanes[lane] for lane in order], sorted(turned), only, self._kind)
-        found = run_wide(self._graph, job, self._graph.comm.threads) if self._is_wide(len(lanes)) else None
-        self.work += self.cost(len(lanes)) if found else len(lanes)
-        found = found or self._run_plainly(job)
-        if self._kind == np.int16 and any(depth >= NARROW_UNREACHED - 1 for depth, _ in found.ends):
-            job.kind = self._kind = np.dtype(np.int32)
-            self._likely_levels = NARROW_UNREACHED
-            found = self._run_plainly(job)
-        places = np.argsort(order).tolist()
-        return Found([found.distances[place] for place in places], [found.ends[place] for place in places])
-
-    def _run_plainly(self, job: Pass) -> Found:
-        graph, threads = self._graph, self._graph.comm.threads
-        levels = self._likely_levels if self._deepest is None else self._deepest
-        way = self._planner.choose(len(job.lanes), levels, threads)
-        if way is Way.WHOLE:
-            return run_whole(graph, self._whole, job, threads)
-        if way is Way.REGIONS:
-            return run_spread(graph, self._regional.place, self._regional, job)
-        if graph.comm.size == 1:
-            return run_whole(graph, self._itself, job, threads)
-        return run_spread(graph, self._blocks, None, job)
-
     @cached_property
     def _blocks(self) -> Place:
         return Place.compressed(self._graph)
 
-    @cached_property
-    def _itself(self) -> WholeCopy:
-        return WholeCopy(self._graph, None, packed=False)
+    def _turned(self, backward: Directions, count: int) -> Array:
+        return np.broadcast_to(np.asarray(backward, bool), count) & self._graph.directed
 
-    @cached_property
-    def _whole(self) -> WholeCopy:
-        graph, planner = self._graph, self._planner
-        clusters = planner.clusters if planner.renumbers else None
-        return WholeCopy(graph, lay_out(graph, clusters, 1) if clusters else None, planner.packs)
+    def _lanes(self, sources: Sources) -> Lanes:
+        blocks, numbers = self._graph.blocks, np.asarray(sources, np.int64)
+        # A search from nowhere would pass for one that reaches nothing, and prove false bounds.
+        assert ((numbers >= 0) & (numbers < blocks.total)).all(), sources
+        return Lanes(blocks.local(numbers), starts_of(blocks.holds(numbers)))
 
-    @cached_property
-    def _regional(self) -> RegionalCopy:
-        graph, clusters = self._graph, self._planner.clusters
-        assert clusters is not None
-        return RegionalCopy(graph, lay_out(graph, clusters, graph.comm.size), self._planner.packs)
+    def _run(self, lanes: Lanes, backward: Array, within: Distance | None, **wanted: Any) -> Found:
+        if not len(lanes):
+            return Found([], [])
+        full = self._graph.distance_type
+        if within is not None:
+            # No path is longer, so the limit keeps its meaning and fits the type.
+            within = min(within, MAX_PATH_LENGTH[full.kind])
+            within = float(within) if full.kind == "f" else math.floor(within)
+        job = Pass(lanes, backward, self._kind, within=within, **wanted)
+        if not job.wants_ends:  # Only the ends would tell that a narrow type is too narrow.
+            job.kind = full
+        self.work += self.cost(len(lanes))
+        found = self._planner.run(job)
+        if job.kind == np.int16 and any(depth >= NARROW_UNREACHED - 1 for depth, _ in found.ends):
+            job.kind = self._kind = full
+            found = self._planner.run(job)
+        return found
 
 
 _engines: WeakKeyDictionary[BlockGraph, Sweeper] = WeakKeyDictionary()

@@ -140,15 +140,15 @@ def check_scattered_labels(weighted):
     matrix = csr_array((weights if weighted else np.ones(len(ends)), ends.T), (60_000, 60_000))
     true = csgraph.dijkstra(matrix, directed=False, indices=sources)[:, ::7]
     assert (lower <= true).all() and (true <= upper).all() and np.median(lower - 0.9 * true) >= 0
-    return [way.name for way in sweeper(graph._blocks)._planner._made], [lower.sum(), upper.sum()]
+    return list(sweeper(graph._blocks).used), [lower.sum(), upper.sum()]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("weighted", "room_for_regions"), [(False, 1_200_000), (True, 2_000_000)])
-def test_landmarks_are_swept_on_either_copy(weighted, room_for_regions):
+@pytest.mark.parametrize("weighted", [False, True])
+def test_landmarks_are_swept_on_either_copy(weighted):
     (whole, sums), (regions, same) = (
-        on_ranks(2, check_scattered_labels, weighted, env={"GDMPI_COPY_BYTES": budget})
-        for budget in (None, room_for_regions)
+        on_ranks(2, check_scattered_labels, weighted, env={"GDMPI_METHOD": method})
+        for method in ("whole", "regions")
     )
-    assert (whole, regions) == (["BLOCKS", "WHOLE"], ["BLOCKS", "REGIONS"])
+    assert (whole, regions) == (["whole"], ["regions"])
     assert sums == same

@@ -7,11 +7,9 @@ from scipy.sparse import coo_array, csgraph
 
 from gdmpi.algorithms.decompose.methods import decompose
 from gdmpi.arrays import unreached
-from gdmpi.engine import planning, regions
 from gdmpi.engine.cells import nearest_centers
 from gdmpi.engine.growth import NO_CENTER
-from gdmpi.engine.packed_rows import WIDTH
-from gdmpi.engine.planning import Planner, Way
+from gdmpi.engine.site import Site
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering
@@ -41,10 +39,11 @@ def lowest_claim_wins(case, centres):
     return centre
 
 
-def check_sweeps(graph, rows, sources, only=None, backward=False):
+def check_sweeps(graph, rows, sources, only=None, backward=False, within=None):
     """`rows` has the true distances from each source."""
     own = slice(graph.blocks.first, graph.blocks.stop)
-    for found, source, row in zip(sweeper(graph).sweep(sources, only, backward), sources, rows, strict=True):
+    swept = sweeper(graph).sweep(sources, only, backward, within=within)
+    for found, source, row in zip(swept, sources, rows, strict=True):
         finite = np.where(np.isfinite(row), row, -1)
         assert np.array_equal(as_floats(found.distance), row[own] if only is None else row[own][only])
         assert (found.source, found.eccentricity, found.farthest) == (source, finite.max(), finite.argmax())
@@ -64,6 +63,7 @@ def check_searches(count):
         check_sweeps(graph, rows, many.tolist(), np.arange(0, graph.owned, 2), backward.tolist())
         own, nearest = slice(graph.blocks.first, graph.blocks.stop), truth[few].min(axis=0)
         assert np.array_equal(as_floats(sweeper(graph).nearest(graph.blocks.local(few))), nearest[own])
+        check_wishes(graph, truth[few], few)
         if weights is None:
             lowered = None
             for source in few:
@@ -71,6 +71,28 @@ def check_searches(count):
             assert np.array_equal(as_floats(lowered[: graph.owned]), nearest[own])
         if not graph.directed:
             check_cells(case, graph, few)
+
+
+class Reached:
+    """Sums that count the vertices which each lane reaches."""
+
+    def __init__(self, lanes):
+        self.counts = np.zeros(lanes, np.int64)
+
+    def add(self, lanes, table):
+        self.counts[lanes] += np.isfinite(as_floats(table)).sum(axis=1)
+
+
+def check_wishes(graph, rows, sources):
+    """Limits, columns and sums."""
+    engine, only, reached = sweeper(graph), np.arange(graph.owned)[::-3], Reached(len(sources))
+    for within in (0, np.median(rows[np.isfinite(rows)]), np.inf):
+        near = np.where(rows <= within, rows, np.inf)
+        check_sweeps(graph, near, sources, within=within)
+        columns = engine.columns(sources, only, within=within)
+        assert np.array_equal(as_floats(columns), near[:, graph.blocks.first + only])
+    engine.add_up(sources, reached)
+    assert np.array_equal(graph.comm.sum(reached.counts), np.isfinite(rows).sum(axis=1))
 
 
 def check_cells(case, graph, centres):
@@ -130,18 +152,17 @@ def check_copies(threads):
     """Every way, on a grid with scattered labels beside some isolated vertices."""
     rng, sources = np.random.default_rng(2), [5, 39_000, 40_001, 777, 778]
     ends = grid_edges(rng.permutation(40_000).reshape(100, 400))
-    planning._CACHED_VERTICES = 0
     for weights in (None, rng.random(len(ends))):
         graph, rows = Sample(40_003, ends, weights).build(), true_rows(40_003, ends, weights, sources)
         graph.comm.wanted_threads = threads
         decompose(graph, Clustering(clusters=200))
-        assert sweeper(graph)._planner.renumbers
-        for way in [Way.WHOLE, Way.REGIONS] if graph.comm.size > 1 else [Way.WHOLE]:
-            Planner.choose = lambda *arguments, way=way: way
+        for way in ["whole", "regions"] if graph.comm.size > 1 else ["whole"]:
+            graph.comm.settings["GDMPI_METHOD"] = way
             check_sweeps(graph, rows, sources)
             check_sweeps(graph, rows[:2], sources[:2], only=np.arange(0, graph.owned, 7))
             found = sweeper(graph).nearest(graph.blocks.local(np.array(sources)))
             assert np.array_equal(as_floats(found), rows.min(axis=0)[graph.blocks.first : graph.blocks.stop])
+            assert sweeper(graph).used[way] == 3
 
 
 @pytest.mark.slow
@@ -152,26 +173,28 @@ def test_copies_by_cluster_give_the_same_distances(ranks, threads):
 
 def check_packed_copies():
     """Grids with some long rows, on whose tails many shortest paths depend."""
-    planning._CACHED_VERTICES, planning._MOST_TAILS, regions._LEAST_VERTICES = 0, 4, 0
     for seed in range(6):
-        rng, count = np.random.default_rng(seed), 600
+        rng, count = np.random.default_rng(seed), 5000
         grid = grid_edges(np.arange(count).reshape(10, -1))
-        hubs = np.repeat(rng.integers(0, count, 12), np.arange(12))
+        hubs = np.repeat(rng.integers(0, count, 60), np.arange(60) % 12)
         spokes = np.column_stack((hubs, (hubs + rng.integers(1, 9, len(hubs))) % count))
         ends = np.vstack([grid[rng.random(len(grid)) < 0.9], spokes, spokes[::2, ::-1]])
         ends = rng.permutation(count)[ends] if seed % 3 else ends
         case = (DirectedSample if seed % 2 else Sample)(count, ends)
         graph, sources = case.build(), rng.permutation(count)[:8]
         engine, backward = sweeper(graph), np.arange(8) % 3 == 0
-        rows = np.where(backward[:, None], case.distances.T[sources], case.distances[sources])
+        matrix = coo_array((np.ones(len(ends)), ends.T), shape=(count, count)).tocsr()
+        ahead, behind = (
+            csgraph.dijkstra(side, graph.directed, sources, unweighted=True) for side in (matrix, matrix.T)
+        )
+        rows = np.where(backward[:, None], behind, ahead)
         if not graph.directed:
             decompose(graph, Clustering(clusters=12))
-        for way in [Way.WHOLE] if graph.directed or graph.comm.size == 1 else [Way.WHOLE, Way.REGIONS]:
-            Planner.choose = lambda *arguments, way=way: way
+        for way in ["whole"] if graph.directed or graph.comm.size == 1 else ["whole", "regions"]:
+            graph.comm.settings["GDMPI_METHOD"] = way
             engine.begin()
             check_sweeps(graph, rows, sources.tolist(), backward=backward.tolist())
-            copy = engine._whole if way is Way.WHOLE else engine._regional
-            assert len(copy.place.forward.heads) == WIDTH * copy.place.graph.owned
+            assert engine.used[way] == 1 and Site(graph).packs
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -185,7 +208,7 @@ def rounds_and_copies():
     decompose(graph, Clustering())
     before = graph.comm.traffic.rounds
     sweeper(graph).sweep([0, 1])
-    return graph.comm.traffic.rounds - before, [way.name for way in sweeper(graph)._planner._made]
+    return graph.comm.traffic.rounds - before, list(sweeper(graph).used)
 
 
 @pytest.mark.slow
@@ -193,7 +216,7 @@ def test_copies_stay_within_the_budget_and_save_rounds():
     (whole, ways), (regional, middling), (blocks, none) = (
         on_ranks(3, rounds_and_copies, env={"GDMPI_COPY_BYTES": budget}) for budget in (None, 1_000_000, 0)
     )
-    assert (ways, middling, none) == (["BLOCKS", "WHOLE"], ["BLOCKS", "REGIONS"], ["BLOCKS"])
+    assert (ways, middling, none) == (["whole"], ["regions"], ["blocks"])
     assert whole < 30 < regional < 400 < blocks
 
 

@@ -21,7 +21,6 @@ from gdmpi.cli import flags
 from gdmpi.cli.job import Job
 from gdmpi.cli.main import build_parser
 from gdmpi.cli.signals import Signals
-from gdmpi.engine.planning import Planner, Way
 from gdmpi.errors import GdmpiError
 from gdmpi.jit import catalogue
 from gdmpi.jit.kernels import Helper, Kernel
@@ -59,7 +58,6 @@ BY_HOPS = ("distances G --method hadi --registers 64",)
 SMALL_ONLY = ("distances G --exact", "distances G", "eccentricity G -o out.h5", "convert G graph.txt")
 # What ranks do when they cannot each hold a copy of the graph, or of its quotient.
 WITHOUT_ROOM = {"GDMPI_COPY_BYTES": "0", "GDMPI_QUOTIENT_BYTES": "0"}
-_WAY = "way"  # a setting of these runs only
 WITHOUT_ROOM_COMMANDS = (*ANY_GRAPH[:7], *BY_HOPS, "kcenter G -k 40", "oracle build G -o oracle.h5")
 
 
@@ -127,7 +125,7 @@ def _made_up_runs(files, ranks):
     yield "kcenter G -k 3", "path:70000", {}
     # Searches renumber this one. The planner's own choice depends on the ranks, so each way is forced too.
     for graph in ("scattered.npy", "scattered.npy --weighted", "scattered-real.npy --weighted"):
-        for settings in ({}, {_WAY: "REGIONS"}, {_WAY: "BLOCKS"}) if ranks > 1 else ({},):
+        for settings in ({}, {"GDMPI_METHOD": "regions"}, {"GDMPI_METHOD": "blocks"}) if ranks > 1 else ({},):
             yield from (("diameter G --sweeps 12", graph + flag, settings) for flag in ("", " --directed"))
             yield from ((command, graph, settings) for command in ("diameter G", "kcenter G -k 40"))
     for graph in ("torus:121", "rings.txt", "rings.txt --weighted", "rings-real.txt --weighted"):
@@ -152,13 +150,6 @@ def _public_runs(folder):
                 yield "convert G graph.h5", [str(path), *case.get("args", ()), *flag.split()], {}
 
 
-def _forcing(way):
-    def choose(planner, *_):
-        return way if planner.clusters is not None else Way.BLOCKS
-
-    return mock.patch.object(Planner, "choose", choose)
-
-
 def _observe(parser, command, graph, settings):
     """Return the run's traits, and what it used on any rank. Many of these combinations are refused."""
     used = set()
@@ -170,8 +161,7 @@ def _observe(parser, command, graph, settings):
     comm.barrier()
     arguments = parser.parse_args([*words, "--quiet"])
     watched = jit.running("compiled", lambda kernel, values: used.add(signature_of(kernel, values)))
-    forced = _forcing(Way[settings[_WAY]]) if _WAY in settings else contextlib.nullcontext()
-    with watched, forced, contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(GdmpiError):
+    with watched, contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(GdmpiError):
         arguments.run(Job(comm, arguments, Signals()), arguments)
     traits = catalogue.traits_of([*flags.chosen(arguments), *settings], comm.size) - {"quiet"}
     return traits, set().union(*comm.allgather(used))
