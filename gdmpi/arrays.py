@@ -23,6 +23,20 @@ def unreached(dtype: DTypeLike) -> Any:
     return kind.type(np.inf if kind.kind == "f" else np.iinfo(kind).max)
 
 
+def widened(distance: Array, dtype: DTypeLike) -> Array:
+    """The distances in a type that is at least as wide. It may be the same array."""
+    if distance.dtype == dtype:
+        return distance
+    wide = distance.astype(dtype)
+    wide[distance == unreached(distance.dtype)] = unreached(dtype)
+    return wide
+
+
+def with_gaps(distance: Array, gap: Scalar = -1) -> Array:
+    """A copy with this in place of `unreached`. A gap that is a float makes all of them floats."""
+    return np.where(distance == unreached(distance.dtype), gap, distance)
+
+
 def starts_of(counts: Any) -> Array:
     """Where each of the runs with these lengths starts, followed by their total."""
     starts = np.zeros(len(counts) + 1, np.int64)

@@ -39,6 +39,12 @@ class Planner:
                 return found
             methods.remove(method)
 
+    def grant(self, needs: dict[str, int]) -> bool:
+        """Count these bytes against the budget from now on, if they fit."""
+        if fits := self._fits(needs):
+            self._kept |= needs
+        return fits
+
     def _forced(self, methods: list[Method]) -> Method | None:
         name = self._comm.settings.get("GDMPI_METHOD", "auto")
         if name not in (names := ["auto", *(method.name for method in self._methods)]):

@@ -152,6 +152,13 @@ class Sweeper:
         spread_sweeps(self._graph, self._blocks.forward, [slots], distance[None])
         return distance
 
+    def whole_instead_of(self, rounds: int) -> BlockGraph | None:
+        """The graph on this rank alone, if that fits and a sweep of it costs less than so many rounds."""
+        site = self._site
+        if site.sending(0, rounds) > site.whole_making + 1 and self._planner.grant(site.whole_needs):
+            return site.whole.place.graph
+        return None
+
     @cached_property
     def _blocks(self) -> Place:
         return Place.compressed(self._graph)
