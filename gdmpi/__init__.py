@@ -34,12 +34,13 @@ if _typing.TYPE_CHECKING:
     from gdmpi.api.centers import KCenterResult, kcenter
     from gdmpi.api.compiling import CompileResult, compile
     from gdmpi.api.decomposition import Decomposition, decompose
+    from gdmpi.api.diameter import diameter
     from gdmpi.api.distribution import distances
-    from gdmpi.api.eccentricities import EccentricityResult, eccentricity
-    from gdmpi.api.eccentricity import diameter, radius
+    from gdmpi.api.eccentricity import EccentricityResult, eccentricity
     from gdmpi.api.graph import Graph
     from gdmpi.api.loading import load
     from gdmpi.api.oracle import DistanceOracle
+    from gdmpi.api.radius import radius
     from gdmpi.api.reading import (
         from_edges,
         from_igraph,
@@ -57,9 +58,10 @@ _LATE_NAMES = {
     "centers": ("KCenterResult", "kcenter"),
     "compiling": ("CompileResult", "compile"),
     "decomposition": ("Decomposition", "decompose"),
+    "diameter": ("diameter",),
     "distribution": ("distances",),
-    "eccentricities": ("EccentricityResult", "eccentricity"),
-    "eccentricity": ("diameter", "radius"),
+    "eccentricity": ("EccentricityResult", "eccentricity"),
+    "radius": ("radius",),
     "graph": ("Graph",),
     "reading": ("from_edges", "from_igraph", "from_networkit", "from_networkx", "from_scipy", "read"),
     "loading": ("load",),

@@ -7,9 +7,9 @@ import numpy as np
 
 from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.algorithms.decompose.methods import decompose
-from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.quotient.budget import can_gather
 from gdmpi.algorithms.quotient.gathered import gather_quotient, scatter_by_cluster
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.grouping import Grouping

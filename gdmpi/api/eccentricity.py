@@ -1,23 +1,121 @@
-"""The diameter and the radius."""
+"""Every vertex's eccentricity."""
 
 import time
-from dataclasses import replace
 from typing import Any
 
-from gdmpi.algorithms.diameter import diameter as find_diameter
-from gdmpi.algorithms.radius import radius as find_radius
-from gdmpi.api.arguments import Path
+import numpy as np
+
+from gdmpi.algorithms.eccentricity import solution
+from gdmpi.api.arguments import Path, require_same
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
-from gdmpi.api.tied import tied
+from gdmpi.api.per_vertex import Origin, PerVertex
+from gdmpi.api.vertex_array import VertexArray
 from gdmpi.api.watching import Progress, watching
-from gdmpi.options import Clustering, Effort
-from gdmpi.results import DiameterResult, RadiusResult
+from gdmpi.arrays import Array
+from gdmpi.errors import NotExactError
+from gdmpi.io.saved import SavedEccentricities
+from gdmpi.options import unlimited_effort
+from gdmpi.results import exact_value
+from gdmpi.wording import between, counted
+
+_CURE = "call again with more time or sweeps (a checkpoint keeps the work)"
+
+
+class EccentricityResult(PerVertex):
+    """What `eccentricity` returns.
+
+    `labels`, `lower`, `upper` and `values` hold this rank's vertices; all else is the same on every rank.
+    After a search that stopped early, the bounds hold, and what they do not determine raises NotExactError.
+    `to_pandas` gives the columns vertex, eccentricity (NaN while the bounds differ), lower and upper.
+    """
+
+    def __init__(
+        self,
+        _origin: Origin,
+        _summary: solution.Summary,
+        _bounds: tuple[Array, Array],
+        _extremes: list[Array],
+    ) -> None:
+        """`_extremes` are this rank's slots in the center, and in the periphery."""
+        super().__init__(_origin)
+        self._summary = summary = _summary
+        self.exact, self.sweeps, self.stopped_early = summary.exact, summary.sweeps, summary.stopped_early
+        self.unsettled, self.components = summary.unsettled, summary.components
+        self.diameter_bounds, self.radius_bounds = summary.diameter_bounds, summary.radius_bounds
+        self.mean_bounds, self.bin_width = summary.mean_bounds, summary.bin_width
+        self.lower, self.upper = map(self._spread, _bounds)
+        # Gathered now, so that one rank alone may ask for them.
+        self._center, self._periphery = (self._comm.concatenate(_origin.place.labels[s]) for s in _extremes)
+
+    def __repr__(self) -> str:
+        known = f"diameter {between(*self.diameter_bounds)}, radius {between(*self.radius_bounds)}"
+        return f"<gdmpi.EccentricityResult: {known}>"
+
+    @property
+    def values(self) -> VertexArray:
+        """The eccentricities, in the order of `labels`."""
+        return self._if_exact(self.lower)
+
+    @property
+    def diameter(self) -> int | float:
+        return exact_value("diameter", *self.diameter_bounds, _CURE)
+
+    @property
+    def radius(self) -> int | float:
+        """That of the largest component."""
+        return exact_value("radius", *self.radius_bounds, _CURE)
+
+    @property
+    def mean(self) -> float:
+        """Over all vertices."""
+        return self._if_exact(self._summary.mean)
+
+    @property
+    def distribution(self) -> list[tuple[int | float, int]]:
+        """Each eccentricity with its number of vertices, or each bin's start if `bin_width` is not 0."""
+        return self._if_exact(self._summary.distribution)
+
+    @property
+    def center(self) -> list[Any]:
+        """The vertices of the largest component whose eccentricity is the radius."""
+        return self._nodes(self._center)
+
+    @property
+    def periphery(self) -> list[Any]:
+        """The vertices whose eccentricity is the diameter."""
+        return self._nodes(self._periphery)
+
+    def to_dict(self) -> dict[Any, int | float]:
+        """Every vertex with its eccentricity, on every rank. Collective."""
+        require_same(self._comm, "to_dict")
+        nodes = self._nodes(self._comm.concatenate(self._origin.place.labels))
+        return dict(zip(nodes, self._comm.concatenate(np.asarray(self.values)).tolist(), strict=True))
+
+    def _columns(self) -> dict[str, Array]:
+        values = self.lower if self.exact else np.where(self.lower == self.upper, self.lower, np.nan)
+        return {"eccentricity": values, "lower": self.lower, "upper": self.upper}
+
+    def _gathered(self, **common: Any) -> SavedEccentricities:
+        lower, upper = (self._comm.gather(np.asarray(bound)) for bound in (self.lower, self.upper))
+        center, periphery = (
+            np.searchsorted(common["labels"], found) for found in (self._center, self._periphery)
+        )
+        return SavedEccentricities(lower=lower, upper=upper, center=center, periphery=periphery, **common)
+
+    def _nodes(self, labels: Array) -> list[Any]:
+        return self._origin.nodes.array(self._if_exact(labels)).tolist()
+
+    def _if_exact(self, value: Any) -> Any:
+        if not self.exact:
+            left = counted(self.unsettled, "vertex", "vertices")
+            raise NotExactError(f"the bounds still differ for {left}; {_CURE}, or use .lower and .upper")
+        return value
 
 
 @documented
-def diameter(
+def eccentricity(
     graph: GraphLike,
     *,
     weight: Weight = None,
@@ -26,72 +124,32 @@ def diameter(
     threads: int | None = None,
     comm: Any = None,
     sweeps: int | None = None,
-    exact: bool = False,
-    tolerance: float | None = None,
     time_limit: float | None = None,
     checkpoint: Path | None = None,
     largest_component: bool = False,
-    method: str = "cluster",
-    clusters: int | None = None,
-    tau: float | None = None,
-    beta: float | None = None,
-    quotient: str = "auto",
     seed: int = 0,
     progress: Progress | None = None,
-) -> DiameterResult:
-    """Certified bounds on the greatest finite distance, which usually meet.
+) -> EccentricityResult:
+    """Every vertex's greatest finite distance, with the center and the periphery.
 
     Args:
-        sweeps: At most this many sweeps, which are searches from one vertex. Default: a budget of work.
-        exact: Sweep until the bounds meet.
-        tolerance: Sweep until upper <= (1 + tolerance) * lower.
-        method: How the clusters are made: 'cluster', 'cluster2' or 'mpx'. 'bfs' is one sweep and no more.
-        quotient: How the graph of the clusters is solved: 'auto', 'gather', 'spanner' or 'squaring'.
+        sweeps: Stop with the bounds so far after this many searches. Default: go on until all are exact.
 
     >>> import gdmpi
-    >>> result = gdmpi.diameter([("a", "b"), ("b", "c")])
-    >>> result.value, result.endpoints
-    (2, ('a', 'c'))
+    >>> result = gdmpi.eccentricity("path:5")
+    >>> result.values.tolist(), result.center, result.periphery
+    ([4, 3, 2, 3, 4], [2], [0, 4])
     """
     began = time.monotonic()
-    clustering: dict[str, Any] = dict(method=method, clusters=clusters, tau=tau, beta=beta, seed=seed)
-    effort: dict[str, Any] = dict(
-        sweeps=sweeps, exact=bool(exact), tolerance=tolerance, checkpoint=checkpoint
+    graph = as_graph(graph, weight, weighted, directed, comm)
+    blocks = unwrap(
+        graph, "eccentricity", largest_component, threads, sweeps=sweeps, checkpoint=checkpoint, seed=seed
     )
-    graph = as_graph(graph, weight, weighted, directed, comm)
-    blocks = unwrap(graph, "diameter", largest_component, threads, quotient=quotient, **clustering, **effort)
+    effort = unlimited_effort(sweeps, checkpoint, seed)
     with watching(blocks, "diameter", began, time_limit, progress) as watch:
-        result = find_diameter(blocks, Clustering(**clustering), Effort(**effort), quotient, watch)
-    if result.endpoints is not None:
-        one, other = map(graph._nodes.node, result.endpoints)
-        result = replace(result, endpoints=(one, other))
-    return tied(replace(result, notes=graph._news + result.notes), graph)
-
-
-@documented
-def radius(
-    graph: GraphLike,
-    *,
-    weight: Weight = None,
-    weighted: bool | None = None,
-    directed: bool | None = None,
-    threads: int | None = None,
-    comm: Any = None,
-    time_limit: float | None = None,
-    checkpoint: Path | None = None,
-    largest_component: bool = False,
-    progress: Progress | None = None,
-) -> RadiusResult:
-    """The exact radius of the largest component, and a center.
-
-    >>> import gdmpi
-    >>> result = gdmpi.radius("path:11")
-    >>> result.value, result.center
-    (5, 5)
-    """
-    began = time.monotonic()
-    graph = as_graph(graph, weight, weighted, directed, comm)
-    blocks = unwrap(graph, "radius", largest_component, threads, checkpoint=checkpoint)
-    with watching(blocks, "radius", began, time_limit, progress) as watch:
-        result = find_radius(blocks, watch, checkpoint)
-    return tied(replace(result, center=graph._nodes.node(result.center)), graph)
+        found = solution.eccentricity(blocks, effort, seed, watch)
+    extremes = [
+        np.flatnonzero(chosen & found.summary.exact) for chosen in (found.is_central, found.is_peripheral)
+    ]
+    origin = Origin.computed(graph, blocks, found.save, found.notes)
+    return EccentricityResult(origin, found.summary, (found.lower, found.upper), extremes)

@@ -11,7 +11,7 @@ from gdmpi.algorithms.eccentricity.solution import Summary, distribution_of
 from gdmpi.api.arguments import Path
 from gdmpi.api.centers import KCenterResult
 from gdmpi.api.decomposition import Decomposition
-from gdmpi.api.eccentricities import EccentricityResult
+from gdmpi.api.eccentricity import EccentricityResult
 from gdmpi.api.oracle import DistanceOracle
 from gdmpi.api.per_vertex import Origin
 from gdmpi.api.searching import SearchResult

@@ -6,12 +6,12 @@ import pytest
 from gdmpi.algorithms.checkpoint import Checkpoint
 from gdmpi.algorithms.diameter import diameter
 from gdmpi.algorithms.directed import unjoined
-from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.directed.search import DirectedSearch
 from gdmpi.algorithms.directed.wide_climbing import climb_wide
 from gdmpi.algorithms.driver import drive
 from gdmpi.algorithms.quotient.budget import DEFAULT_BYTES
 from gdmpi.algorithms.radius import radius
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering, Effort
 from gdmpi.parallel.launch import connect

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gdmpi.algorithms.components import describe, largest_component
-from gdmpi.algorithms.directed.components import StrongComponents
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.parallel.launch import connect
 from tests.digraphs import DirectedSample, directed_sample
 from tests.support import on_ranks

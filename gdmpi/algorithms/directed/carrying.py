@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.directed.findings import Findings
 from gdmpi.algorithms.directed.unjoined import Unjoined
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.arrays import Array, signed
 from gdmpi.engine.search import highest
 from gdmpi.engine.sweeper import sweeper

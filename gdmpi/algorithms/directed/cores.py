@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gdmpi.algorithms.directed.components import StrongComponents
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.arrays import Array
 from gdmpi.engine.search import highest
 from gdmpi.graph.csr import BlockGraph

@@ -1,9 +1,9 @@
 """The diameter of a directed graph: the greatest finite distance over ordered pairs."""
 
 from gdmpi.algorithms.checkpoint import Checkpoint
-from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.directed.search import DirectedSearch
 from gdmpi.algorithms.driver import drive
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.algorithms.watch import Watch
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.options import Clustering, Effort, require_undirected

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from gdmpi.algorithms.checkpoint import Checkpoint, State
-from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.directed.cores import forks, hubs
 from gdmpi.algorithms.directed.findings import distance_kind, longest_possible
 from gdmpi.algorithms.driver import drive
 from gdmpi.algorithms.eccentricity.known import tie_factor
 from gdmpi.algorithms.rounding import rounded_down, rounded_up
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.algorithms.watch import Watch
 from gdmpi.arrays import Array, Distance, unreached
 from gdmpi.engine.search import highest

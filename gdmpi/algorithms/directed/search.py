@@ -9,13 +9,13 @@ from typing import Protocol
 import numpy as np
 
 from gdmpi.algorithms.checkpoint import Checkpoint, State
-from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.directed.cores import find_cores
 from gdmpi.algorithms.directed.findings import Findings, reached
 from gdmpi.algorithms.directed.joined import JoinedPairs
 from gdmpi.algorithms.directed.unjoined import GatheredPairs, Unjoined
 from gdmpi.algorithms.eccentricity.known import Known
 from gdmpi.algorithms.rounding import rounded_up
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.arrays import Array
 from gdmpi.engine.search import highest
 from gdmpi.results import Bounds

@@ -12,9 +12,9 @@ import numpy as np
 from gdmpi.algorithms.directed.climbing import SEARCHES, SOURCE, TALLIES, TARGET, WORK, Climb, Layout, climb
 from gdmpi.algorithms.directed.findings import Findings
 from gdmpi.algorithms.directed.short_searches import Room, Way, turned_rows
-from gdmpi.algorithms.directed.tarjan import ordered_components
 from gdmpi.algorithms.directed.wide_climbing import LANES, Lanes, by_height, climb_wide
 from gdmpi.algorithms.quotient.budget import quotient_budget
+from gdmpi.algorithms.strong.tarjan import ordered_components
 from gdmpi.arrays import Array
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import BlockGraph

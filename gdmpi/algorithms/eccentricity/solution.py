@@ -7,11 +7,11 @@ import numpy as np
 from gdmpi.algorithms import tallies
 from gdmpi.algorithms.checkpoint import Checkpoint
 from gdmpi.algorithms.components import find_components
-from gdmpi.algorithms.directed.components import StrongComponents
 from gdmpi.algorithms.driver import drive
 from gdmpi.algorithms.eccentricity.known import tie_factor
 from gdmpi.algorithms.eccentricity.search import EccentricitySearch
 from gdmpi.algorithms.rounding import rounded_down, rounded_up
+from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.algorithms.watch import Watch
 from gdmpi.arrays import Array, Distance, unreached
 from gdmpi.graph.csr import BlockGraph

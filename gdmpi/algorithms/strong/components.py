@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gdmpi.algorithms.directed.tarjan import least_in_component, ordered_components
 from gdmpi.algorithms.quotient.budget import quotient_budget
+from gdmpi.algorithms.strong.tarjan import least_in_component, ordered_components
 from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.grouping import Grouping
@@ -45,7 +45,7 @@ class StrongComponents:
 def _lowest_vertices(graph: BlockGraph) -> Array:
     if _can_finish(graph):
         return _finish(graph)
-    from gdmpi.algorithms.directed.shrinking import Step, shrink
+    from gdmpi.algorithms.strong.shrinking import Step, shrink
 
     steps: list[Step] = []
     rest: BlockGraph | None = graph

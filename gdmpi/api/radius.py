@@ -1,0 +1,43 @@
+"""The radius."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+from gdmpi.algorithms.radius import radius as find_radius
+from gdmpi.api.arguments import Path
+from gdmpi.api.graph import unwrap
+from gdmpi.api.inputs import GraphLike, Weight, as_graph
+from gdmpi.api.parameters import documented
+from gdmpi.api.tied import tied
+from gdmpi.api.watching import Progress, watching
+from gdmpi.results import RadiusResult
+
+
+@documented
+def radius(
+    graph: GraphLike,
+    *,
+    weight: Weight = None,
+    weighted: bool | None = None,
+    directed: bool | None = None,
+    threads: int | None = None,
+    comm: Any = None,
+    time_limit: float | None = None,
+    checkpoint: Path | None = None,
+    largest_component: bool = False,
+    progress: Progress | None = None,
+) -> RadiusResult:
+    """The exact radius of the largest component, and a center.
+
+    >>> import gdmpi
+    >>> result = gdmpi.radius("path:11")
+    >>> result.value, result.center
+    (5, 5)
+    """
+    began = time.monotonic()
+    graph = as_graph(graph, weight, weighted, directed, comm)
+    blocks = unwrap(graph, "radius", largest_component, threads, checkpoint=checkpoint)
+    with watching(blocks, "radius", began, time_limit, progress) as watch:
+        result = find_radius(blocks, watch, checkpoint)
+    return tied(replace(result, center=graph._nodes.node(result.center)), graph)
