@@ -36,6 +36,14 @@ def require_number(name: str, value: object, least: float, whole: bool = False) 
         raise OptionError(f"{name} must be a {'whole' if whole else 'finite'} number{floor}, not {value!r}")
 
 
+def checked_limit(within: float | None) -> float | None:
+    """The distance at which searches stop, as a Python number; None if they do not."""
+    if within is None or (isinstance(within, numbers.Real) and within == math.inf):
+        return None
+    require_number("within", within, 0)
+    return int(within) if isinstance(within, numbers.Integral) else float(within)
+
+
 def require_undirected(name: str, directed: bool | None, cure: str = "leave out --directed") -> None:
     if directed:
         raise OptionError(f"{name} needs an undirected graph; {cure} to ignore the directions")

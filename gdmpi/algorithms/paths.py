@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices
+from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices, no_such_vertex
 from gdmpi.algorithms.rounding import rounded_up
-from gdmpi.arrays import Array, Distance, Scalar, signed, unreached
+from gdmpi.arrays import Array, Distance, Scalar, signed, with_gaps
 from gdmpi.engine.sweeper import Sweep, sweeper
 from gdmpi.errors import InputError
 from gdmpi.graph.blocks import Blocks
@@ -26,7 +26,10 @@ _NONE = -1
 
 @dataclass(frozen=True)
 class Searched:
-    """Vertices are named by label. `distance` and `path` are None without a target, or a path to it."""
+    """Vertices are named by label. `distance` and `path` are None without a target, or a path to it.
+
+    If `reverse`, the distances and the path lead to the start.
+    """
 
     graph: BlockGraph
     start: Label
@@ -37,56 +40,63 @@ class Searched:
     reached: int
     distance: Distance | None
     path: list[Label] | None
+    within: Distance | None
+    reverse: bool
 
     def save(self, path: str) -> None:
         """Collective."""
-        scalars = {
-            name: getattr(self, name) for name in ("start", "target", "eccentricity", "farthest", "reached")
-        }
+        names = ("start", "target", "eccentricity", "farthest", "reached", "within", "reverse")
+        scalars = {name: getattr(self, name) for name in names}
         route = np.array((self.path or []) if self.graph.comm.rank == 0 else [], self.graph.labels.dtype)
         more = {} if self.path is None else {"path": route}
         write_by_vertex(self.graph, path, {"distance": self.distances}, "gdmpi-search", scalars, more)
 
 
-def search(graph: BlockGraph, source: Label, target: Label | None = None) -> Searched:
+def search(
+    graph: BlockGraph,
+    source: Label,
+    target: Label | None = None,
+    within: Distance | None = None,
+    reverse: bool = False,
+) -> Searched:
     """Collective."""
+    reverse = reverse and graph.directed
     ends = _vertices_named(graph, [source] if target is None else [source, target])
-    forward, *backward = sweeper(graph).sweep(ends, backward=[False, True][: len(ends)])
-    distances = _widened(graph, forward)
-    length = graph.blocks.share(distances, np.array(ends[-1:])).item()
-    path = None
-    if backward and length >= 0:
-        vertices = _path(graph, ends, distances, _widened(graph, backward[0]), length)
-        path = graph.labels_of(vertices).tolist()
-    *named, farthest = graph.labels_of([*ends, forward.farthest]).tolist()
+    engine, directions = sweeper(graph), [reverse, not reverse]
+    # Without a limit both sweeps run side by side. With one, the first tells how far the second must go.
+    together = len(ends) if within is None else 1
+    outward, *back = engine.sweep(ends[:together], backward=directions[:together], within=within)
+    distances = _widened(graph, outward)
+    length, path = -1 if target is None else graph.blocks.share(distances, np.array(ends[1:])).item(), None
+    if length >= 0:
+        back = back or engine.sweep(ends[1:], backward=not reverse, within=rounded_up(length, graph.vertices))
+        vertices = _path(graph.facing(reverse), ends, distances, _widened(graph, back[0]), length)
+        path = graph.labels_of(vertices[::-1] if reverse else vertices).tolist()
+    *named, farthest = graph.labels_of([*ends, outward.farthest]).tolist()
     return Searched(
         graph,
         start=named[0],
-        target=named[1] if backward else None,
+        target=None if target is None else named[1],
         distances=distances,
-        eccentricity=forward.eccentricity,
+        eccentricity=outward.eccentricity,
         farthest=farthest,
         reached=graph.comm.sum(int(np.count_nonzero(distances >= 0))),
         distance=None if path is None else length,
         path=path,
+        within=within,
+        reverse=reverse,
     )
 
 
 def _vertices_named(graph: BlockGraph, labels: list[Label]) -> list[int]:
     vertices = find_vertices(graph.blocks, graph.labels, np.fromiter(labels, object)).tolist()
     if UNKNOWN in vertices:
-        first, last = graph.labels_of([0, graph.vertices - 1]).tolist()
-        raise InputError(
-            f"{graph.source or 'the graph'} has no vertex {labels[vertices.index(UNKNOWN)]!r}; "
-            f"its labels run from {first!r} to {last!r}"
-        )
+        raise InputError(no_such_vertex(graph, labels[vertices.index(UNKNOWN)]))
     return vertices
 
 
 def _widened(graph: BlockGraph, found: Sweep) -> Array:
-    distances = found.distance.astype(graph.distance_type)
-    distances[found.distance == unreached(found.distance.dtype)] = _NONE
-    return distances
+    return with_gaps(found.distance, _NONE).astype(graph.distance_type, copy=False)
 
 
 def _path(graph: BlockGraph, ends: list[int], before: Array, after: Array, length: Distance) -> Array:
@@ -114,7 +124,7 @@ def _parents(graph: BlockGraph, source: int, distance: Array) -> Array:
         level.incoming = Rows(kept.offsets, kept.neighbors, None)
     level.edges = graph.comm.sum(int(level.offsets[-1])) // (1 if graph.directed else 2)
     found = sweeper(level).nearest(np.flatnonzero(is_entered))
-    hops = graph.halo.extend(np.where(found == unreached(found.dtype), _NONE, found.astype(np.int32)))
+    hops = graph.halo.extend(with_gaps(found, _NONE).astype(np.int32))
     return np.where(is_entered, parent, _nearer_neighbors(*_with_lengths(level.facing(True)), hops, vertices))
 
 

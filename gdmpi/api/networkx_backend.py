@@ -7,6 +7,7 @@ collective, so each runs in its own process alone, without MPI. NotImplementedEr
 import inspect
 import math
 from collections.abc import Iterator, Sequence
+from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -14,9 +15,11 @@ import numpy as np
 
 import gdmpi
 from gdmpi.arrays import Array, unreached
+from gdmpi.engine.catchments import nearest_sources
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.in_memory import graph_from_edges
+from gdmpi.options import checked_limit
 from gdmpi.parallel.comm import Comm
 
 # Below this, NetworkX is done before gdmpi has loaded.
@@ -24,6 +27,7 @@ _LEAST_WORK = 10**6
 # All eccentricities usually take about this many sweeps.
 _FEW_SOURCES = 32
 _ROUNDING = 1e-9
+_SINGLE_SEARCHES = ("multi_source_dijkstra_path_length", "voronoi_cells")
 _METHODS = ("unweighted", "dijkstra", "bellman-ford", "floyd-warshall", "floyd-warshall-numpy")
 
 
@@ -48,10 +52,14 @@ class Backend:
             return "the weight is a function"
         if given.get("e") is not None or given.get("sp") is not None:
             return "the distances are known already"
+        if (cutoff := given.get("cutoff")) is not None and not (isinstance(cutoff, Real) and cutoff >= 0):
+            return "the cutoff is not a distance"
         return True
 
     @staticmethod
     def should_run(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> bool | str:
+        if name in _SINGLE_SEARCHES:
+            return "one search takes NetworkX about as long as handing over the graph"
         graph = args[0] if args else kwargs["G"]
         return len(graph) * graph.number_of_edges() >= _LEAST_WORK or "the graph is small"
 
@@ -100,6 +108,40 @@ class Backend:
         if graph.info().components > 1:
             raise nx.NetworkXError(f"Graph is not {'strongly ' if G.is_directed() else ''}connected.")
         return gdmpi.distances(graph, exact=True).mean_distance
+
+    @staticmethod
+    def multi_source_dijkstra_path_length(
+        G: Any, sources: Any, cutoff: Any = None, weight: Any = "weight"
+    ) -> dict[Any, Any]:
+        starts = np.unique(_vertices(G, sources))
+        distance = sweeper(_converted(G, weight)._blocks).nearest(starts, within=checked_limit(cutoff))
+        reached = np.flatnonzero(distance != unreached(distance.dtype))
+        nodes, nearest_first = list(G), reached[np.argsort(distance[reached], kind="stable")]
+        return dict(
+            zip(map(nodes.__getitem__, nearest_first.tolist()), distance[nearest_first].tolist(), strict=True)
+        )
+
+    @staticmethod
+    def voronoi_cells(G: Any, center_nodes: Any, weight: Any = "weight") -> dict[Any, set[Any]]:
+        centers = np.array(list(dict.fromkeys(_vertices(G, center_nodes))))
+        cell = nearest_sources(_converted(G, weight)._blocks, centers).source
+        cell[centers] = np.arange(len(centers))  # even at no distance from an earlier one
+        nodes = list(G)
+        cells: list[set[Any]] = [set() for _ in range(len(centers) + 1)]  # NO_SOURCE names the last
+        for node, position in zip(nodes, cell.tolist(), strict=True):
+            cells[position].add(node)
+        names = [*map(nodes.__getitem__, centers), "unreachable"]
+        return {name: members for name, members in zip(names, cells, strict=True) if members}
+
+
+def _vertices(G: Any, sources: Any) -> list[int]:
+    position = {node: number for number, node in enumerate(G)}
+    if not (sources := list(sources or ())):
+        raise ValueError("sources must not be empty")
+    for source in sources:
+        if source not in G:
+            raise nx.NodeNotFound(f"Node {source} not found in graph")
+    return [position[source] for source in sources]
 
 
 def _converted(G: Any, weight: Any) -> gdmpi.Graph:

@@ -17,6 +17,7 @@ _SHARED = {
     "threads": "How many searches one process runs at once. Default: one under a launcher, else all cores.",
     "comm": "The mpi4py communicator whose ranks share the work. Default: all ranks.",
     "largest_component": "Keep only the largest component.",
+    "within": "Stop at this distance. What lies farther counts as not reached.",
     "seed": "Seeds the random choices. The same seed gives the same result on any number of ranks.",
     "time_limit": "Stop with the bounds so far after this many seconds, counted from the call.",
     "checkpoint": "A file in which the search is saved as it goes, and from which it resumes.",

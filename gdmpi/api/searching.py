@@ -11,6 +11,7 @@ from gdmpi.api.parameters import documented
 from gdmpi.api.per_vertex import Origin, PerVertex
 from gdmpi.arrays import Array
 from gdmpi.io.saved import SavedSearch
+from gdmpi.options import checked_limit
 from gdmpi.wording import counted, number
 
 
@@ -19,7 +20,9 @@ class SearchResult(PerVertex):
 
     The source reaches `reached` vertices, itself included; `farthest` is at the distance `eccentricity`.
     `path` lists the vertices from the source to the target, and `distance` is its length; both are None
-    if there is no path. `labels` and `distances` (-1 for no path) hold this rank's vertices.
+    if there is no path. `within` is the limit, if any. If `reverse`, the distances and the path lead
+    to the source. `labels`, `is_reached` and `distances` hold this rank's vertices. `distances` is -1
+    where `is_reached` is false, so mask it before comparing or averaging.
     `to_pandas` gives the columns vertex and distance (NaN for no path).
     """
 
@@ -32,15 +35,23 @@ class SearchResult(PerVertex):
         self.farthest = nodes.node(_found.farthest)
         self.distance = _found.distance
         self.path = None if _found.path is None else [nodes.node(label) for label in _found.path]
+        asked = (
+            _found.contents.attributes
+            if isinstance(_found, SavedSearch) and _found.contents
+            else vars(_found)
+        )
+        self.within, self.reverse = asked.get("within"), bool(asked.get("reverse"))
         self.distances = self._spread(_found.distances)
+        self.is_reached = self._spread(_found.distances >= 0)
 
     def __repr__(self) -> str:
-        found = f"reaches {counted(self.reached, 'vertex', 'vertices')} within {number(self.eccentricity)}"
+        verb, way = ("is reached by", "from") if self.reverse else ("reaches", "to")
+        found = f"{verb} {counted(self.reached, 'vertex', 'vertices')} within {number(self.eccentricity)}"
         if self.target is not None:
             apart = (
                 "has no path" if self.distance is None else f"has a path of length {number(self.distance)}"
             )
-            found = f"{apart} to {self.target!r}"
+            found = f"{apart} {way} {self.target!r}"
         return f"<gdmpi.SearchResult: {self.source!r} {found}>"
 
     def _columns(self) -> dict[str, Array]:
@@ -62,27 +73,37 @@ def search(
     source: Any,
     target: Any = None,
     *,
+    within: float | None = None,
+    reverse: bool = False,
     weight: Weight = None,
     weighted: bool | None = None,
     directed: bool | None = None,
     threads: int | None = None,
     comm: Any = None,
     largest_component: bool = False,
+    seed: int = 0,
 ) -> SearchResult:
     """The distances from one vertex, and a shortest path to another.
 
     Args:
         source: The vertex to start from.
         target: The vertex to find a path to.
+        reverse: In a directed graph, measure the way to the source. The path then starts at the target.
+        seed: Changes nothing, since a search makes no random choice.
 
     >>> import gdmpi
     >>> result = gdmpi.search("cycle:6", 1, 5)
     >>> result.distance, result.path, result.farthest
     (2, [1, 0, 5], 4)
+    >>> near = gdmpi.search("cycle:6", 1, within=1)
+    >>> near.labels[near.is_reached].tolist()
+    [0, 1, 2]
     """
     graph = as_graph(graph, weight, weighted, directed, comm)
     with graph._blocks.comm.agreeing():
         start, end = graph._nodes.label(source), None if target is None else graph._nodes.label(target)
-    blocks = unwrap(graph, "search", largest_component, threads, start=start, target=end)
-    found = paths.search(blocks, start, end)
+        within, reverse = checked_limit(within), bool(reverse)
+    call = {"start": start, "target": end, "within": within, "reverse": reverse}
+    blocks = unwrap(graph, "search", largest_component, threads, **call)
+    found = paths.search(blocks, start, end, within, reverse)
     return SearchResult(Origin.computed(graph, blocks, found.save), found)

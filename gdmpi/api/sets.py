@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices
+from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices, no_such_vertex
 from gdmpi.api.arguments import require_same
 from gdmpi.api.nodes import Nodes
 from gdmpi.arrays import Array
@@ -15,7 +15,6 @@ from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.read.sets import between_commas, first_column, read_lines
 from gdmpi.parallel.comm import Comm
-from gdmpi.wording import counted
 
 SET_HELP = "a file with labels in its first column, or labels separated by commas"
 
@@ -92,14 +91,6 @@ def vertices_of(graph: BlockGraph, nodes: Nodes, name: str, given: Any) -> Array
         vertices.sort()
     require_same(comm, name, **{f"checksum of {name}": hashlib.sha256(vertices.tobytes()).hexdigest()[:8]})
     return vertices
-
-
-def no_such_vertex(graph: BlockGraph, label: object, others: int = 0) -> str:
-    """Collective."""
-    first, last = graph.labels_of([0, graph.vertices - 1]).tolist()
-    more = f", nor {counted(others, 'other')} in the set" if others else ""
-    name = graph.source or "the graph"
-    return f"{name} has no vertex {label!r}{more}; its labels run from {first!r} to {last!r}"
 
 
 def _listed(nodes: Nodes, given: Any) -> Array:

@@ -10,6 +10,7 @@ import gdmpi
 from gdmpi.algorithms.paths import search
 from gdmpi.engine.sweeper import sweeper
 from tests.digraphs import directed_sample
+from tests.engine.test_catchments import question
 from tests.graphs import WEIGHT_KINDS, Sample, sample
 from tests.support import data_folder, on_ranks
 
@@ -40,6 +41,36 @@ def check_paths(count):
 
 def test_paths_are_shortest():
     assert sum(len(path or ()) > 3 for path in check_paths(200)) > 30
+
+
+def check_limited_paths(count):
+    found_paths = []
+    for seed in range(count):
+        graph, sources, reverse, within, truth = question(seed)
+        source, target, blocks = int(sources[0]), int(sources[-1]), graph.build()
+        found, row = search(blocks, source, target, within, reverse), truth[source]
+        reached = np.isfinite(row)
+        assert blocks.comm.concatenate(found.distances).tolist() == np.where(reached, row, -1).tolist()
+        assert (found.reached, found.eccentricity) == (reached.sum(), row[reached].max())
+        assert (found.path is not None) == reached[target]
+        if found.path:
+            ends = (target, source) if reverse and blocks.directed else (source, target)
+            assert (found.path[0], found.path[-1]) == ends
+            assert sum(graph.adjacency[arc] for arc in itertools.pairwise(found.path)) == row[target]
+        found_paths.append(found.path)
+    return found_paths
+
+
+def test_searches_with_a_limit_or_in_reverse():
+    paths = check_limited_paths(150)
+    assert sum(len(path or ()) > 2 for path in paths) > 20 and None in paths
+    assert on_ranks(3, check_limited_paths, 30, env={"GDMPI_COPY_BYTES": 0}) == paths[:30]
+
+
+def test_a_limit_that_the_way_back_rounds_past():
+    graph = Sample(4, np.array([[0, 1], [1, 2], [2, 3]]), np.array([0.3, 0.2, 0.1])).build()
+    assert 0.3 + 0.2 + 0.1 == 0.6 < 0.1 + 0.2 + 0.3
+    assert search(graph, 0, 3, within=0.6).path == [0, 1, 2, 3]
 
 
 def test_weights_that_rounding_swallows_make_no_cycle():

@@ -79,6 +79,31 @@ def outcome(function, graph, **options):
         return repr(error)
 
 
+def compare_searches(graph, draw, weight):
+    sources = draw.sample(list(graph), min(len(graph), 3))
+    for given, cutoff in [
+        (sources, None),
+        (set(sources), draw.choice([0, 0.6, 2, 500])),
+        ([*sources, 99], 1),
+    ]:
+        options = {"sources": given, "cutoff": cutoff, "weight": weight}
+        found = outcome(nx.multi_source_dijkstra_path_length, graph, backend="gdmpi", **options)
+        assert found == outcome(nx.multi_source_dijkstra_path_length, graph, **options)
+        assert isinstance(found, str) or list(found.values()) == sorted(found.values())
+    expected = outcome(nx.voronoi_cells, graph, center_nodes=sources, weight=weight)
+    found = outcome(nx.voronoi_cells, graph, center_nodes=sources, weight=weight, backend="gdmpi")
+    if weight is None or not sources:
+        assert found == expected
+        return
+    # By weight NetworkX breaks ties as its heap happens to, so any nearest center will do.
+    assert (set(found), found.get("unreachable")) == (set(expected), expected.get("unreachable"))
+    assert sum(map(len, found.values())) == len(graph)
+    least = nx.multi_source_dijkstra_path_length(graph, sources, weight=weight)
+    for center in sources:
+        own = nx.single_source_dijkstra_path_length(graph, center, weight=weight)
+        assert center in found[center] and all(own[node] == least[node] for node in found[center])
+
+
 def compare_with_networkx():
     warnings.simplefilter("error", UserWarning)
     for seed in range(40 * SCALE):
@@ -95,6 +120,8 @@ def compare_with_networkx():
                 assert found == expected, (seed, name)
             else:
                 assert found == pytest.approx(expected, rel=1e-12), (seed, name)
+
+        compare_searches(graph, random.Random(seed), "km" if seed % 3 else None)
 
     graph = nx.path_graph(3)
     assert nx.diameter(graph, weight="km", backend="gdmpi") == 2
