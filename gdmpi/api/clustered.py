@@ -5,6 +5,7 @@ from typing import Any
 from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.api.per_vertex import Origin, PerVertex
 from gdmpi.arrays import Array
+from gdmpi.io.columns import Column, Labels
 from gdmpi.io.saved import SavedClusters
 
 
@@ -14,13 +15,16 @@ class Clustered(PerVertex):
         self._clusters = clusters
         first = 0 if isinstance(clusters, SavedClusters) else clusters.graph.blocks.first
         self.cluster, self.depth = self._spread(clusters.cluster), self._spread(clusters.depth)
-        self.centers = origin.nodes.array(
-            self._comm.concatenate(origin.place.labels[clusters.centres - first])
-        )
+        self._centre_labels = self._comm.concatenate(origin.place.labels[clusters.centres - first])
+        self.centers = origin.nodes.array(self._centre_labels)
         self.radius = self._comm.max(clusters.radii.max(initial=0))
 
-    def _columns(self) -> dict[str, Array]:
-        return {"center": self.centers[self.cluster], "depth": self.depth, "cluster": self.cluster}
+    def _columns(self) -> dict[str, Column]:
+        return {
+            "center": Labels(self._centre_labels, self.cluster),
+            "depth": self.depth,
+            "cluster": self.cluster,
+        }
 
     def _gathered(self, **common: Any) -> SavedClusters:
         found, gather, quotient = self._clusters, self._comm.gather, self._quotient_rows()

@@ -11,6 +11,7 @@ from gdmpi.api.vertex_array import VertexArray, by_vertex
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.listing import edge_rows
+from gdmpi.io.columns import Column, Labels
 from gdmpi.io.write.graphs import write_graph
 from gdmpi.io.write.output import check_output
 from gdmpi.options import require_number
@@ -90,7 +91,10 @@ class Graph:
         """A data frame of source, target and, if there is one, weight, whole on every rank."""
         graph = unwrap(self, "to_pandas")
         nodes, (pairs, weights) = self._nodes.array(graph.comm.concatenate(graph.labels)), edge_rows(graph)
-        columns = {"source": nodes[pairs[:, 0]], "target": nodes[pairs[:, 1]]}
+        columns: dict[str, Column] = {
+            "source": Labels(nodes, pairs[:, 0]),
+            "target": Labels(nodes, pairs[:, 1]),
+        }
         return vertex_frame(graph.comm, columns if weights is None else {**columns, "weight": weights})
 
     def save(self, path: Path) -> None:

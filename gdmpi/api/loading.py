@@ -7,17 +7,26 @@ from typing import Any
 
 import numpy as np
 
+import gdmpi
 from gdmpi.algorithms.eccentricity.solution import Summary, distribution_of
 from gdmpi.api.arguments import Path
 from gdmpi.api.centers import KCenterResult
 from gdmpi.api.decomposition import Decomposition
 from gdmpi.api.eccentricity import EccentricityResult
 from gdmpi.api.oracle import DistanceOracle
-from gdmpi.api.per_vertex import Origin
+from gdmpi.api.per_vertex import Origin, TableResult
 from gdmpi.api.searching import SearchResult
 from gdmpi.errors import InputError
 from gdmpi.io.hdf5 import open_hdf5
-from gdmpi.io.saved import SavedClusters, SavedEccentricities, SavedSearch, holds_hdf5, read_by_vertex
+from gdmpi.io.saved import (
+    SavedClusters,
+    SavedEccentricities,
+    SavedSearch,
+    SavedTable,
+    holds_hdf5,
+    read_by_vertex,
+)
+from gdmpi.io.vertex_table import VertexTable
 from gdmpi.options import require_path
 from gdmpi.parallel.comm import Comm
 
@@ -42,12 +51,28 @@ def load(path: Path) -> Any:
         raise InputError(f"{path}: this is no result of gdmpi; a graph opens with gdmpi.read")
     saved = read_by_vertex(path)
     assert saved.contents is not None
+    if isinstance(saved, SavedTable):
+        return _declared(path, saved)
     if isinstance(saved, SavedSearch):
         return SearchResult(Origin.loaded(saved), saved)
     if isinstance(saved, SavedEccentricities):
         return _eccentricities(path, saved, saved.contents.attributes)
     assert isinstance(saved, SavedClusters)
     return _clusters(saved, saved.contents.attributes)
+
+
+def _declared(path: str, saved: SavedTable) -> TableResult:
+    """The format gdmpi-nearest belongs to gdmpi.NearestResult, and so on."""
+    assert saved.contents is not None
+    file_format, _, figures = saved.contents
+    kind: Any = getattr(gdmpi, f"{file_format.removeprefix('gdmpi-').capitalize()}Result", object)
+    if not issubclass(kind, TableResult):
+        raise InputError(f"{path}: this gdmpi knows no {file_format!r} files, so upgrade gdmpi")
+    table = VertexTable(saved, file_format, saved.columns, figures, saved.lists, saved.picture)
+    try:
+        return kind(Origin.loaded(saved), table)
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: the result is damaged ({error!r}); save it again") from None
 
 
 def _eccentricities(path: str, saved: SavedEccentricities, attributes: dict[str, Any]) -> EccentricityResult:

@@ -2,7 +2,7 @@
 
 import pickle
 import unicodedata
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -41,6 +41,12 @@ class Nodes:
         if not self.has(node):
             raise InputError(f"the graph has no vertex {node!r}")
         return self._label_of[node]
+
+    def by_label(self, given: Any) -> Any:
+        """A dictionary by node as one by label. Anything else stays as it is."""
+        if self._label_of is None or not isinstance(given, Mapping):
+            return given
+        return {self._label_of[node]: value for node, value in given.items() if node in self._label_of}
 
     def has(self, node: Any) -> bool:
         """Whether this is a node of the table."""

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from gdmpi.algorithms.oracle.index import OracleIndex, load_index
-from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices
 from gdmpi.api.arguments import same_path
 from gdmpi.api.nodes import Nodes
 from gdmpi.api.parameters import documented
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError, OptionError
+from gdmpi.graph.finding import UNKNOWN, find_vertices
 from gdmpi.options import Clustering
 from gdmpi.results import DistanceBounds
 

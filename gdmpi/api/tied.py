@@ -39,7 +39,7 @@ class TiedGraph:
         bounds = SavedBounds(
             graph.source or "", graph.vertices, graph.edges, graph.weighted, history, result.sweeps
         )
-        return plotted(self._comm, bounds, path, None)
+        return plotted(self._comm, bounds, path)
 
     def plot_radius(self, result: RadiusResult, path: Path | None, coordinates: Any) -> Any:
         require_same(self._comm, "plot", path=path)
@@ -51,8 +51,8 @@ class TiedGraph:
         graph = self._blocks
         size = {"vertices": graph.vertices, "edges": graph.edges, "weighted": graph.weighted}
         report = checked_report({**asdict(result), "graph": size, "source": graph.source or ""})
-        return plotted(self._comm, report, path, None)
+        return plotted(self._comm, report, path)
 
     def _plot_search(self, ends: tuple[Label, ...], title: str, path: Path | None, coordinates: Any) -> Any:
         found = search(self._graph, *ends)
-        return plotted(self._comm, found._whole(), path, coordinates, title)
+        return plotted(self._comm, found._whole(coordinates), path, title)

@@ -22,17 +22,16 @@ def register(commands: flags.Commands) -> None:
         examples=["mesh:300 --clusters 500 -o clusters.h5"],
     )
     flags.add_graph(parser, directed=False)
-    flags.add_output(parser, "save as HDF5, or as rows of vertex,center,depth (.csv)")
+    flags.add_vertex_output(parser, "vertex,center,depth")
     flags.add_clustering(parser, DECOMPOSITION_METHODS)
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.decompose.methods import decompose
     from gdmpi.algorithms.decompose.saving import save_decomposition
-    from gdmpi.io.write.names import clusters_separator
 
     clustering = flags.clustering(arguments)
-    graph = job.read_graph(arguments.output, clusters_separator)
+    graph = job.read_graph(arguments.output)
     decomposition = decompose(graph, clustering)
     job.note(decomposition.notes)
     summary = decomposition.summary()

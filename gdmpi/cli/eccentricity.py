@@ -29,7 +29,7 @@ def register(commands: flags.Commands) -> None:
         examples=["roads.csv --weighted -o eccentricities.csv"],
     )
     flags.add_graph(parser)
-    flags.add_output(parser, "save as HDF5, or as rows of vertex,eccentricity,lower,upper (.csv)")
+    flags.add_vertex_output(parser, "vertex,eccentricity,lower,upper")
     parser.group(STOPPING).add_argument(
         "--sweeps", type=int, metavar="N", help="stop with the bounds after N searches"
     )
@@ -39,7 +39,6 @@ def register(commands: flags.Commands) -> None:
 
 def run(job: "Job", arguments: argparse.Namespace) -> int:
     from gdmpi.algorithms.eccentricity.solution import eccentricity
-    from gdmpi.io.write.names import clusters_separator
     from gdmpi.io.write.output import check_output
 
     effort = unlimited_effort(arguments.sweeps, arguments.checkpoint, arguments.seed)
@@ -48,7 +47,7 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
         if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.checkpoint):
             raise OptionError("the output would replace the checkpoint; give them different names")
         check_output(job.comm, arguments.checkpoint, [arguments.graph])
-    graph = job.read_graph(arguments.output, clusters_separator)
+    graph = job.read_graph(arguments.output)
     watch = SearchWatch(job, "diameter", arguments.time_limit)
     solution = eccentricity(graph, effort, arguments.seed, watch)
     summary = solution.summary

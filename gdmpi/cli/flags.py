@@ -43,6 +43,20 @@ def add_output(parser: Parser, text: str, metavar: str = "OUT", required: bool =
     parser.group(OUTPUT).add_argument("-o", "--output", metavar=metavar, required=required, help=text)
 
 
+def add_coordinates(parser: Parser) -> None:
+    parser.group(OUTPUT).add_argument(
+        "--coordinates",
+        metavar="FILE",
+        help="for a map: rows of label,x,y, a DIMACS .co, or a graph that has coordinates "
+        "(default: the graph's own)",
+    )
+
+
+def add_vertex_output(parser: Parser, columns: str) -> None:
+    add_output(parser, f"save {columns} as .csv, .tsv, .txt, .parquet or .geojson, or else all as HDF5")
+    add_coordinates(parser)
+
+
 def add_graph(parser: Parser, directed: bool = True) -> None:
     """A command with no `directed` form still parses the flag, so that it can explain why it refuses."""
     parser.set_defaults(takes_directed=directed)

@@ -21,7 +21,10 @@ from gdmpi.cli.signals import Signals
 from gdmpi.cli.terminal import Rows, printable, table
 from gdmpi.errors import OutputError
 from gdmpi.graph.csr import BlockGraph
+from gdmpi.io.coordinates import given_coordinates
 from gdmpi.io.read.sources import load_graph
+from gdmpi.io.write.geojson import geojson_notes
+from gdmpi.io.write.names import vertex_output_kind
 from gdmpi.io.write.output import check_output
 from gdmpi.options import require_number
 from gdmpi.parallel.comm import Comm, Traffic
@@ -58,15 +61,20 @@ class Job:
         self.display.show(step, self.clock.working, self.clock.elapsed)
 
     def read_graph(
-        self, output: str | None = None, check_name: Callable[[str], object] = lambda path: None
+        self, output: str | None = None, check_name: Callable[[str], object] = vertex_output_kind
     ) -> BlockGraph:
         """Check that the output can be written, read the graph, and begin the compute phase."""
         arguments, options = self.arguments, flags.read_options(self.arguments)
         require_number("threads", arguments.threads, 1, whole=True)
         self.comm.wanted_threads = arguments.threads
+        kind, coordinates = None, getattr(arguments, "coordinates", None)
         if output is not None:
-            check_name(output)
-            check_output(self.comm, output, [arguments.graph])
+            with self.comm.agreeing():
+                kind = check_name(output)
+            check_output(self.comm, output, [arguments.graph, *([coordinates] if coordinates else [])])
+        if coordinates is not None and (output is None or kind in ("text", "parquet")):
+            self.note(["the coordinates were not used; they go into an output that is .geojson or HDF5"])
+            coordinates = None
         jit.expect(flags.chosen(arguments), self.comm.size, jit.file_size(arguments.graph))
         reuse_freed_memory()
         gc.freeze()
@@ -74,12 +82,16 @@ class Job:
         self._enter("read")
         with activity.listening(lambda text, share: self.progress(Step(text, text, share))):
             graph = load_graph(self.comm, arguments.graph, options)
+        if coordinates is not None:
+            graph.coordinates = given_coordinates(self.comm, graph.labels, coordinates)
         reuse_freed_memory(graph.neighbors.nbytes)
         jit.preload()
         self._enter("compute")
         self.comm.traffic = Traffic()
         self._graph = largest_component(graph) if arguments.largest_component else graph
         self.note(self._graph.notes)
+        if output is not None and kind == "geojson":
+            self.note(geojson_notes(self.comm, output, self._graph.coordinates))
         self.progress(
             f"read {counted(graph.vertices, 'vertex', 'vertices')} and {counted(graph.edges, 'edge')}"
         )

@@ -24,16 +24,15 @@ def register(commands: flags.Commands) -> None:
     )
     flags.add_graph(parser, directed=False)
     parser.add_argument("-k", type=int, required=True, metavar="K", help="the number of centers")
-    flags.add_output(parser, "save as HDF5, or as rows of vertex,center,depth (.csv)")
+    flags.add_vertex_output(parser, "vertex,center,depth")
     parser.add_argument("--method", choices=KCENTER_METHODS, default="refined", help="default: refined")
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.kcenter.methods import kcenter
-    from gdmpi.io.write.names import clusters_separator
 
     options = Placement(arguments.k, arguments.method, arguments.seed)
-    graph = job.read_graph(arguments.output, clusters_separator)
+    graph = job.read_graph(arguments.output)
     placed = kcenter(graph, options)
     job.note(placed.notes)
     centers, radius = placed.centre_labels().tolist(), placed.cells.radius

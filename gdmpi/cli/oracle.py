@@ -70,16 +70,17 @@ def query(job: "Job", arguments: argparse.Namespace) -> None:
     import numpy as np
 
     from gdmpi.algorithms.oracle.index import load_index
-    from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices
     from gdmpi.cli.pairs import is_header, read_pairs
-    from gdmpi.io.write.graphs import write_table
-    from gdmpi.io.write.names import table_separator
+    from gdmpi.graph.finding import UNKNOWN, find_vertices
+    from gdmpi.io.columns import Labels
+    from gdmpi.io.write.names import table_kind
     from gdmpi.io.write.output import check_output
+    from gdmpi.io.write.tables import write_table
 
     if (arguments.v is None) if arguments.pairs is None else (arguments.u is not None):
         raise OptionError("give either two labels, U and V, or --pairs FILE")
     if (output := arguments.output) is not None:
-        table_separator(output)
+        table_kind(output)
         check_output(job.comm, output, [path for path in (arguments.oracle, arguments.pairs) if path])
     index = load_index(arguments.oracle)
     pairs, lines = (
@@ -96,9 +97,10 @@ def query(job: "Job", arguments: argparse.Namespace) -> None:
     bounds = (np.where(connected, bound.astype(object), np.array(None)) for bound in (lower, upper))
     rows = list(zip(*(column.tolist() for column in (labels[one], labels[other], *bounds)), strict=True))
     if output is not None:
-        columns = [labels[one], labels[other], *(_cells(bound, connected) for bound in (lower, upper))]
+        columns: dict[str, Any] = {"u": Labels(labels, one), "v": Labels(labels, other)}
+        columns |= {"lower": _cells(lower, connected, output), "upper": _cells(upper, connected, output)}
         job.signals.writing = True
-        write_table(job.comm, output, ("u", "v", "lower", "upper"), columns, table_separator(output))
+        write_table(job.comm, output, columns)
     if arguments.json:
         answers = [{"u": u, "v": v, "lower": low, "upper": high} for u, v, low, high in rows]
         job.show({"pairs": answers, "weighted": index.weighted}, "")
@@ -108,11 +110,17 @@ def query(job: "Job", arguments: argparse.Namespace) -> None:
         job.show({}, "".join(_line(index.weighted, *row) for row in rows))
 
 
-def _cells(bounds: Any, connected: Any) -> Any:
+def _cells(bounds: Any, connected: Any, output: str) -> Any:
     """With every digit, and "inf" where there is no path, which readers of tables take for a number."""
     import numpy as np
 
-    return bounds if connected.all() else np.where(connected, bounds.astype(str), "inf").astype(object)
+    from gdmpi.io.write.names import table_kind
+
+    if connected.all():
+        return bounds
+    if table_kind(output) == "parquet":
+        return np.where(connected, bounds, np.inf)
+    return np.where(connected, bounds.astype(str), "inf").astype(object)
 
 
 def _line(weighted: bool, u: Any, v: Any, lower: Any, upper: Any) -> str:

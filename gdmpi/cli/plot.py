@@ -22,11 +22,11 @@ def register(commands: flags.Commands) -> None:
     parser.add_argument(
         "result",
         metavar="RESULT",
-        help="the HDF5 file of eccentricity, search, decompose or kcenter, or the --json output of "
+        help="the HDF5 file of a result with a value for each vertex, or the --json output of "
         "diameter or distances (- for standard input)",
     )
     flags.add_output(parser, "a .png, .svg or .pdf file", "PICTURE", required=True)
-    parser.add_argument("--coordinates", metavar="FILE", help="for a map: rows of label x y, or a DIMACS .co")
+    flags.add_coordinates(parser)
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:

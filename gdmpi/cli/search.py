@@ -22,14 +22,13 @@ def register(commands: flags.Commands) -> None:
     flags.add_graph(parser)
     parser.add_argument("start", metavar="SOURCE", help="the label of the vertex to start from")
     parser.add_argument("target", nargs="?", metavar="TARGET", help="the label of a vertex to find a path to")
-    flags.add_output(parser, "save as HDF5, or as rows of vertex,distance (.csv)")
+    flags.add_vertex_output(parser, "vertex,distance")
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.paths import search
-    from gdmpi.io.write.names import clusters_separator
 
-    graph = job.read_graph(arguments.output, clusters_separator)
+    graph = job.read_graph(arguments.output)
     found = search(graph, arguments.start, arguments.target)
     keys: dict[str, Any] = {name: getattr(found, name) for name in ("eccentricity", "farthest", "reached")}
     rows = [

@@ -8,6 +8,7 @@ import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.coordinates import Coordinates
 from gdmpi.graph.halo import Halo
 from gdmpi.jit import kernel
 from gdmpi.parallel.comm import Comm
@@ -49,6 +50,8 @@ class BlockGraph:
     notes: list[str] = field(default_factory=list)  # what was dropped or assumed, for the user
     reading: Reading = field(default_factory=Reading)  # how the input was understood
     incoming: Rows | None = None  # the arcs that enter each owned vertex; None if undirected
+    coordinates: Coordinates | None = None
+    label_type: str | None = None  # the type that the labels came in, if it is one of LABEL_TYPES
     _reverse: "BlockGraph | weakref.ref[BlockGraph] | None" = field(default=None, init=False)
 
     @property

@@ -20,6 +20,8 @@ from gdmpi.parallel.routing import Route
 _BITS_PER_LABEL = 8
 _SMALL_RANGE = 1 << 16
 _SAMPLES_PER_RANK = 64
+# Labels are held as int64, or as text. These other types are remembered, and given back in Parquet.
+LABEL_TYPES = ("int8", "int16", "int32", "uint8", "uint16", "uint32", "uint64")
 
 
 class Numbering(NamedTuple):

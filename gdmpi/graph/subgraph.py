@@ -41,7 +41,10 @@ def whole_components(graph: BlockGraph, members: Array) -> BlockGraph:
     weight_type = None if graph.weights is None else graph.weights.dtype.type
     name, labels = graph.source or "graph", graph.labels[members]
     part = build_graph(graph.comm, name, vertices, pieces, labels, weight_type, graph.directed)
-    part.source, part.reading = graph.source, graph.reading
+    part.source, part.reading, part.label_type = graph.source, graph.reading, graph.label_type
+    if graph.coordinates is not None:
+        coordinates = graph.coordinates.moved(members, part.blocks)
+        part.coordinates = coordinates if graph.comm.any(coordinates.known.any()) else None
     return part
 
 

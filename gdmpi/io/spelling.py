@@ -49,6 +49,14 @@ def list_field(text: str) -> str:
     return _quoted(text) if _AWKWARD_IN_LIST.search(text) else text
 
 
+def spelled(column: Array, separator: str) -> Array:
+    """Text as fields between such separators. Numbers stay as they are."""
+    if column.dtype.kind not in "OU":
+        return column
+    fields = map(list_field, map(str, column)) if separator == " " else map(csv_field, column)
+    return np.fromiter(fields, object, len(column))
+
+
 def format_rows(columns: Sequence[Array], separator: str) -> Array:
     """The rows as UTF-8 lines. Text is written as it is, and floats so that they read back exactly."""
     if all(column.dtype.kind != "b" and np.can_cast(column.dtype, np.int64) for column in columns):

@@ -10,7 +10,9 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from gdmpi.arrays import Array
-from gdmpi.io.saved import SavedEccentricities, SavedSearch, SavedVertices
+from gdmpi.errors import InputError
+from gdmpi.io.columns import cells
+from gdmpi.io.saved import SavedEccentricities, SavedSearch, SavedTable, SavedVertices
 from gdmpi.plots.canvas import NOWHERE, Canvas
 from gdmpi.plots.coordinates import Places
 from gdmpi.plots.style import (
@@ -26,7 +28,7 @@ from gdmpi.plots.style import (
     titled_figure,
     unit,
 )
-from gdmpi.wording import about
+from gdmpi.wording import about, printable
 
 _COLOURS = colormaps["viridis"].with_extremes(bad="#d1d5db", under="#9ca3af")
 _RED = "#d62839"
@@ -41,6 +43,7 @@ class _Subject:
     whole: bool
     marks: list[tuple[str, Array]]  # the first kind gets stars, and the second diamonds
     least: float = 0  # where the colors start
+    axis: str | None = None  # the name of the values, unless they are distances
     upper: Array | None = None  # if the values are only lower bounds
     path: Array = field(default_factory=lambda: np.empty(0, np.int64))
 
@@ -50,7 +53,9 @@ def eccentricities_figure(saved: SavedEccentricities, places: Places | None) -> 
     settled = np.count_nonzero(saved.lower == saved.upper)
     if settled < len(values):
         title = f"Bounds on eccentricities: {settled:,} of {len(values):,} are exact"
-        subject = _Subject(title, "eccentricity, at least", values, whole, [], values.min(), saved.upper)
+        subject = _Subject(
+            title, "eccentricity, at least", values, whole, [], values.min(), upper=saved.upper
+        )
     else:
         # Small components would otherwise take up most of the colors.
         least = values[saved.center].min() if len(saved.center) else values.min()
@@ -76,6 +81,20 @@ def search_figure(saved: SavedSearch, places: Places | None, title: str | None =
     return _figure(saved, subject, places)
 
 
+def table_figure(saved: SavedTable, places: Places | None) -> Figure:
+    title, name, marked, marked_as = saved.picture
+    numbers, empty = cells(saved.columns[name])
+    values = np.where(empty | np.isinf(numbers), np.nan, numbers)
+    if np.isnan(values).all():
+        raise InputError(f"there is nothing to draw: no vertex has a {short(name)}")
+    marks = [] if marked is None else [(short(marked_as), np.unique(np.searchsorted(saved.labels, marked)))]
+    axis = None if name == "distance" else short(name)
+    subject = _Subject(
+        printable(title), short(name), values, numbers.dtype.kind != "f", marks, np.nanmin(values), axis
+    )
+    return _figure(saved, subject, places)
+
+
 def _figure(saved: SavedVertices, subject: _Subject, places: Places | None) -> Figure:
     subtitle = f"{short(saved.source or 'graph')}: {amount(len(saved.labels), 'vertex', 'vertices')}"
     greatest = np.nanmax(subject.values)
@@ -88,7 +107,7 @@ def _figure(saved: SavedVertices, subject: _Subject, places: Places | None) -> F
         chart, counts = figure.subplots(1, 2, width_ratios=[1.9, 1])
         _draw_map(bare(chart), saved, subject, Canvas(places), scale)
     _draw_distribution(counts, subject, scale)
-    counts.set(xlabel=unit(saved.weighted), ylabel="vertices")
+    counts.set(xlabel=subject.axis or unit(saved.weighted), ylabel="vertices")
     return figure
 
 

@@ -15,8 +15,9 @@ from gdmpi.errors import OutputError
 from gdmpi.io.hdf5 import open_hdf5, relay, slices, write_hdf5, writer
 from gdmpi.io.read.in_memory import graph_from_edges
 from gdmpi.io.write import output
-from gdmpi.io.write.graphs import write_graph, write_table
+from gdmpi.io.write.graphs import write_graph
 from gdmpi.io.write.output import check_output
+from gdmpi.io.write.tables import write_table
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from tests.faults import faulty, struck
@@ -73,7 +74,7 @@ def write_blocks(folder):
         assert "absent" not in file and "no array" in refusal(comm, partial(file.read, "absent"))
 
     labels = np.array(["=1+1", "@a", "-b", "+1", "-5", 'c,"d"\n', "\tx"], object)
-    write_table(comm, f"{folder}/out.csv", ["vertex", "depth"], [labels, np.full(7, comm.rank + 0.1)])
+    write_table(comm, f"{folder}/out.csv", {"vertex": labels, "depth": np.full(7, comm.rank + 0.1)})
     guarded = ["'=1+1", "'@a", "'-b", "'+1", "-5", 'c,"d"\n', "'\tx"]
     with open(f"{folder}/out.csv", newline="") as file:
         rows = [[label, str(rank + 0.1)] for rank in range(comm.size) for label in guarded]
@@ -88,9 +89,10 @@ def write_to_a_full_disk(folder):
     writers = {
         "numbers.h5": lambda path: write_hdf5(comm, path, "gdmpi-graph", {"labels": numbers}, {}),
         "texts.h5": lambda path: write_hdf5(comm, path, "gdmpi-graph", {"labels": texts}, {}),
-        "plain.csv": lambda path: write_table(comm, path, ["a"], [numbers]),
-        "packed.csv.gz": lambda path: write_table(comm, path, ["a"], [texts]),
-        "packed.csv.zst": lambda path: write_table(comm, path, ["a"], [texts]),
+        "plain.csv": lambda path: write_table(comm, path, {"a": numbers}),
+        "table.parquet": lambda path: write_table(comm, path, {"a": numbers}),
+        "packed.csv.gz": lambda path: write_table(comm, path, {"a": texts}),
+        "packed.csv.zst": lambda path: write_table(comm, path, {"a": texts}),
     }
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)

@@ -11,9 +11,11 @@ from scipy.spatial.distance import pdist
 
 import gdmpi
 from gdmpi.errors import InputError, OptionError, OutputError
+from gdmpi.io.coordinates import given_coordinates
 from gdmpi.io.saved import read_by_vertex, read_report
+from gdmpi.parallel.comm import Comm
 from gdmpi.plots.cluster_map import ClusterMap
-from gdmpi.plots.coordinates import Places, grid_places, read_places
+from gdmpi.plots.coordinates import Places, grid_places, projected
 from gdmpi.plots.curves import bounds_figure, distances_figure
 from gdmpi.plots.picture import draw
 from gdmpi.plots.quotient import layout
@@ -110,6 +112,10 @@ def test_the_layout_follows_the_largest_components_distances():
     assert np.corrcoef(pdist(points[:20]), pdist(np.arange(20)[:, None]))[0, 1] > 0.99
 
 
+def read_places(path, labels):
+    return given_coordinates(Comm(), labels, path)
+
+
 @pytest.mark.parametrize(
     ("text", "labels"),
     [
@@ -118,7 +124,10 @@ def test_the_layout_follows_the_largest_components_distances():
         ('"a, #b",3,4\nc d,5,6\n', ["a, #b", "c d", "e"]),
         ("a b\t3\t4\nc\t5\t6\n", ["a b", "c", "e"]),
         ("c 3 4\np 5 6\n", ["c", "p", "v"]),
-        ("c a map, of three, places\np aux sp co 3\nc\nv 1 3 4\nv 2 5 6\n", [1, 2, 3]),
+        (
+            "c a map, of three, places\np aux sp co 3\nc\nv 1 3000000 4000000\nv 2 5000000 6000000\n",
+            [1, 2, 3],
+        ),
         ("sep=;\nTowns;;\nY (m);X (m);id\n4,0;3;1.0\n;;\n6;5,00;2\n;;3\n", [1, 2, 3]),
         (",town,kind,x,y\r0,Zoë,a,3,4\r1,a,b,5,6\r2,b,c,NA,NA\r", ["Zoë", "a", "b"]),
         ("node east north\n1 3 4\n2 .5e1 6\n", [1, 2, 3]),
@@ -132,8 +141,8 @@ def test_coordinates_in_each_form(text, labels):
 
 
 def test_longitudes_shrink_away_from_the_equator():
-    Path("places").write_text("name,lat,lon\n1,60,10\n2,nan,nan\n3,900,900\n")
-    np.testing.assert_allclose(read_places("places", np.array([1])).points, [[5, 60]])
+    Path("places").write_text("name,lat,lon\n1,60,10\n2,nan,nan\n")
+    np.testing.assert_allclose(projected(read_places("places", np.array([1]))).points, [[5, 60]])
 
 
 @pytest.mark.parametrize(

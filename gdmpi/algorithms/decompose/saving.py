@@ -1,15 +1,14 @@
-"""Saving clusters as HDF5, or as a table of text."""
+"""Saving clusters."""
 
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.arrays import Array
-from gdmpi.io.hdf5 import provenance, write_hdf5
-from gdmpi.io.saved.by_vertex import map_datasets
-from gdmpi.io.write.graphs import write_table
-from gdmpi.io.write.names import clusters_separator
-from gdmpi.io.write.output import check_output
+from gdmpi.io.columns import Labels
+from gdmpi.io.write.by_vertex import save_by_suffix, write_result_file
 from gdmpi.options import Clustering
 
 
@@ -34,18 +33,16 @@ def save_clusters(
 ) -> None:
     """Write each vertex's cluster and depth. `options` includes the seed. Collective."""
     graph = decomposition.graph
-    check_output(graph.comm, path, [graph.source] if graph.source else [])
-    if (separator := clusters_separator(path)) is not None:
-        centre_labels = decomposition.by_vertex(graph.labels[decomposition.centres - graph.blocks.first])
-        columns = (graph.labels, centre_labels, decomposition.depth)
-        write_table(graph.comm, path, ("vertex", "center", "depth"), columns, separator)
-        return
-    datasets = {
-        "labels": graph.labels,
-        "cluster": decomposition.cluster,
-        "depth": decomposition.depth,
-        "centers": decomposition.centres,
-        **map_datasets(graph),
-    }
-    attributes = {**provenance(graph, options["seed"], options), "source": graph.source or ""}
-    write_hdf5(graph.comm, path, file_format, {**datasets, **more_datasets}, attributes | figures)
+    centres = decomposition.by_vertex(graph.labels[decomposition.centres - graph.blocks.first])
+    # A vertex with no center in reach has the depth -1.
+    centre = Labels(centres, np.where(decomposition.depth < 0, -1, np.arange(graph.owned, dtype=np.int32)))
+
+    def as_hdf5() -> None:
+        own = {
+            "cluster": decomposition.cluster,
+            "depth": decomposition.depth,
+            "centers": decomposition.centres,
+        }
+        write_result_file(graph, path, file_format, own | more_datasets, figures, options["seed"], options)
+
+    save_by_suffix(graph, path, {"center": centre, "depth": decomposition.depth}, as_hdf5)

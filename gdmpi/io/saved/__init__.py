@@ -8,10 +8,11 @@ from gdmpi.io.saved.by_vertex import (
     SavedClusters,
     SavedEccentricities,
     SavedSearch,
-    SavedVertices,
     read_by_vertex,
 )
+from gdmpi.io.saved.declared import SavedTable
 from gdmpi.io.saved.reports import SavedBounds, SavedDistances, SavedReport, read_report
+from gdmpi.io.saved.vertices import SavedVertices
 
 __all__ = [
     "Saved",
@@ -21,6 +22,7 @@ __all__ = [
     "SavedEccentricities",
     "SavedReport",
     "SavedSearch",
+    "SavedTable",
     "SavedVertices",
     "holds_hdf5",
     "read_by_vertex",

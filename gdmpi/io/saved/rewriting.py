@@ -1,25 +1,18 @@
 """Saving a loaded result again."""
 
+from functools import partial
+
 from gdmpi.io.hdf5 import write_hdf5
-from gdmpi.io.saved.by_vertex import SavedClusters, SavedSearch, SavedVertices
-from gdmpi.io.write.by_vertex import write_vertex_rows
-from gdmpi.io.write.graphs import write_table
-from gdmpi.io.write.names import clusters_separator
-from gdmpi.io.write.output import check_output
-from gdmpi.parallel.comm import Comm
+from gdmpi.io.saved.by_vertex import SavedSearch
+from gdmpi.io.saved.vertices import SavedVertices, coordinate_datasets, vertex_attributes
+from gdmpi.io.write.by_vertex import save_by_suffix
+from gdmpi.io.write.geojson import Line
 
 
 def save_again(saved: SavedVertices, path: str) -> None:
-    comm, contents = Comm(), saved.contents
-    assert contents is not None
-    check_output(comm, path, [saved.source] if saved.source else [])
-    if (separator := clusters_separator(path)) is None:
-        write_hdf5(comm, path, *contents)
-    elif isinstance(saved, SavedClusters):
-        columns = (saved.labels, saved.labels[saved.centres][saved.cluster], saved.depth)
-        write_table(comm, path, ("vertex", "center", "depth"), columns, separator)
-    else:
-        names = ["distance"] if isinstance(saved, SavedSearch) else ["eccentricity", "lower", "upper"]
-        write_vertex_rows(
-            comm, path, saved.labels, {name: contents.datasets[name] for name in names}, separator
-        )
+    assert saved.contents is not None
+    file_format, datasets, attributes = saved.contents
+    datasets, attributes = datasets | coordinate_datasets(saved), attributes | vertex_attributes(saved)
+    as_hdf5 = partial(write_hdf5, saved.comm, path, file_format, datasets, attributes)
+    line = Line(saved.path, saved.distance) if isinstance(saved, SavedSearch) and saved.path else None
+    save_by_suffix(saved, path, saved.table_columns(), as_hdf5, line)

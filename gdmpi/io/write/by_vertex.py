@@ -1,30 +1,54 @@
-"""Saving a result that has a few numbers for each vertex, as a table or as HDF5."""
+"""Saving a result that has columns for each vertex, in the kind of file that the name asks for."""
 
+from collections.abc import Callable
 from typing import Any
-
-import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
+from gdmpi.io.columns import Column, Labels
 from gdmpi.io.hdf5 import provenance, write_hdf5
-from gdmpi.io.saved.by_vertex import map_datasets
-from gdmpi.io.write.graphs import write_table
-from gdmpi.io.write.names import clusters_separator
+from gdmpi.io.saved.vertices import SavedVertices, map_datasets, vertex_attributes
+from gdmpi.io.write.geojson import Line, require_coordinates, write_geojson
+from gdmpi.io.write.names import vertex_output_kind
 from gdmpi.io.write.output import check_output
-from gdmpi.parallel.comm import Comm
+from gdmpi.io.write.tables import write_table
 
 
-class _WithGaps:
-    """A column whose negative entries are left out. Its text is made a slice at a time."""
+def save_by_suffix(
+    vertices: BlockGraph | SavedVertices,
+    path: str,
+    columns: dict[str, Column],
+    as_hdf5: Callable[[], None],
+    line: Line | None = None,
+) -> None:
+    """`columns` follow `vertex` in a table or a map, and only a map shows the `line`. Collective."""
+    comm = vertices.comm
+    with comm.agreeing():
+        kind = vertex_output_kind(path)
+    check_output(comm, path, [vertices.source] if vertices.source else [])
+    columns = {"vertex": Labels(vertices.labels), **columns}
+    if kind == "hdf5":
+        as_hdf5()
+    elif kind == "geojson":
+        points = require_coordinates(path, vertices.coordinates).points
+        write_geojson(comm, path, vertices.labels, points, columns, line)
+    else:
+        write_table(comm, path, columns, vertices.label_type)
 
-    def __init__(self, values: Array, gap: str) -> None:
-        self._values, self._gap = values, gap
 
-    def __getitem__(self, rows: slice) -> Array:
-        values = self._values[rows]
-        if (values >= 0).all():
-            return values
-        return np.array([self._gap if value < 0 else str(value) for value in values.tolist()], object)
+def write_result_file(
+    graph: BlockGraph,
+    path: str,
+    file_format: str,
+    datasets: dict[str, Array],
+    attributes: dict[str, Any],
+    seed: int = 0,
+    options: dict[str, Any] | None = None,
+) -> None:
+    """HDF5, with the labels, what a map needs, and where the result came from. Collective."""
+    origin = {**provenance(graph, seed, options or {}), "source": graph.source or ""}
+    datasets = {"labels": graph.labels, **datasets, **map_datasets(graph)}
+    write_hdf5(graph.comm, path, file_format, datasets, origin | vertex_attributes(graph) | attributes)
 
 
 def write_by_vertex(
@@ -35,25 +59,11 @@ def write_by_vertex(
     attributes: dict[str, Any],
     more_datasets: dict[str, Array] | None = None,
     seed: int = 0,
+    line: Line | None = None,
 ) -> None:
-    """The columns hold distances by owned vertex, or -1 where there is none. Collective.
+    """For a result whose columns are numbers, and are also its datasets in HDF5. Collective."""
 
-    Only HDF5 takes the other arguments.
-    """
-    check_output(graph.comm, path, [graph.source] if graph.source else [])
-    separator = clusters_separator(path)
-    if separator is None:
-        attributes = {**provenance(graph, seed, {}), "source": graph.source or "", **attributes}
-        datasets = {"labels": graph.labels, **columns, **(more_datasets or {}), **map_datasets(graph)}
-        write_hdf5(graph.comm, path, file_format, datasets, attributes)
-    else:
-        write_vertex_rows(graph.comm, path, graph.labels, columns, separator)
+    def as_hdf5() -> None:
+        write_result_file(graph, path, file_format, {**columns, **(more_datasets or {})}, attributes, seed)
 
-
-def write_vertex_rows(
-    comm: Comm, path: str, labels: Array, columns: dict[str, Array], separator: str
-) -> None:
-    # Between spaces, an empty field would shift the later ones.
-    gap = "NA" if separator == " " else ""
-    written: list[Any] = [labels, *(_WithGaps(values, gap) for values in columns.values())]
-    write_table(comm, path, ["vertex", *columns], written, separator)
+    save_by_suffix(graph, path, dict(columns), as_hdf5, line)

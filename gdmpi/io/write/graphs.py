@@ -1,18 +1,14 @@
-"""Writing graphs and tables."""
+"""Writing graphs."""
 
-import contextlib
 import os
 import re
-from collections.abc import Iterator, Sequence
-from itertools import chain, filterfalse, islice
-from pathlib import Path
-from typing import IO
+from collections.abc import Iterator
+from itertools import filterfalse, islice
 
 import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.io.compression import compressing, split_suffix
 from gdmpi.io.hdf5 import provenance, write_hdf5
 from gdmpi.io.spelling import (
     BANNER,
@@ -20,15 +16,12 @@ from gdmpi.io.spelling import (
     ODD_SPACE,
     STRAY_WORDS,
     TEXT_LABELS,
-    csv_field,
     format_rows,
-    list_field,
+    spelled,
 )
 from gdmpi.io.write.names import graph_separator
-from gdmpi.io.write.output import funnel, written_by_root
-from gdmpi.parallel.comm import Comm
+from gdmpi.io.write.output import PIECE_ROWS, text_writer
 
-_PIECE_ROWS = 1 << 17
 _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?(\s+#.*)?", re.DOTALL)
 
 
@@ -39,18 +32,6 @@ def write_graph(graph: BlockGraph, path: str | os.PathLike[str]) -> None:
         _write_graph_file(graph, path)
     else:
         _write_edge_list(graph, path, separator)
-
-
-def write_table(
-    comm: Comm, path: str, header: Sequence[str], columns: Sequence[Array], separator: str = ","
-) -> None:
-    """Write every rank's block of rows, in rank order, compressed by the extension. Collective."""
-
-    def pieces() -> Iterator[list[Array]]:
-        for start in range(0, len(columns[0]), _PIECE_ROWS):
-            yield [_spelled(column[start : start + _PIECE_ROWS], separator) for column in columns]
-
-    _write_text(comm, path, separator.join(header), pieces(), separator)
 
 
 class _GlobalNeighbors:
@@ -90,8 +71,9 @@ def _write_edge_list(graph: BlockGraph, path: str, separator: str) -> None:
         heading = separator.join(["source", "target", "weight"] if graph.weighted else ["source", "target"])
         if text and (_passes_for_numbers(graph) or comm.any(any(map(ODD_SPACE.search, graph.labels)))):
             heading = f"{BANNER}: {TEXT_LABELS}\n{heading}"
-    labels = graph.halo.extend(_spelled(graph.labels, separator))
-    _write_text(comm, path, heading, _edge_columns(graph, labels), separator)
+    labels = graph.halo.extend(spelled(graph.labels, separator))
+    with text_writer(comm, path, f"{heading}\n") as write:
+        write(format_rows(columns, separator) for columns in _edge_columns(graph, labels) if len(columns[0]))
 
 
 def _passes_for_numbers(graph: BlockGraph) -> bool:
@@ -109,8 +91,8 @@ def _edge_columns(graph: BlockGraph, labels: Array) -> Iterator[list[Array]]:
     vertices, arriving = graph.slot_vertices(), graph.facing(backward=True).offsets
     # Rows and entries both count towards a piece, so that neither hubs nor isolated vertices swell it.
     places = graph.offsets + np.arange(graph.owned + 1)
-    for start in range(0, places[-1], _PIECE_ROWS):
-        place = np.arange(start, min(start + _PIECE_ROWS, places[-1]))
+    for start in range(0, places[-1], PIECE_ROWS):
+        place = np.arange(start, min(start + PIECE_ROWS, places[-1]))
         rows = np.searchsorted(places, place, side="right") - 1
         entries = place - rows
         is_entry = entries < graph.offsets[rows + 1]
@@ -123,23 +105,3 @@ def _edge_columns(graph: BlockGraph, labels: Array) -> Iterator[list[Array]]:
             weights[is_entry] = graph.weights[entries[is_entry]]
             columns.append(weights[kept])
         yield columns
-
-
-def _spelled(column: Array, separator: str) -> Array:
-    if column.dtype.kind not in "OU":
-        return column
-    return np.fromiter(map(list_field if separator == " " else csv_field, column), object, len(column))
-
-
-def _write_text(comm: Comm, path: str, heading: str, pieces: Iterator[list[Array]], separator: str) -> None:
-    @contextlib.contextmanager
-    def open_draft(draft: Path) -> Iterator[IO[bytes]]:
-        with open(draft, "wb") as file:
-            compression = split_suffix(path)[1]
-            with compressing(file, compression) if compression else contextlib.nullcontext(file) as stream:
-                yield stream
-
-    top = [np.frombuffer(f"{heading}\n".encode(), np.uint8)] if comm.rank == 0 else []
-    lines = chain(top, (format_rows(columns, separator) for columns in pieces if len(columns[0])))
-    with written_by_root(comm, path, open_draft) as stream:
-        funnel(comm, path, lines, lambda piece: stream.write(piece.data))

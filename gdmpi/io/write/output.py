@@ -6,17 +6,19 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.errors import OutputError
 from gdmpi.io.companions import vertex_files
+from gdmpi.io.compression import compressing, split_suffix
 from gdmpi.parallel.comm import Comm
 
 T = TypeVar("T")
 
+PIECE_ROWS = 1 << 17
 _BATCH_BYTES = 1 << 23
 
 
@@ -64,6 +66,22 @@ def written_by_root(
         yield opened
         with comm.agreeing():
             stack.close()
+
+
+@contextlib.contextmanager
+def text_writer(comm: Comm, path: str, heading: str) -> Iterator[Callable[[Iterator[Array]], None]]:
+    """Gives a function that appends every rank's pieces of bytes, compressed by the suffix. Collective."""
+
+    @contextlib.contextmanager
+    def open_draft(draft: Path) -> Iterator[IO[bytes]]:
+        with open(draft, "wb") as file:
+            compression = split_suffix(path)[1]
+            with compressing(file, compression) if compression else contextlib.nullcontext(file) as stream:
+                stream.write(heading.encode())
+                yield stream
+
+    with written_by_root(comm, path, open_draft) as stream:
+        yield lambda pieces: funnel(comm, path, pieces, lambda piece: stream.write(piece.data))
 
 
 def funnel(comm: Comm, path: str, pieces: Iterator[Array], write: Callable[[Array], object]) -> None:
