@@ -9,14 +9,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices, no_such_vertex
 from gdmpi.algorithms.rounding import rounded_up
 from gdmpi.arrays import Array, Distance, Scalar, signed, with_gaps
 from gdmpi.engine.sweeper import Sweep, sweeper
 from gdmpi.errors import InputError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import BlockGraph, Rows
+from gdmpi.graph.finding import UNKNOWN, find_vertices, no_such_vertex
 from gdmpi.io.write.by_vertex import write_by_vertex
+from gdmpi.io.write.geojson import Line
 from gdmpi.jit import kernel
 from gdmpi.parallel.routing import Route
 from gdmpi.results import Label
@@ -49,7 +50,9 @@ class Searched:
         scalars = {name: getattr(self, name) for name in names}
         route = np.array((self.path or []) if self.graph.comm.rank == 0 else [], self.graph.labels.dtype)
         more = {} if self.path is None else {"path": route}
-        write_by_vertex(self.graph, path, {"distance": self.distances}, "gdmpi-search", scalars, more)
+        line = None if self.path is None or self.distance is None else Line(self.path, self.distance)
+        columns = {"distance": self.distances}
+        write_by_vertex(self.graph, path, columns, "gdmpi-search", scalars, more, line=line)
 
 
 def search(

@@ -25,7 +25,8 @@ _SHARED = {
     "clusters": "The number of clusters to aim at. Default: about the square root of the number of vertices.",
     "tau": "The paper's parameter τ, in place of `clusters`.",
     "beta": "The parameter β of the method 'mpx', in place of `clusters`.",
-    "coordinates": "For a map: a dictionary from each vertex to its (x, y), or a file of rows label,x,y.",
+    "coordinates": "For a map: a dictionary from each vertex to its (x, y), a data frame or a file of rows "
+    "label,x,y, or a graph that has coordinates. Default: the graph's own.",
     "columns": "The two columns of the ends, and perhaps that of the weight, by name or by number from 1.",
     "weight_column": "The column of the weights, by name or by number from 1.",
 }

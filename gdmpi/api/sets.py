@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from gdmpi.algorithms.oracle.labels import UNKNOWN, find_vertices, no_such_vertex
 from gdmpi.api.arguments import require_same
 from gdmpi.api.nodes import Nodes
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.finding import UNKNOWN, find_vertices, no_such_vertex
 from gdmpi.io.read.sets import between_commas, first_column, read_lines
 from gdmpi.parallel.comm import Comm
 

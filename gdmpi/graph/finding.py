@@ -7,7 +7,9 @@ import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.csr import BlockGraph
 from gdmpi.parallel.routing import Route
+from gdmpi.wording import counted
 
 UNKNOWN = -1
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}(\.0*)?")
@@ -25,6 +27,14 @@ def find_vertices(blocks: Blocks, labels: Array, wanted: Array) -> Array:
     holders = np.flatnonzero(np.diff(blocks.starts))
     route = Route(comm, holders[np.searchsorted(comm.concatenate(labels[:1])[1:], keys, side="right")])
     return np.where(possible, route.reply(_search(labels, route.send(keys), blocks.first)), UNKNOWN)
+
+
+def no_such_vertex(graph: BlockGraph, label: object, others: int = 0) -> str:
+    """Collective."""
+    first, last = graph.labels_of([0, graph.vertices - 1]).tolist()
+    more = f", nor {counted(others, 'other')} in the set" if others else ""
+    name = graph.source or "the graph"
+    return f"{name} has no vertex {label!r}{more}; its labels run from {first!r} to {last!r}"
 
 
 def _search(labels: Array, keys: Array, first: int) -> Array:
