@@ -4,26 +4,22 @@ import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from gdmpi.errors import InputError, OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.describe.ends import BY_NAMES, BY_OPTION, BY_POSITION, find_ends
-from gdmpi.io.read.describe.names import (
-    Pair,
-    are_numbered,
-    could_name_a_weight,
-    find_name,
-    id_spaces,
-    mentions_a_weight,
-    named_weights,
-)
-from gdmpi.io.read.describe.sample import DECIMAL, INTEGER, MANY_ROWS, Sample
+from gdmpi.io.read.describe.ends import BY_NAMES, BY_OPTION, Ends, find_ends
+from gdmpi.io.read.describe.names import Pair, find_name
+from gdmpi.io.read.describe.sample import Sample, listed
+from gdmpi.io.read.describe.sense import doubts_about_ends, doubts_about_weight
+from gdmpi.io.read.describe.ways import Ways, find_ways
+from gdmpi.io.read.describe.weights import weight_columns
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, no_weights, shown
 from gdmpi.reading import Reading
 
-_NAMES_SHOWN = 12
+_ROWS_SHOWN = 3
 
 
 class Columns(NamedTuple):
@@ -31,6 +27,7 @@ class Columns(NamedTuple):
     weight: int | None  # None unless weights were asked for
     notes: list[str]
     reading: Reading
+    ways: Ways | None = None  # None unless directions were asked for
 
     def describe(self, graph: BlockGraph) -> BlockGraph:
         """Record the choice on the graph that was read by it."""
@@ -45,30 +42,36 @@ def choose_columns(source: str, sample: Sample, options: ReadOptions) -> Columns
     first, second, weight = (
         None if column is None else _position(source, sample, column) for column in requested(options)
     )
-    if first is not None and second is not None:
-        ends, evidence = (first, second), BY_OPTION
-    else:
-        ends, evidence = _ends(source, sample, weight)
+    found = (
+        _ends(source, sample, weight)
+        if first is None or second is None
+        else Ends([(first, second)], BY_OPTION)
+    )
+    ends, notes = found.likely[0], doubts_about_ends(sample, found)
     if ends[0] == ends[1] or weight in ends:
         raise OptionError(f"{source}: one column is used twice; check --columns and --weight-column")
-    notes = _doubts(sample, ends, evidence)
-    candidates = [weight] if weight is not None else _weight_candidates(sample, ends, options.weighted)
-    reading = Reading(ends=(sample.title(ends[0]), sample.title(ends[1])), evidence=evidence)
+    ways, remarks = find_ways(sample, ends) if options.directed else (None, [])
+    reading = Reading(ends=(sample.title(ends[0]), sample.title(ends[1])), evidence=found.evidence)
+    candidates = [weight] if weight is not None else weight_columns(sample, ends, options.weighted)
+    if weight is None and ways:
+        candidates = [column for column in candidates if column != ways.column]
     if not options.weighted:
-        return Columns(ends, None, [*notes, UNUSED_WEIGHTS] if candidates else notes, reading)
+        return Columns(ends, None, notes + remarks + [UNUSED_WEIGHTS] * bool(candidates), reading, ways)
     if len(candidates) == 1:
-        title = sample.title(candidates[0])
-        if weight is None and isinstance(title, str) and not _calls_a_weight(sample, title):
-            notes.append(
-                f"the weights were read from the column {shown(title)}; --weight-column chooses another"
-            )
-        return Columns(ends, candidates[0], notes, replace(reading, weight=title))
+        notes += doubts_about_weight(sample, candidates[0]) if weight is None else []
+        reading = replace(reading, weight=sample.title(candidates[0]))
+        return Columns(ends, candidates[0], notes + remarks, reading, ways)
     if sample.width <= 2:
         raise no_weights(source)
-    raise InputError(
-        f"{source}: {'several columns could hold the weights' if candidates else 'no column holds weights'}"
-        f"{_listing(sample)}; choose one with --weight-column, or leave out --weighted"
+    problem = "several columns could hold the weights"
+    if not candidates:
+        problem = "no column holds weights, as times and ids are none"
+    example = (
+        f", as in --weight-column {_spelled(sample, candidates[:1])}"
+        if candidates
+        else " with --weight-column"
     )
+    raise InputError(f"{source}: {problem}{_listing(sample)}; choose one{example}, or leave out --weighted")
 
 
 def requested(options: ReadOptions) -> list[str | int | None]:
@@ -111,17 +114,22 @@ def _position(source: str, sample: Sample, column: str | int) -> int:
     return found[0]
 
 
-def _ends(source: str, sample: Sample, weight: int | None) -> tuple[Pair, str]:
-    likely, evidence = find_ends(sample, weight)
-    if evidence != BY_NAMES and _is_matrix(sample):
+def _ends(source: str, sample: Sample, weight: int | None) -> Ends:
+    found, rows = find_ends(sample, weight), len(sample.cells[0]) if sample.cells else 0
+    if found.evidence != BY_NAMES and _is_matrix(sample):
         raise InputError(
             f"{source}: this looks like a matrix of zeros and ones, not a list of edges; "
             "read it with --format matrix (and --bipartite if it is not square), "
             "or to read two of its columns as edges, use --columns 1,2"
         )
-    if evidence:
-        return likely[0], evidence
-    guesses = " or ".join(_suggestion(sample, pair) for pair in likely) or "--columns A,B"
+    if sample.whole and rows in (2, 3) and sample.width > 2 * rows + 2 and not sample.is_named:
+        raise InputError(
+            f"{source}: each of the few long rows may hold one end of all the edges{_listing(sample)}; "
+            "transpose the table, or to read each row as an edge, use --columns 1,2"
+        )
+    if found.evidence:
+        return found
+    guesses = " or ".join(f"--columns {_spelled(sample, pair)}" for pair in found.likely) or "--columns A,B"
     raise InputError(
         f"{source}: cannot tell which two columns hold the ends of the edges{_listing(sample)}; "
         f"name them, as in {guesses}"
@@ -132,74 +140,22 @@ def _is_matrix(sample: Sample) -> bool:
     """An incidence matrix, or one between two kinds of vertex. The first column may name the rows."""
     binary = [column.counts.keys() <= {"0", "1", "-1"} for column in sample.columns[: len(sample.cells)]]
     varied = sum(len(column.counts) > 1 for column in sample.columns[1:4])
-    least_varied = 2 if any(binary[:1]) else 3
-    return all(binary[1:]) and varied >= least_varied and len(sample.cells[0]) >= 3
+    return all(binary[1:]) and varied >= (2 if any(binary[:1]) else 3) and len(sample.cells[0]) >= 3
 
 
-def _doubts(sample: Sample, ends: Pair, evidence: str) -> list[str]:
-    if evidence == BY_NAMES and len(id_spaces([sample.names[end] for end in ends])) > 1:
-        return ["the two ends have different ID spaces, but equal labels were read as one vertex"]
-    if evidence in (BY_NAMES, BY_OPTION) or sample.width <= 2:
-        return []
-    first, second, third = sample.columns[:3]
-    counts_rows = first.numbers_rows and not second.numbers_rows and len(first.cells) >= MANY_ROWS
-    if ends == (0, 1) and counts_rows and second.kind == third.kind and not named_weights(sample.names, ends):
-        return ["the first column counts the lines; if it is a row index, use --columns 2,3"]
-    if evidence == BY_POSITION and len(sample.names) > 2 and not sample.commented:
-        chosen = " and ".join(shown(sample.names[end]) for end in ends)
-        return [f"the edges were read from the columns {chosen}; --columns chooses others"]
-    if evidence == BY_POSITION and third.counts and third.kind not in (INTEGER, DECIMAL):
-        return ["the edges were read from the first two columns; --columns chooses others"]
-    return []
-
-
-def _weight_candidates(sample: Sample, ends: Pair, wanted: bool) -> list[int]:
-    """By name; or in a list without names the next column; or else whatever holds amounts."""
-    names, columns = sample.names, sample.columns
-    if found := named_weights(names, ends):
-        return found
-    others = [i for i in range(sample.width) if i not in ends]
-    numeric = [i for i in others if columns[i].kind in (INTEGER, DECIMAL)]
-    if found := [i for i in numeric if i < len(names) and mentions_a_weight(names[i])]:
-        return found
-    following = max(ends) + 1
-    nameless = len(names) <= 2 or sample.commented or are_numbered(names)
-    if nameless and following in others and (following == 2 or (names and following in numeric)):
-        # If it does not hold numbers, reading it says so, with the line.
-        return [following] if wanted or following in numeric or not columns[following].counts else []
-    amounts = [
-        i for i in numeric if not columns[i].is_time and (i >= len(names) or could_name_a_weight(names[i]))
-    ]
-    short = len(columns[0].cells) < MANY_ROWS
-    amounts = [i for i in amounts if not columns[i].numbers_rows or (short and i > min(ends))]
-    return amounts if wanted or nameless else []
-
-
-def _calls_a_weight(sample: Sample, name: str) -> bool:
-    return bool(named_weights([name], ())) or mentions_a_weight(name) or are_numbered(sample.names)
-
-
-def _suggestion(sample: Sample, pair: Pair) -> str:
-    titles = [sample.title(end) for end in pair]
-    spelled = ",".join(map(str, titles))
+def _spelled(sample: Sample, columns: Sequence[int]) -> str:
+    """As a flag takes them: by name where that is safe, and otherwise by number."""
+    names = [str(sample.title(column)) for column in columns]
     usable = all(
-        isinstance(title, int) or (_passes_for_a_name(title) and find_name(sample.names, title) == [end])
-        for title, end in zip(titles, pair, strict=True)
+        re.fullmatch(r"[^\W\d_][^,]{,39}", name)
+        and name.isprintable()
+        and find_name(sample.names, name) == [at]
+        for name, at in zip(names, columns, strict=True)
     )
-    return f"--columns {shlex.quote(spelled) if usable else f'{pair[0] + 1},{pair[1] + 1}'}"
-
-
-def _passes_for_a_name(name: str) -> bool:
-    """Whether --columns would take this for a name."""
-    return name.isprintable() and "," not in name and name[0].isalpha() and len(name) <= 40
+    return shlex.quote(",".join(names)) if usable else ",".join(str(column + 1) for column in columns)
 
 
 def _listing(sample: Sample) -> str:
-    names = f"the columns are {_listed(sample.names)}" if sample.names else "the columns have no names"
-    row = [cells[0] for cells in sample.cells if cells]
-    return f" ({names}; the first row is {_listed(row)})" if row else f" ({names})"
-
-
-def _listed(texts: Sequence[str]) -> str:
-    listed = ", ".join(map(shown, texts[:_NAMES_SHOWN]))
-    return f"{listed}, ..." if len(texts) > _NAMES_SHOWN else listed
+    names = f"the columns are {listed(sample.names)}" if sample.names else "the columns have no names"
+    rows = list(islice(zip(*sample.cells, strict=False), _ROWS_SHOWN))
+    return f" ({names}; the first row is {', then '.join(map(listed, rows))})" if rows else f" ({names})"

@@ -8,7 +8,7 @@ from gdmpi.io.read.describe.names import find_name, mentions_a_weight, named_end
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import TextSource
 from gdmpi.io.read.text.tokens import Dialect
-from gdmpi.io.spelling import BANNER
+from gdmpi.io.spelling import BANNER, TEXT_LABELS
 
 _EDGES = re.compile(r"#.*\bEdges: *(\d{1,18})\b|% *(\d{1,18}) +\d+ +\d+$|#.* vertices, (\d{1,18}) edges")
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
@@ -24,6 +24,8 @@ class Declared(NamedTuple):
     symmetric: bool = False
     arcs: bool = False
     dynamic: bool = False  # -1 in the third column removes an edge
+    own: bool = False  # gdmpi wrote it, so its labels are exactly as they stand
+    text_labels: bool = False  # even if all look like integers
 
 
 def declared_by(comments: list[str]) -> Declared:
@@ -34,8 +36,10 @@ def declared_by(comments: list[str]) -> Declared:
         kind = konect[1]
         return Declared(edges, True, kind == "bip", kind != "asym", kind == "asym", konect[2] == "dynamic")
     if first.startswith(BANNER):
-        directed = ", directed" in first
-        return Declared(edges, symmetric=" edges" in first and not directed, arcs=directed)
+        arcs, as_text = ", directed" in first, first.endswith(TEXT_LABELS)
+        return Declared(
+            edges, symmetric=" edges" in first and not arcs, arcs=arcs, own=True, text_labels=as_text
+        )
     symmetric, arcs = (
         bool(re.match(rf"#\s*{word}\b", first, re.IGNORECASE)) for word in ("undirected", "directed")
     )

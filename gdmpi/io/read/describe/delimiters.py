@@ -13,6 +13,7 @@ from gdmpi.io.read.text.tokens import Dialect
 from gdmpi.io.spelling import BANNER
 
 TOP_ROWS = 20
+OWN_HEADER = re.compile(rb"source([,\t])target(\1weight)?")
 
 # In order of preference: a file with tabs often has commas in its text, and seldom the other way round.
 DELIMITERS = ("\t", ";", ",", "|", "")
@@ -54,7 +55,20 @@ def _dialect(source: TextSource, delimiter: str) -> Dialect:
     escape = rb'\\"[^"\s' + re.escape(delimiter.encode()) + rb"]"
     from_spark = source.input.parts[0].name != source.name and b'\\"' in source.head
     backslashes = bool(delimiter) and (from_spark or re.search(escape, source.head) is not None)
-    return Dialect(delimiter, has_text=True, backslashes=backslashes)
+    return Dialect(delimiter, has_text=True, backslashes=backslashes, quote=_quote(source.head, delimiter))
+
+
+def _quote(head: bytes, delimiter: str) -> str:
+    """Single quotes count if each that opens a field closes one, and some hold a delimiter or a number."""
+    gap = re.escape(delimiter.encode()) or rb" \t"
+    opening = rb"(?:^|(?<=[%b\r\n])) ?" % gap
+    if b"'" not in head or head.startswith(BANNER.encode()) or re.search(opening + b'"', head):
+        return '"'
+    fields = re.findall(opening + rb"'(?:((?:[^'\r\n]|'')*)'(?= ?[%b\r\n])|(.?))" % gap, head)
+    # In a table that gdmpi wrote, `'7'` is a label.
+    needed = rb"[%b]" % gap if OWN_HEADER.match(head) else rb"[%b]|^[\d.]+$" % gap
+    is_needed = any(re.search(needed, inside) for inside, _ in fields)
+    return "'" if is_needed and not any(stray for _, stray in fields) else '"'
 
 
 def _sample(source: TextSource, delimiter: str) -> Rows:

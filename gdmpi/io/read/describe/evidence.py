@@ -2,7 +2,7 @@
 
 Ends draw on one stock of labels, seldom agree within a row, and seldom repeat a pair. Small integers share
 values by accident, so each sign is weighed against what unrelated columns with those values would show.
-Scores are rough log-odds: 2 is a hint, and 6 is convincing.
+Scores are rough log-odds.
 """
 
 from bisect import bisect_left, bisect_right
@@ -10,7 +10,9 @@ from collections import Counter
 from math import comb, gcd, log
 from typing import NamedTuple
 
-from gdmpi.io.read.describe.sample import DATE, DECIMAL, INTEGER, WORD, Column
+from gdmpi.io.read.describe.sample import INTEGER, WORD, Column
+
+HINT, CLEAR = 1.0, 3.0
 
 _ALIKE = 6.0  # for the very same stock of values
 _EACH_SHARED_LABEL, _SHARED_LABELS = 2.5, 8.0
@@ -43,18 +45,16 @@ def weigh(one: Column, other: Column, whole: bool) -> Evidence:
     score = _ALIKE * likeness + telling + signs * (0.2 + 0.8 * min(2 * likeness, 1))
     if chance_loops > _FEW_VALUES * len(pairs) and loops > chance_loops / 3:
         score *= (len({pair for pair in pairs if pair[0] != pair[1]}) / len(pairs)) ** 2
-    if {one.kind, other.kind} & {DATE, DECIMAL}:
+    if one.is_measure or other.is_measure:
         return Evidence(min(score / 2, _MEASURES), likeness)
     return Evidence(score, likeness, loops > 0 and not telling and signs < 1, telling > 0)
 
 
-def same_graph(one: tuple[Column, Column], other: tuple[Column, Column]) -> bool:
-    """Whether two pairs only spell the same vertices differently, as names and their numbers do."""
-    for first, second in (other, other[::-1]):
-        spellings = set(zip([*one[0].cells, *one[1].cells], [*first.cells, *second.cells], strict=True))
-        if len(spellings) == len(dict(spellings)) == len({spelling for _, spelling in spellings}):
-            return True
-    return False
+def determines(one: tuple[Column, Column], other: tuple[Column, Column]) -> bool:
+    """Whether each label of one pair has always the same label in the other, as a town has its state."""
+    labels = [*one[0].cells, *one[1].cells]
+    spellings = (set(zip(labels, [*a.cells, *b.cells], strict=True)) for a, b in (other, other[::-1]))
+    return any(len(found) == len(dict(found)) for found in spellings)
 
 
 def is_simple(one: Column, other: Column) -> bool:
@@ -64,22 +64,10 @@ def is_simple(one: Column, other: Column) -> bool:
 
 
 def is_tree(one: Column, other: Column) -> bool:
-    """Whether the rows join all their labels with no cycle, as a list of children and parents does."""
-    leaders = {label: label for label in (*one.cells, *other.cells)}
-    if len(leaders) != len(one.cells) + 1:
-        return False
-
-    def leader(label: str) -> str:
-        while leaders[label] != label:
-            leaders[label] = leaders[leaders[label]]
-            label = leaders[label]
-        return label
-
-    for tail, head in zip(one.cells, other.cells, strict=True):
-        if leader(tail) == leader(head):
-            return False
-        leaders[leader(tail)] = leader(head)
-    return True
+    """Whether they are like children and their parents: each once, with one root and no loop."""
+    rows = len(one.cells)
+    is_spanning = max(len(one.counts), len(other.counts)) == rows == len(one.counts | other.counts) - 1
+    return is_spanning and is_simple(one, other)
 
 
 def is_interval(one: Column, other: Column) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from gdmpi.io.read.describe.names import find_name, is_typical_name, named_ends,
 from gdmpi.io.read.describe.sample import MANY_ROWS, WORD, Column
 from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
+from gdmpi.io.read.text.source import SAMPLE_ROWS
 from gdmpi.io.spelling import MISSING
 
 _TYPED_COLUMNS = 16
@@ -34,7 +36,7 @@ class Top(NamedTuple):
 def find_top(rows: Rows, options: ReadOptions, delimited: bool) -> Top:
     if options.header is False or not len(rows):
         return Top()
-    table = _Sample(rows, options, delimited)
+    table = _FirstRows(rows[:SAMPLE_ROWS], options, delimited)
     if (header := table.named_header()) is not None:
         return Top(header + 2 if table.is_units(header) else header + 1, header)
     if options.header:
@@ -49,28 +51,26 @@ def is_numbering(names: list[str]) -> bool:
     return len(names) >= 2 and names == list(map(str, range(len(names))))
 
 
-def counts_rows(data: Rows) -> bool:
-    """Whether the first column counts from 0 or 1, and not as the edges of a path do."""
-    values, flags = data.integers(data.columns(0, 1))
-    if len(data) < MANY_ROWS or flags[:, 0].any() or values[0, 0] not in (0, 1):
-        return False
-    steps = (flags[:, 1] == 0) & (np.abs(values[:, 1] - values[:, 0]) == 1)
-    return bool((np.diff(values[:, 0]) == 1).all() and steps.mean() < 0.5)
-
-
 def has_row_names(rows: Rows, header: int, data: Rows) -> bool | None:
     """R writes a name before each row, and none for that column. None if the rows could be read both ways."""
     if not len(data) or (data.widths != rows.widths[header] + 1).any():
         return False
     if rows.line(header).startswith(b'"') and (data.first_bytes() == ord('"')).all():
         return len({data.raw(first) for first in data.firsts}) == len(data)
-    values, flags = data.integers(data.column(0))
-    if len(data) < 2 or flags.any() or (np.diff(values) <= 0).any() or data.line(0).endswith(b"}"):
+    first, second = _columns(data, 2)
+    if len(first.integers) < max(len(data), 2) or not (first.rises and len(first.counts) == len(data)):
         return False
-    return counts_rows(data) or None
+    # The edges of a path count up too.
+    steps = sum(abs(tail - head) == 1 for tail, head in zip(first.integers, second.integers, strict=False))
+    counts = (
+        len(data) >= MANY_ROWS
+        and first.span in ((0, len(data) - 1), (1, len(data)))
+        and 2 * steps < len(data)
+    )
+    return not data.line(0).endswith(b"}") and (counts or None)
 
 
-class _Sample:
+class _FirstRows:
     def __init__(self, rows: Rows, options: ReadOptions, delimited: bool) -> None:
         self.rows, self.delimited = rows, delimited
         wanted = requested(options)
@@ -161,25 +161,20 @@ class _Sample:
         rows = self.rows[first:]
         if ((self.flags[first] & (TEXT | EMPTY)) == 0).any():
             return Top(first)
-        names = rows.texts(0)
+        names, header = rows.texts(0), Top(first + 1, first, guessed=True)
+        columns = _columns(rows[1:], len(names))
+        above_values = _above_values(names, columns, self.ends)
         if self.recurs(first):
-            return Top(first + 1, first, guessed=True) if _names_amounts(names, rows[1:]) else Top(first)
-        if self.delimited and _names_groups(names, rows[1:]):
-            return Top(first + 2, first + 1, guessed=True)
+            # `a b weight` and `u v start end` are names, even if `a` or `u` is also a vertex.
+            return header if named_weights(above_values, ()) or twin_names(above_values) else Top(first)
+        if self.delimited and "" in names[1:] and len(rows) > 3 and all(lower := rows.texts(1)):
+            is_merged = len(lower) == len(names) and _above_values(lower, _columns(rows[2:], len(names)))
+            if is_merged:
+                return Top(first + 2, first + 1, guessed=True)
         if self.delimited and _is_bare_units(rows[1:]):
-            return Top(first + 2, first, guessed=True)
-        for column, name in enumerate(names[:_TYPED_COLUMNS]):
-            flags = rows.integers(rows.column(column))[1]
-            enough = len(rows) > (3 if column in self.ends else 1)
-            if (
-                enough
-                and flags[0] & TEXT
-                and name.lower() not in MISSING
-                and not (flags[1:] & NOT_NUMBER).any()
-            ):
-                return Top(first + 1, first, guessed=True)
-        if len(names) > 2 and _stands_out(names, rows[1:]):
-            return Top(first + 1, first, guessed=True)
+            return header._replace(data=first + 2)
+        if above_values or (len(names) > 2 and _stands_out(names, columns)):
+            return header
         labels = self.labels(first)
         others = [
             label for row in range(first + 1, min(len(self.rows), TOP_ROWS)) for label in self.labels(row)
@@ -191,74 +186,57 @@ class _Sample:
         codes = set(map(_shape, rows.texts(1))) - {"a"}
         twins = twin_names([n for n in names if Column([n]).kind == WORD and _shape(n) not in codes])
         if named_ends(names) or twins or all(map(is_typical_name, labels)) or "" in labels:
-            return Top(first + 1, first, guessed=True)
+            return header
         return Top(first, doubtful=True)
+
+
+def _columns(rows: Rows, width: int) -> list[Column]:
+    return [
+        Column(list(map(rows.name, rows.column(at).tolist()))) for at in range(min(width, _TYPED_COLUMNS))
+    ]
+
+
+def _above_values(names: list[str], columns: list[Column], ends: Sequence[int] = ()) -> list[str]:
+    """The words that have only numbers or dates below them. A few labels may be numbers by chance."""
+    return [
+        name
+        for at, (name, column) in enumerate(zip(names, columns, strict=False))
+        if _is_word(name)
+        and column.is_filled
+        and column.kind != WORD
+        and not any(map(_is_word, column.cells[:TOP_ROWS]))
+        if len(column.cells) > 2 or at not in ends
+    ]
+
+
+def _is_word(text: str) -> bool:
+    return bool(text) and text.lower() not in MISSING and Column([text]).kind == WORD
 
 
 def _is_bare_units(rows: Rows) -> bool:
     """Whether the first row is like `,,km`: nothing but gaps and dashes, except above numbers."""
     texts = rows.texts(0, _TYPED_COLUMNS) if len(rows) > 2 else []
-    flags = rows.integers(rows.columns(*range(max(len(texts), 1))))[1]
-    units = [i for i in range(len(texts)) if flags[0, i] & TEXT and not (flags[1:, i] & NOT_NUMBER).any()]
-    gaps = [text for i, text in enumerate(texts) if i not in units or not text.strip("-")]
-    return bool(units) and len(gaps) >= 2 and all(map(_UNIT.fullmatch, gaps))
-
-
-def _words_above_values(names: list[str], below: Rows) -> list[str]:
-    """The words that have only numbers or dates below them."""
-    found = []
-    for i, name in enumerate(names[:_TYPED_COLUMNS]):
-        cells = list(map(below.name, below.column(i).tolist()))
-        is_word = name and name.lower() not in MISSING and Column([name]).kind == WORD
-        if is_word and cells and all(Column([cell]).kind != WORD for cell in cells[:TOP_ROWS]):
-            found.append(name)
-    return found
-
-
-def _names_amounts(names: list[str], below: Rows) -> bool:
-    """Whether it is like `a b weight` or `u v start end`: names, even if `a` or `u` is also a vertex."""
-    found = _words_above_values(names, below)
-    return bool(named_weights(found, ()) or twin_names(found))
-
-
-def _names_groups(names: list[str], below: Rows) -> bool:
-    """Whether it is a row of merged cells, above a full row of names."""
-    if "" not in names[1:] or len(below) < 3:
+    if sum(bool(_UNIT.fullmatch(text)) for text in texts) < 2:
         return False
-    lower = below.texts(0)
-    return len(lower) == len(names) and all(lower) and bool(_words_above_values(lower, below[1:]))
+    units = _above_values(texts, _columns(rows[1:], len(texts)))
+    return bool(units) and all(text in units or _UNIT.fullmatch(text) for text in texts)
 
 
-def _stands_out(names: list[str], below: Rows) -> bool:
-    """Whether the words occur in no row below, and one is above dates, codes or a few recurring values."""
-    width = min(len(names), _TYPED_COLUMNS)
-    columns = [Column(list(map(below.name, below.column(i).tolist()))) for i in range(width)]
-    if len(below) < 3 or any(name in column.counts for name in names for column in columns):
+def _stands_out(names: list[str], columns: list[Column]) -> bool:
+    """Whether the words occur in no row below, and one is above codes or a few recurring values."""
+    seen, rows = Counter(cell for column in columns for cell in column.cells), len(columns[0].cells)
+    if rows < 3 or any(name in seen for name in names if name):
         return False
-    for name, column in zip(names, columns, strict=False):
-        if name.lower() in MISSING or not column.is_filled or Column([name]).kind != WORD:
-            continue
-        recurring = len(below) >= MANY_ROWS and list(column.counts.values()).count(1) <= len(below) // 50
-        category = len(below) >= MANY_ROWS and len(column.counts) <= len(below) / 2
-        coded = (
-            all(any(map(str.isdigit, cell)) for cell in column.counts) and _shape(name) not in column.forms
-        )
-        if (
-            column.kind != WORD
-            or (recurring and len(column.counts) <= len(below) / 4)
-            or (category and _chance_of_all_new(columns) < _UNLIKELY)
-            or (coded and len(column.forms) == 1)
-        ):
+    # A further row has a new value about as often as a value is seen just once (Good and Turing).
+    chances = [(sum(seen[cell] == 1 for cell in column.counts) + 1) / (rows + 1) for column in columns]
+    for name, column, chance in zip(names, columns, chances, strict=False):
+        is_coded = len(column.forms) == 1 and all(any(map(str.isdigit, cell)) for cell in column.counts)
+        is_rare = chance <= 1 / 50 + 1 / rows or math.prod(chances) < _UNLIKELY
+        recurs = rows >= MANY_ROWS and 2 * len(column.counts) <= rows and is_rare
+        stands_out = recurs or column.kind != WORD or (is_coded and _shape(name) not in column.forms)
+        if _is_word(name) and column.is_filled and stands_out:
             return True
     return False
-
-
-def _chance_of_all_new(columns: list[Column]) -> float:
-    """That a further row has no value seen before. New values are about as common as those seen once."""
-    seen = Counter(cell for column in columns for cell in column.cells)
-    return math.prod(
-        (sum(seen[cell] == 1 for cell in column.counts) + 1) / (len(column.cells) + 1) for column in columns
-    )
 
 
 def _shape(label: str) -> str:

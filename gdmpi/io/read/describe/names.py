@@ -39,13 +39,16 @@ _PAIRS = [
     ),
 ]
 # Words that tell the first end from the second, where two names differ in nothing else.
-_FIRST_WORDS = re.compile(
-    f"{_SOURCE}|start|begin|f|von|quelle|van|de|da|desde|origen|origem|origine|départ|fra|från|od|от|откуда|起点"
+_SIDES = (
+    re.compile(
+        f"{_SOURCE}|start|begin|f|von|quelle|van|de|da|desde|origen|origem|origine|départ|fra|från|od|от|откуда|起点"
+    ),
+    re.compile(
+        f"{_TARGET}|end|t|nach|ziel|ende|naar|vers|à|para|hasta|destino|destinazione|arrivée|cible|til|till|do|до"
+        "|куда|终点|終点"
+    ),
 )
-_SECOND_WORDS = re.compile(
-    f"{_TARGET}|end|t|nach|ziel|ende|naar|vers|à|a|para|hasta|destino|destinazione|arrivée|cible|til|till|do|до"
-    "|куда|终点|終点"
-)
+_GLUED = re.compile(f"({_SOURCE}|start|{_TARGET}|end)(.+)")
 _TYPICAL = re.compile(
     f"(?:{_FILLER}|{_SOURCE}|{_TARGET}|start|end|friend|neighbou?r|follower|item|first|second|left|right"
     "|col|column){1,3}[012ab]?"
@@ -113,39 +116,38 @@ def named_ends(names: Sequence[str], certain: bool = False) -> Pair | None:
 
 
 def twin_names(names: Sequence[str]) -> set[Pair]:
-    """Pairs such as `Start Junction` and `End Junction`, `FNODE` and `TNODE`, or `von` and `nach`."""
-    families: dict[tuple[str, str], set[int]] = defaultdict(set)
+    """Pairs that differ in one word or letter, such as `Gene A` and `Gene B`, or are opposed."""
+    families = (sorted(family.values()) for family in _families(names) if len(family) == 2)
+    return {(low, high) for low, high in (*families, *map(sorted, opposed_names(names)))}
+
+
+def opposed_names(names: Sequence[str]) -> list[Pair]:
+    """Pairs such as `From Bus` and `To Bus`, `FNODE` and `TNODE`, or `von` and `nach`, the source first."""
+    whole = {simplified(name): column for column, name in enumerate(names)}
+    # On their own, single letters are no words.
+    bare = {word: column for word, column in whole.items() if len(word) > 1 or word == "à"}
+    pairs = set()
+    for family in (bare, *_families(names)):
+        firsts, seconds = ([family[word] for word in family if side.fullmatch(word)] for side in _SIDES)
+        pairs |= set(product(firsts, seconds))
+    return sorted(pairs)
+
+
+def _families(names: Sequence[str]) -> list[dict[str, int]]:
+    """The columns whose names agree in all but one part, by that part."""
+    families: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
     for column, name in enumerate(names):
         parts, simple = words(name), simplified(name)
         if len(parts) > 1 and any(map(_PLACE_OR_TIME.fullmatch, parts)):
             continue
-        for at in range(len(parts) if len(parts) > 1 else 0):
-            families["".join(parts[:at]), "".join(parts[at + 1 :])].add(column)
+        cuts = [("".join(parts[:at]), part, "".join(parts[at + 1 :])) for at, part in enumerate(parts)]
         if len(simple) > 3:
-            families["", simple[1:]].add(column)
-            families[simple[:-1], ""].add(column)
-    twins = {(min(family), max(family)) for family in families.values() if len(family) == 2}
-    firsts, seconds = (
-        [i for i, name in enumerate(names) if side.fullmatch(simplified(name))]
-        for side in (_FIRST_WORDS, _SECOND_WORDS)
-    )
-    # Beside `b`, `a` is a letter, and not the "to" of Spanish or Italian.
-    if find_name(names, "b"):
-        seconds = [i for i in seconds if simplified(names[i]) != "a"]
-    return twins | {(min(pair), max(pair)) for pair in product(firsts, seconds)}
-
-
-def in_direction(names: Sequence[str], pair: Pair) -> Pair:
-    """The pair with the source first, if the names show that it comes second."""
-    if max(pair) >= len(names):
-        return pair
-    left, right = (set(words(names[end])) for end in pair)
-    if len(left) == len(right) == 1 and min(left)[1:] == min(right)[1:]:
-        left, right = {min(left)[0]}, {min(right)[0]}
-    backward = any(map(_SECOND_WORDS.fullmatch, left - right)) and any(
-        map(_FIRST_WORDS.fullmatch, right - left)
-    )
-    return (pair[1], pair[0]) if backward else pair
+            cuts += [("", simple[0], simple[1:]), (simple[:-1], simple[-1], "")]
+            cuts += [("", *glued.groups()) for glued in [_GLUED.fullmatch(simple)] if glued]
+        for before, part, after in cuts:
+            if before or after:
+                families[before, after][part] = column
+    return list(families.values())
 
 
 def is_typical_name(name: str) -> bool:

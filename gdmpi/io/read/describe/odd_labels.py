@@ -15,7 +15,7 @@ from gdmpi.io.read.text.rows import WESTERN
 from gdmpi.io.read.text.scan import LineError
 from gdmpi.io.read.text.source import TextSource
 from gdmpi.io.read.text.table_rows import WordRow
-from gdmpi.io.spelling import MISSING, ODD_SPACE, STRAY_WORDS
+from gdmpi.io.spelling import MISSING, ODD_SPACE, SPREADSHEET_ERRORS, STRAY_WORDS
 from gdmpi.parallel.comm import Comm
 
 # Rank 0 compares the labels of a graph up to this size.
@@ -28,7 +28,7 @@ _MISSING_SPELLINGS = np.array(
 )
 
 
-def judge_text_labels(source: TextSource, graph: BlockGraph, first: LineError) -> list[str]:
+def judge_text_labels(source: TextSource, graph: BlockGraph, first: LineError, own: bool) -> list[str]:
     """`first` is the fault that ended the attempt to read the labels as integers."""
     labels, label, notes = graph.labels, first.fault.message, []
     low, high = np.searchsorted(labels, np.array(["-", ":"], object))
@@ -48,6 +48,10 @@ def judge_text_labels(source: TextSource, graph: BlockGraph, first: LineError) -
         notes.append(f"all labels were read as text, because of {shown(label)} in {first.where}")
     held = np.searchsorted(labels, _MISSING_SPELLINGS, "right") > np.searchsorted(labels, _MISSING_SPELLINGS)
     for word in _first_few(graph, _MISSING_SPELLINGS[held], 1):
+        if word in SPREADSHEET_ERRORS and not own:
+            raise InputError(
+                f"{source.name}: the spreadsheet error {word} stands in place of a vertex; correct it"
+            )
         notes.append(f"{shown(word)} was read as a vertex; if it marks a gap or a total, remove its lines")
     for word in _first_few(graph, (text for text in labels if text != text.strip()), 1):
         notes.append(f"the label {shown(word)} keeps its quoted space")

@@ -6,8 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise
+from math import gcd
 from typing import Any
 
+from gdmpi.io.read.describe.names import Pair, are_numbered, words
+from gdmpi.io.read.edges import shown
 from gdmpi.io.spelling import MISSING
 
 SAMPLED_ROWS = 2000
@@ -29,6 +32,7 @@ _WHOLE_DECIMAL = re.compile(r"(-?\d+)\.0*")
 _TIMES = [(1900, 2100), (19000101, 21001231), *((6 * 10**k, 22 * 10**k) for k in (8, 11, 17))]
 _KIND_ROWS = 200
 _LONGEST_CELL = 200
+_TEXTS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -40,12 +44,12 @@ class Sample:
     cells: Sequence[Sequence[str]]  # by column; "" where a value is missing
     whole: bool = False  # whether these are all the rows
     commented: bool = False  # the names stood in a comment, which may be mere prose
-    leading: tuple[int, int] | None = None  # the likeliest ends, if these are not the first columns
+    leading: Pair | None = None  # the likeliest ends, if these are not the first columns
 
     @classmethod
     def of(cls, names: Sequence[str], columns: Sequence[Iterable[Any]], rows: int | None = None) -> "Sample":
         """From the first values of each column. `rows` is the length of the table, if that is known."""
-        cells = [list(map(_spelled, islice(column, SAMPLED_ROWS))) for column in columns[:SAMPLED_COLUMNS]]
+        cells = [list(map(spelled, islice(column, SAMPLED_ROWS))) for column in columns[:SAMPLED_COLUMNS]]
         count = len(cells[0]) if cells else 0
         whole = count < SAMPLED_ROWS if rows is None else count >= rows
         return cls(list(names), max(len(names), len(columns)), cells, whole)
@@ -53,6 +57,19 @@ class Sample:
     @cached_property
     def columns(self) -> list["Column"]:
         return [Column(self.cells[i] if i < len(self.cells) else []) for i in range(self.width)]
+
+    @cached_property
+    def is_named(self) -> bool:
+        return not (self.commented or are_numbered(self.names))
+
+    def pair(self, pair: Pair) -> tuple["Column", "Column"]:
+        return self.columns[pair[0]], self.columns[pair[1]]
+
+    def words(self, column: int) -> list[str]:
+        return words(str(self.title(column)))
+
+    def shown(self, column: int) -> str:
+        return shown(title) if isinstance(title := self.title(column), str) else str(title)
 
     def title(self, column: int) -> str | int:
         """The column's name, or else its number from 1."""
@@ -87,6 +104,19 @@ class Column:
                 return kind
         return WORD
 
+    @property
+    def is_date(self) -> bool:
+        return self.kind == DATE
+
+    @property
+    def is_measure(self) -> bool:
+        return self.kind in (DATE, DECIMAL)
+
+    @property
+    def is_few(self) -> bool:
+        """Whether it is like a kind, a layer or a rating: a handful of values, each in many rows."""
+        return len(self.counts) <= min(MANY_ROWS, len(self.cells) // 5)
+
     @cached_property
     def integers(self) -> list[int]:
         if self.kind != INTEGER:
@@ -106,6 +136,14 @@ class Column:
         return bool(self.integers) and sorted(self.integers) in (self.integers, self.integers[::-1])
 
     @cached_property
+    def rises(self) -> bool:
+        """Whether it holds numbers, of which none is below the one before."""
+        try:
+            return all(low <= high for low, high in pairwise(map(float, filter(None, self.cells))))
+        except ValueError:
+            return False
+
+    @cached_property
     def numbers_rows(self) -> bool:
         """Whether it is like a record number: each value once, and in order or with none left out."""
         if self.kind == WORD and len(self.forms) == 1 and min(self.forms) != "0":
@@ -119,8 +157,10 @@ class Column:
 
     @cached_property
     def is_time(self) -> bool:
+        """Dates, or integers in the range of times, or rising in a clock's steps."""
         in_range = any(low <= self.span[0] and self.span[1] <= high for low, high in _TIMES)
-        return self.kind == DATE or in_range
+        step = gcd(*(value - self.span[0] for value in self.distinct_integers))
+        return self.is_date or in_range or (self.is_sorted and len(self.counts) > 5 and step % 10 == 0)
 
     @cached_property
     def forms(self) -> set[str]:
@@ -140,7 +180,11 @@ def sampled_values(column: Any) -> list[Any]:
         return [None] * len(first)
 
 
-def _spelled(value: Any) -> str:
+def listed(texts: Sequence[str]) -> str:
+    return ", ".join(map(shown, texts[:_TEXTS_SHOWN])) + ", ..." * (len(texts) > _TEXTS_SHOWN)
+
+
+def spelled(value: Any) -> str:
     if isinstance(value, bytes):
         value = value.decode(errors="replace")
     text = "" if value is None else str(value)[:_LONGEST_CELL]

@@ -9,17 +9,19 @@ from gdmpi.io.read.text.numbers import NOT_INTEGER, NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import SAMPLE_ROWS, TextSource
 
+WEIGHTED_NEIGHBOR = re.compile(r"\(?([^\s,:()]+)[,:]([\d.]+(?:[eE][-+]?\d+)?)\)?;?")
+
 _CURE = "to read the first two columns as edges, use --columns 1,2"
 _ARROW = re.compile(r"<?[-=]+>|--|<-+|→|↔")
 
 
-def has_links_between(source: TextSource, data: Rows) -> bool:
+def has_arrows(source: TextSource, data: Rows) -> bool:
     """Whether the rows are like `a -> b`, or like `a binds b` in a Cytoscape SIF file."""
-    if not len(data) or data.widths.min() < 3:
+    if not len(data) or data.widths[:SAMPLE_ROWS].min() < 3:
         return False
     if source.input.suffix == ".sif":
         return bool(data.widths.max() == 3)
-    return all(_ARROW.fullmatch(data.text(field)) for field in data.column(1))
+    return all(_ARROW.fullmatch(data.text(field)) for field in data[:SAMPLE_ROWS].column(1))
 
 
 def refuse_matrix(source: TextSource, rows: Rows) -> None:
@@ -50,22 +52,26 @@ def refuse_other_shapes(source: TextSource, data: Rows) -> None:
     first = data.texts(0, 1)[0]
     if re.match(rb"[(\[]+[^)\]]*,", data.line(0)) and first.count("(") != first.count(")"):
         raise source.error(data.places[0], "the line holds tuples; remove the brackets, or quote each label")
-    if data.widths.max() < 3:
-        return
-    flags = data.integers(data.fields())[1]
-    is_ragged = not (flags & NOT_INTEGER).any() and len(set(data.widths.tolist())) > 3
-    if source.input.suffix == ".sif":
-        raise InputError(
-            f"{source.name}: some lines of this SIF file list several edges; give each its own line"
+    is_ragged = (
+        len(set(data.widths.tolist())) > 3 and not (data.integers(data.fields())[1] & NOT_INTEGER).any()
+    )
+    has_colons = data.widths.max() > 2 and (data.data[data.stops[data.firsts] - 1] == ord(":")).all()
+    if (
+        is_ragged
+        or has_colons
+        or has_weighted_neighbors(
+            [data.line(row).decode(errors="replace") for row in range(min(len(data), 50))]
         )
-    if is_ragged or source.input.suffix == ".adjlist" or _all_end_in_colons(data):
+    ):
         raise InputError(
             f"{source.name}: the lines look like an adjacency list, not a list of edges; "
             f"read it with --format adjlist or --format metis, or {_CURE}"
         )
-    if source.complete and len(data) == 2 and data.widths[0] > 8 and not flags.any():
-        raise InputError(f"{source.name}: the file has two long rows, where each edge needs its own; {_CURE}")
 
 
-def _all_end_in_colons(data: Rows) -> bool:
-    return bool((data.data[data.stops[data.firsts] - 1] == ord(":")).all())
+def has_weighted_neighbors(lines: list[str]) -> bool:
+    """Whether they are like `a b,3 c,4`. With one pair on every line, the comma may mark decimals."""
+    rows = [line.split()[1:] for line in lines]
+    return any(len(row) > 1 for row in rows) and all(
+        WEIGHTED_NEIGHBOR.fullmatch(pair) for row in rows for pair in row
+    )

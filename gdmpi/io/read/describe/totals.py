@@ -1,41 +1,21 @@
 """The rows of totals that people put below a table."""
 
+import re
+
 import numpy as np
 
 from gdmpi.arrays import Array
-from gdmpi.io.read.describe.layout import Layout
 from gdmpi.io.read.describe.names import simplified
+from gdmpi.io.read.text.layout import Layout
 from gdmpi.io.read.text.numbers import NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows
 
 TOTALS = "totals"
 
-_WORDS = frozenset(
-    {
-        "total",
-        "totals",
-        "grandtotal",
-        "subtotal",
-        "sum",
-        "summe",
-        "gesamt",
-        "gesamtergebnis",
-        "ergebnis",
-        "somme",
-    }
-    | {
-        "totale",
-        "totales",
-        "totaal",
-        "totalt",
-        "totalgénéral",
-        "totalgeneral",
-        "suma",
-        "soma",
-        "summa",
-        "razem",
-    }
-    | {"итого", "всего", "合计", "总计", "合計", "합계"}
+_WORDS = re.split(
+    " ",
+    "total totals grandtotal subtotal sum summe gesamt gesamtergebnis ergebnis somme totale totales totaal "
+    "totalt totalgénéral totalgeneral suma soma summa razem итого всего 合计 总计 合計 합계",
 )
 _FIRST_BYTES = np.zeros(256, np.bool_)
 _FIRST_BYTES[[spell(word).encode()[0] for word in _WORDS for spell in (str.lower, str.upper)]] = True
@@ -47,7 +27,7 @@ def without_totals(rows: Rows, layout: Layout) -> Rows:
     lacking = (rows.starts[fields] == rows.stops[fields]).any(axis=1)
     suspects = np.flatnonzero(lacking | _FIRST_BYTES[rows.data[rows.starts[rows.firsts]]])
     suspects = suspects[lacking[suspects] | _unlike_edges(rows[suspects], fields[suspects], layout)]
-    totals = [row for row in suspects.tolist() if _says_total(rows.texts(row, layout.width))]
+    totals = [row for row in suspects.tolist() if says_total(rows.texts(row, layout.width))]
     if not totals:
         return rows
     rows.remark(TOTALS, totals[0], rows.quote(totals[0]), len(totals))
@@ -62,6 +42,6 @@ def _unlike_edges(rows: Rows, fields: Array, layout: Layout) -> Array:
     return ~numbers.all(axis=1) if layout.numbered_labels else numbers.any(axis=1)
 
 
-def _says_total(texts: list[str]) -> bool:
+def says_total(texts: list[str]) -> bool:
     first = next((text for text in texts if text), "")
     return simplified(first) in _WORDS or first.lower().startswith("total ")

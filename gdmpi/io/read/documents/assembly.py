@@ -12,7 +12,7 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import most_vertices, require_room
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.describe.attributes import choose_weight, likely_weights
+from gdmpi.io.read.describe.weights import choose_weight, likely_weights
 from gdmpi.io.read.documents.dealing import dealt
 from gdmpi.io.read.documents.document import AS_THE_GRAPH, BOTH_WAYS, ONE_WAY, Batch, Document, Findings
 from gdmpi.io.read.documents.numbering import Declarations, IdLists, joined

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from gdmpi.io.read.describe.attributes import choose_weight
+from gdmpi.io.read.describe.weights import choose_weight
 from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import BOTH_WAYS, MAX_ATTRIBUTES, ONE_WAY, Batch
 from gdmpi.io.read.documents.markup import ID, NAME, WEIGHT, Attributes, XmlDocument, root_element

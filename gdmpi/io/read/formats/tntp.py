@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from gdmpi.errors import InputError
-from gdmpi.io.read.describe.attributes import choose_weight
+from gdmpi.io.read.describe.weights import choose_weight
 from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.lines import Lines, numbers_from_one

@@ -96,7 +96,7 @@ def chunks(stream: IO[bytes], dialect: Dialect, chunk_bytes: int, total: int = 2
         pending += block
         # A final CR may be the first half of a CRLF.
         end = max(pending.rfind(b"\n"), pending.rfind(b"\r", 0, -1)) + 1
-        if dialect.has_text and pending.find(b'"', 0, end) >= 0:
+        if dialect.has_text and pending.find(dialect.quote.encode(), 0, end) >= 0:
             tokens = tokenize(np.frombuffer(bytearray(pending[:end]), np.uint8), dialect)
             end = tokens.end if tokens.status == OPEN_QUOTE else end
         if len(pending) > MAX_LINE_BYTES and not (end and LINE_END.search(pending, 0, MAX_LINE_BYTES + 1)):

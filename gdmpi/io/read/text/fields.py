@@ -1,15 +1,18 @@
 """Fields that hold vertex numbers or weights, in any text format."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.io.read.describe.separators import MARK_FLAGS, remark_on_marks, remark_on_wholes, separated_number
-from gdmpi.io.read.edges import shown
+from gdmpi.io.read.edges import CLOSED, shown
 from gdmpi.io.read.text.numbers import EMPTY, GROUPED, HUGE, INEXACT, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
 
 # A whole weight written as 12.0 counts as an integer, while sums of such weights are far from overflow.
 _LARGEST_WHOLE_DECIMAL = 2**31
+_INFINITY = ("inf", "infinity", "infinite", "∞")
 
 
 def read_vertices(rows: Rows, fields: Array, vertices: int) -> Array:
@@ -30,15 +33,18 @@ def read_vertices(rows: Rows, fields: Array, vertices: int) -> Array:
 def read_weights(
     rows: Rows, fields: Array, loops: Array, row_numbers: Array | None = None, thousands: str = ""
 ) -> Array:
-    """int64 if all are integers, else float64. Field i is in row `row_numbers[i]`, or in row i.
+    """int64 if all are integers, else float64; CLOSED for an infinite one.
 
-    `thousands` names the mark that is known to separate thousands, if one is.
+    Field i is in row `row_numbers[i]`, or in row i. `thousands` is the mark known to separate them, if any.
     """
     row_of = np.arange(len(fields)) if row_numbers is None else row_numbers
     weights, flags = rows.integers(fields)
     weights[loops] = flags[loops] = 0
     remark_on_wholes(rows, weights, (flags == 0) & ~loops)
+    closed = []
     if flags.any():
+        closed = list(_infinite(rows, fields, flags))
+        weights[closed] = flags[closed] = 0
         separated = _take_separated(rows, fields, row_of, flags, thousands)
         if (at := first_of((flags & (NOT_NUMBER | HUGE)) != 0)) is not None:
             if flags[at] & EMPTY:
@@ -57,7 +63,14 @@ def read_weights(
     if (at := first_of((weights < 0) | (weights == np.inf))) is not None:
         problem = "is negative; weights must be zero or more" if weights[at] < 0 else "is not a finite number"
         raise rows.fault(int(row_of[at]), f"the weight {shown(rows.text(fields[at]))} {problem}")
+    weights[closed] = CLOSED
     return weights
+
+
+def _infinite(rows: Rows, fields: Array, flags: Array) -> Iterator[int]:
+    worded = np.flatnonzero(flags & TEXT)
+    suspects = worded[np.isin(rows.data[rows.starts[fields[worded]]], list(b"iI+\xe2"))]
+    return (at for at in suspects.tolist() if rows.text(fields[at]).lower().lstrip("+") in _INFINITY)
 
 
 def _take_separated(

@@ -12,7 +12,8 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.interning import LabelTable
 from gdmpi.graph.labels import compact, label_range
 from gdmpi.graph.limits import require_room
-from gdmpi.io.read.describe.layout import Layout, below_tops, find_layout
+from gdmpi.io.read.describe.delimiters import OWN_HEADER
+from gdmpi.io.read.describe.layout import Description, describe_table
 from gdmpi.io.read.describe.odd_labels import (
     has_utf8_labels,
     judge_first_row,
@@ -21,10 +22,12 @@ from gdmpi.io.read.describe.odd_labels import (
 )
 from gdmpi.io.read.describe.sample import MANY_ROWS
 from gdmpi.io.read.describe.separators import decimal_mark_notes, thousands_mark
+from gdmpi.io.read.describe.sizes import SizeLines
 from gdmpi.io.read.describe.totals import TOTALS
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, labelled_graph
 from gdmpi.io.read.sides import separate_sides
 from gdmpi.io.read.text.chunks import encoding_of, is_seekable
+from gdmpi.io.read.text.layout import Layout, below_tops
 from gdmpi.io.read.text.rows import WESTERN
 from gdmpi.io.read.text.scan import LineError, QuoteFault, scan
 from gdmpi.io.read.text.source import TextSource, open_source
@@ -70,11 +73,11 @@ def _as_western(source: TextSource) -> TextSource:
 
 def _read(source: TextSource, vertex_list: TextSource | None) -> BlockGraph:
     comm = source.comm
-    layout = find_layout(source, plain=vertex_list is not None)
-    layout.two_sided = layout.declared.bipartite or source.options.bipartite
+    found = describe_table(source, plain=vertex_list is not None)
+    layout = found.layout
     source = below_tops(source, layout)
     _require_room_by_size(source)
-    table = _scan_below_size_line(source, layout) if layout.size_line else _scan(source, layout, vertex_list)
+    table = _scan_with_size(source, found, found.size) if found.size else _scan(source, layout, vertex_list)
     table.pieces.symmetric, table.pieces.arcs = layout.declared.symmetric, layout.declared.arcs
     if layout.declared.bipartite and table.pieces.texts is not None:
         raise InputError(f"{source.name}: a bipartite KONECT file numbers the vertices of each side from 1")
@@ -96,22 +99,24 @@ def _read(source: TextSource, vertex_list: TextSource | None) -> BlockGraph:
             "truncated; to read the edges alone, use --format edgelist"
         )
     if table.first_text:
-        table.notes += judge_text_labels(source, graph, table.first_text)
-    if layout.doubtful_labels:
-        table.notes += judge_first_row(graph, source.name, layout.doubtful_labels, layout.dialect.delimiter)
-    graph.notes[:0] = layout.notes + table.notes
-    graph.reading = _reading(source, layout, vertex_list is not None)
+        is_own = layout.declared.own or bool(OWN_HEADER.fullmatch(layout.header))
+        table.notes += judge_text_labels(source, graph, table.first_text, is_own)
+    if found.doubtful_labels:
+        table.notes += judge_first_row(graph, source.name, found.doubtful_labels, layout.dialect.delimiter)
+    graph.notes[:0] = found.notes + table.notes
+    graph.reading = _reading(source, found, vertex_list is not None)
     return graph
 
 
-def _reading(source: TextSource, layout: Layout, with_vertices: bool) -> Reading:
+def _reading(source: TextSource, found: Description, with_vertices: bool) -> Reading:
+    layout = found.layout
     delimiter = layout.dialect.delimiter
     format, title = _FORMATS.get(delimiter, ("csv", "CSV"))
     if with_vertices or layout.declared.konect:
         format, title = ("graphalytics", "Graphalytics") if with_vertices else ("konect", "KONECT")
     encoding = encoding_of(source.input.parts[0], source.options.encoding)
     return replace(
-        layout.reading,
+        found.reading,
         format=format,
         title=title,
         header=bool(layout.names),
@@ -124,7 +129,7 @@ def _scan(source: TextSource, layout: Layout, vertex_list: TextSource | None = N
     """Try byte ranges and integer labels, and start afresh without whichever fails."""
     first_text, may_stream = None, source.comm.size > 1
     while True:
-        labels = LabelTable() if layout.text_labels or first_text else None
+        labels = LabelTable() if layout.declared.text_labels or first_text else None
         try:
             return replace(_scan_as(source, layout, vertex_list, labels), first_text=first_text)
         except LineError as error:
@@ -153,8 +158,8 @@ def _scan_as(
     ):
         scanned.results.clear()
         return _scan_as(source, replace(layout, thousands=mark), vertex_list, labels)
-    for ends, weights in scanned.results:
-        pieces.add(ends, weights)
+    for piece in scanned.results:
+        pieces.add(*piece)
     notes = decimal_mark_notes(scanned.remarks, layout.dialect.delimiter)
     if vertex_list is not None:
         one_column = Layout(Dialect(layout.dialect.delimiter, has_text=True), 0, ends=(0,))
@@ -164,9 +169,9 @@ def _scan_as(
         pieces.lone = listed.results
     if labels is not None:
         pieces.texts = labels.texts()
-        if layout.guarded_formulas:
+        if OWN_HEADER.fullmatch(layout.header):
             pieces.texts = np.array(list(map(without_formula_guard, pieces.texts)), object)
-        if not layout.own:
+        if not layout.declared.own:
             notes += plain_spaces(comm, pieces.texts)
     if (marked := scanned.remarks.get(MARKED_ROWS)) and (labels is not None or layout.header):
         reading = "edges; a space after the mark makes a comment"
@@ -186,43 +191,43 @@ def _scan_as(
     return _Table(pieces, int(counts[0]), int(counts[1]), notes)
 
 
-def _scan_below_size_line(source: TextSource, layout: Layout) -> _Table:
-    """The first row is `vertices edges` or `n n entries` if it counts the rest, and an edge if not."""
-    size, line = layout.size_line, source.line(layout.start)
-    whole = None if layout.size_line_differs else _scan(source, layout)
-    if whole and whole.edges - 1 not in size:
+def _scan_with_size(source: TextSource, found: Description, size: SizeLines) -> _Table:
+    """The first numbers are the size if they count the rest, and an edge if not."""
+    layout, line = found.layout, source.line(size.place)
+    whole = None if size.stands_out else _scan(source, layout)
+    if whole and whole.edges - 1 not in size.numbers:
         return whole
-    rest = _scan(source, replace(layout, start=source.after(layout.start)))
+    rest = _scan(source, layout if size.is_alone else replace(layout, start=size.below))
     low, high = label_range(source.comm, rest.pieces.ends) if rest.pieces.texts is None else (-1, -1)
-    first, many = int(low > 0), rest.edges >= MANY_ROWS
-    # `vertices edges`, perhaps with a parameter, where the labels below end just at that many vertices.
-    spelled_out = size[:2] == [high + 1 - first, rest.edges] and rest.edges > size[0]
-    if spelled_out:
-        size = size[:2]
-    others = set(size[1:] if size[0] == rest.edges and len(size) == 3 else size[:-1])
-    vertices = max(others)
-    counts = rest.edges in (size[-1], size[0] if len(size) == 3 else None) and low >= 0 and vertices >= high
-    if counts and len(others) > 1 and (layout.size_line_differs or source.input.suffix == ".mtx"):
-        raise source.error(layout.start, "this is the size of a matrix that is not square; see --skip-lines")
-    counts &= len(others) == 1
-    # The edges of a path in reverse order also start with two numbers near their count.
-    evident = many and (spelled_out or len(size) == 3 or (vertices <= high + 1 and rest.edges > high + 2))
-    if counts and (layout.size_line_differs or evident or source.input.suffix == ".mtx"):
-        require_room(source.comm, source.name, vertices, rest.edges)
-        share = Blocks.even(source.comm, vertices)
-        rest.pieces.lone.append(compact(np.arange(share.first, share.stop) + first))
-        if layout.width < 3 and UNUSED_WEIGHTS in layout.notes:
-            layout.notes.remove(UNUSED_WEIGHTS)
-        rest.notes.append(f"line {line} was read as the size of the graph; --no-header reads it as an edge")
+    vertices, is_mtx = size.vertices(rest.edges, low, high), source.input.suffix == ".mtx"
+    if vertices is not None and (is_mtx or size.is_evident(vertices, rest.edges, low, high)):
+        if vertices and not (size.is_alone and layout.two_sided):
+            require_room(source.comm, source.name, vertices, rest.edges)
+            share = Blocks.even(source.comm, vertices)
+            rest.pieces.lone.append(compact(np.arange(share.first, share.stop) + (low > 0)))
+        if layout.width < 3 and UNUSED_WEIGHTS in found.notes:
+            found.notes.remove(UNUSED_WEIGHTS)
+        other = "" if size.is_alone else "; --no-header reads it as an edge"
+        rest.notes.append(f"line {line} was read as the size of the graph{other}")
         return rest
-    if layout.size_line_differs and many:
+    if size.is_alone and low < 0 and len(size.numbers) == 1 and size.numbers[0] < rest.edges:
+        rest.notes.append(f"skipped line {line}, which holds only a number")
+        return rest
+    if (
+        (size.stands_out or is_mtx)
+        and size.numbers[2:] == [rest.edges]
+        and min(low, max(size.numbers[:2]) - high) >= 0
+    ):
+        raise source.error(size.place, "this is the size of a matrix that is not square; see --skip-lines")
+    if size.is_alone or (size.stands_out and rest.edges >= MANY_ROWS):
+        other = "" if size.is_alone else " read it as an edge with --no-header,"
         raise source.error(
-            layout.start,
+            size.place,
             f"the line looks like a size, but {rest.edges:,} edges follow, so the file may be truncated; "
-            f"skip it with --skip-lines {line}, read it as an edge with --no-header, or name the --format",
+            f"skip it with --skip-lines {source.line(size.below) - 1},{other} or name the --format",
         )
     whole = whole or _scan(source, layout)
-    if counts:
+    if vertices is not None:
         whole.notes.append(f"line {line} was read as an edge; if it gives the size, use --skip-lines {line}")
     return whole
 

@@ -5,11 +5,12 @@ import numpy as np
 from gdmpi.arrays import Array
 from gdmpi.graph.interning import LabelTable
 from gdmpi.graph.labels import compact
-from gdmpi.io.read.describe.layout import Layout
 from gdmpi.io.read.describe.totals import without_totals
+from gdmpi.io.read.describe.ways import NO_WAY, UNKNOWN, Ways
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.text.attributes import attribute_weights, require_attributes
 from gdmpi.io.read.text.fields import read_weights
+from gdmpi.io.read.text.layout import Layout
 from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER_LABEL, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Fault, Rows, first_of
 from gdmpi.io.spelling import SPREADSHEET_ERRORS
@@ -32,8 +33,10 @@ class Undecodable(Fault):
     """A label is not UTF-8."""
 
 
-def parse_rows(rows: Rows, layout: Layout, table: LabelTable | None) -> tuple[Array, Array | None]:
-    """The labels and the weights. With a table, labels are text and come as their numbers in it."""
+def parse_rows(
+    rows: Rows, layout: Layout, table: LabelTable | None
+) -> tuple[Array, Array | None, Array | None]:
+    """The labels, weights and ways. With a table, labels are text and come as their numbers in it."""
     rows = _without_headers(_without_comments(rows, layout), layout)
     if layout.declared.dynamic and layout.check_width:
         _refuse_removals(rows)
@@ -62,12 +65,24 @@ def parse_rows(rows: Rows, layout: Layout, table: LabelTable | None) -> tuple[Ar
         _require_width(rows, layout, table is not None)
     if layout.attribute:
         require_attributes(rows)
+    ways = _read_ways(rows, layout.ways) if layout.ways else None
     if layout.weight is None:
-        return labels, None
+        return labels, None, ways
     loops = (labels[:, 0] == labels[:, 1]) & (not layout.two_sided)
     if layout.attribute:
-        return labels, attribute_weights(rows, layout.attribute, loops)
-    return labels, read_weights(rows, rows.column(layout.weight), loops, thousands=layout.thousands)
+        return labels, attribute_weights(rows, layout.attribute, loops), ways
+    return labels, read_weights(rows, rows.column(layout.weight), loops, thousands=layout.thousands), ways
+
+
+def _read_ways(rows: Rows, ways: Ways) -> Array:
+    fields, words = rows.column(ways.column), LabelTable()
+    places = words.add_texts(
+        rows.data, rows.starts[fields].astype(np.int64), rows.stops[fields].astype(np.int64)
+    )
+    found = ways.of(map(rows.name, fields[np.unique(places, return_index=True)[1]]))[places]
+    if (row := first_of(found == UNKNOWN)) is not None:
+        raise rows.fault(row, f"{shown(rows.text(fields[row]))} {NO_WAY}")
+    return found
 
 
 def _without_comments(rows: Rows, layout: Layout) -> Rows:

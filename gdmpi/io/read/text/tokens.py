@@ -13,7 +13,7 @@ COMMENT_MARKS = b"#%"
 
 # Byte classes, in an order that lets one comparison find the end of a field.
 _MARK, _QUOTE, _BLANK, _DELIMITER, _LINE_END = 1, 2, 3, 4, 5
-_LF, _CR, _DOUBLE_QUOTE, _SLASH, _BACKSLASH = b'\n\r"/\\'
+_LF, _CR, _SLASH, _BACKSLASH = b"\n\r/\\"
 
 COMPLETE, OPEN_QUOTE, BROKEN_QUOTE = 0, 1, 2
 
@@ -25,6 +25,7 @@ class Dialect:
     has_text: bool = False
     backslashes: bool = False  # `\"` stands for a quote inside quotes, as Spark writes it
     keep_blank: bool = False
+    quote: str = '"'
 
     @cached_property
     def classes(self) -> Array:
@@ -33,7 +34,7 @@ class Dialect:
         classes[list(b" \t\v\f\x1a")] = _BLANK
         classes[[_LF, _CR]] = _LINE_END
         if self.has_text:
-            classes[_DOUBLE_QUOTE] = _QUOTE
+            classes[ord(self.quote)] = _QUOTE
         classes[list(self.delimiter.encode())] = _DELIMITER
         return classes
 
@@ -80,22 +81,22 @@ def _class_at(data: Array, classes: Array, at: int) -> int:
 
 
 @inline
-def _escapes(data: Array, at: int, backslashes: bool) -> bool:
+def _escapes(data: Array, at: int, quote: int, backslashes: bool) -> bool:
     """Whether the byte at `at`, inside quotes, only escapes the next."""
     if backslashes and data[at] == _BACKSLASH:
-        return data[at + 1] == _DOUBLE_QUOTE or data[at + 1] == _BACKSLASH
-    return data[at] == _DOUBLE_QUOTE and data[at + 1] == _DOUBLE_QUOTE
+        return data[at + 1] == quote or data[at + 1] == _BACKSLASH
+    return data[at] == quote and data[at + 1] == quote
 
 
 @inline
 def _closing_quote(data: Array, at: int, backslashes: bool, one_line: bool) -> tuple[int, int, bool]:
     """Returns its place (or the end of the data), the line ends passed, and whether anything is escaped."""
-    lines, escaped = 0, False
+    lines, escaped, quote = 0, False, data[at - 1]
     while at < len(data):
-        if _escapes(data, at, backslashes):
+        if _escapes(data, at, quote, backslashes):
             escaped = True
             at += 1
-        elif data[at] == _DOUBLE_QUOTE:
+        elif data[at] == quote:
             break
         elif data[at] == _CR or (data[at] == _LF and data[at - 1] != _CR):
             if one_line:
@@ -190,7 +191,7 @@ def unescape(data: Array, starts: Array, stops: Array, fields: Array, backslashe
     for field in fields:
         at = size = starts[field]
         while at < stops[field]:
-            at += _escapes(data, at, backslashes)
+            at += _escapes(data, at, data[starts[field] - 1], backslashes)
             data[size] = data[at]
             size += 1
             at += 1
