@@ -106,6 +106,8 @@ def _rows_from(
         growing = [GrowingRows(blocks, stages.total(sides), weight_type) for sides in directions]
     for stage in range(stages.count):
         for sides, rows in zip(directions, growing, strict=True):
+            if stage % stages.together == 0:
+                rows.prepare(cuts[stage], stages.together / stages.count)
             rows.add(cuts[stage], cuts[stage + 1], *stages.entries(stage, sides))
         stages.finish(stage)
         activity.report("building the graph", (stage + 1) / stages.count)

@@ -3,6 +3,8 @@
 Weights travel as int64 bit patterns, which order non-negative floats too. An empty `weights` means none.
 """
 
+import mmap
+
 import numpy as np
 
 from gdmpi.arrays import Array, signed
@@ -11,6 +13,8 @@ from gdmpi.graph.csr import ROW_PADDING, Rows
 from gdmpi.jit import borrowing, inline, kernel
 
 _SHORT_ROW = 32
+# A nearly sorted file has few rows out of order, so runs of this many are first checked as a whole.
+_CHECKED_ROWS = 512
 _NARROW_DIGIT, _WIDE_DIGIT = 7, 9
 
 
@@ -24,12 +28,17 @@ class GrowingRows:
         self._weights = np.empty(entries if weight_type else 0, np.int64)
         self.loop_entries = 0
 
+    def prepare(self, start: int, share: float) -> None:
+        """Touch the memory for this share of the rows, from `start` on, so that the system supplies it now."""
+        filled = self._offsets[start]
+        for array, first in ((self._offsets, start + 1), (self._neighbors, filled), (self._weights, filled)):
+            array[first : first + int(share * len(array)) : mmap.PAGESIZE // array.itemsize] = 0
+
     def add(self, start: int, stop: int, entries: Array, weights: Array) -> None:
         """Make the next rows, `start` to `stop`, from all their pairs (vertex, neighbor)."""
         rows = (self._offsets[start : stop + 1], self._neighbors, self._weights)
         self.loop_entries += _fill_rows(entries, weights, self._blocks.first + start, *rows)
-        if not _all_ascend(*rows[:2]):
-            _tidy_rows(*rows, (self._blocks.total - 1).bit_length())
+        _tidy_rows(*rows, (self._blocks.total - 1).bit_length())
 
     def finished(self) -> Rows:
         size = self._offsets[-1]
@@ -64,7 +73,7 @@ def _fill_rows(
     return loops
 
 
-@kernel
+@borrowing
 def _all_ascend(offsets: Array, neighbors: Array) -> bool:
     """Whether every descent is at the start of a row. Two flat loops are quicker than one for each row."""
     first, stop = offsets[0], offsets[-1]
@@ -131,10 +140,23 @@ def _radix_sort(neighbors: Array, weights: Array, bits: int, cursors: Array) -> 
 @kernel
 def _tidy_rows(offsets: Array, neighbors: Array, weights: Array, vertex_bits: int) -> None:
     """Sort each row and close it up, in place. Of repeated edges the lightest stays."""
-    size = start = offsets[0]
-    cursors = np.empty(1 << _WIDE_DIGIT, np.int64)
+    cursors, size = np.empty(1 << _WIDE_DIGIT, np.int64), offsets[0]
+    for first in range(0, len(offsets) - 1, _CHECKED_ROWS):
+        run = offsets[first : first + _CHECKED_ROWS + 1]
+        if size == run[0] and _all_ascend(run, neighbors):
+            size = run[-1]
+        else:
+            size = _tidy_run(run, neighbors, weights, size, vertex_bits, cursors)
+    offsets[-1] = size
+
+
+@inline
+def _tidy_run(
+    offsets: Array, neighbors: Array, weights: Array, size: int, vertex_bits: int, cursors: Array
+) -> int:
+    """Move the rows down to `size`, and return where they end. The last offset stays for the next run."""
     for row in range(len(offsets) - 1):
-        stop = offsets[row + 1]
+        start, stop, offsets[row] = offsets[row], offsets[row + 1], size
         descents = 0
         for entry in range(start + 1, stop):
             descents += neighbors[np.uint64(entry - 1)] > neighbors[np.uint64(entry)]
@@ -153,5 +175,4 @@ def _tidy_rows(offsets: Array, neighbors: Array, weights: Array, vertex_bits: in
             elif len(weights):
                 weights[size - 1] = min(weights[size - 1], weights[entry])
             last = neighbor
-        offsets[row + 1] = size
-        start = stop
+    return size

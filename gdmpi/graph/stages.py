@@ -27,6 +27,11 @@ _BINS_PER_RANK = 1024
 _STAGE_ENTRIES = 1 << 18
 # A piece is filed in a cell for each pair of stages, and short cells are slow to visit.
 _MOST_STAGES = 64
+# A fresh huge page can take longer than a small stage. Ranks that met theirs in different stages would wait
+# for each other in every one, so they take the memory for about this many entries at the same time.
+_PREPARED_ENTRIES = 1 << 22
+# A rank's pieces are filed in at least this many batches, so that each reuses the memory of the one before.
+_LEAST_BATCHES = 16
 _RETURNED_BYTES = 32 << 20
 
 
@@ -100,6 +105,7 @@ class Stages:
         cuts = np.searchsorted(below, Blocks.even(comm, int(below[-1])).starts)
         self.blocks = Blocks(comm, bin_starts[cuts])
         self.count = min(int(below[-1]) // (comm.size * _STAGE_ENTRIES) + 1, _MOST_STAGES)
+        self.together = max(_PREPARED_ENTRIES * comm.size * self.count // int(below[-1]), 1)
         owners = np.repeat(np.arange(comm.size), np.diff(cuts))
         stages = (below[:-1] - below[cuts][owners]) * self.count // np.diff(below[cuts])[owners]
         self._bin_stages = stages.astype(np.uint8)
@@ -175,10 +181,11 @@ class Stages:
 
 def _batches(pieces: list[Edges]) -> Iterator[list[Edges]]:
     pieces[:] = [piece for piece in reversed(pieces) if len(piece.ends)]
+    limit = min(sum(len(piece.ends) for piece in pieces) // _LEAST_BATCHES, PIECE_EDGES)
     while pieces:
         batch = [pieces.pop()]
         size = len(batch[0].ends)
-        while pieces and size + len(pieces[-1].ends) <= PIECE_EDGES:
+        while pieces and size + len(pieces[-1].ends) <= limit:
             batch.append(pieces.pop())
             size += len(batch[-1].ends)
         yield batch
