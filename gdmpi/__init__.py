@@ -39,6 +39,8 @@ if _typing.TYPE_CHECKING:
     from gdmpi.api.eccentricity import EccentricityResult, eccentricity
     from gdmpi.api.graph import Graph
     from gdmpi.api.loading import load
+    from gdmpi.api.matrix import MatrixResult, matrix
+    from gdmpi.api.nearest import NearestResult, nearest
     from gdmpi.api.oracle import DistanceOracle
     from gdmpi.api.radius import radius
     from gdmpi.api.reading import (
@@ -65,6 +67,8 @@ _LATE_NAMES = {
     "graph": ("Graph",),
     "reading": ("from_edges", "from_igraph", "from_networkit", "from_networkx", "from_scipy", "read"),
     "loading": ("load",),
+    "matrix": ("MatrixResult", "matrix"),
+    "nearest": ("NearestResult", "nearest"),
     "oracle": ("DistanceOracle",),
     "searching": ("SearchResult", "search"),
     "verification": ("verify",),
@@ -88,6 +92,8 @@ __all__ = [
     "InputError",
     "KCenterResult",
     "LaunchError",
+    "MatrixResult",
+    "NearestResult",
     "NotExactError",
     "OptionError",
     "OutputError",
@@ -111,6 +117,8 @@ __all__ = [
     "from_scipy",
     "kcenter",
     "load",
+    "matrix",
+    "nearest",
     "radius",
     "read",
     "search",

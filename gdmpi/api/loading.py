@@ -13,6 +13,8 @@ from gdmpi.api.arguments import Path
 from gdmpi.api.centers import KCenterResult
 from gdmpi.api.decomposition import Decomposition
 from gdmpi.api.eccentricity import EccentricityResult
+from gdmpi.api.matrix import MatrixResult
+from gdmpi.api.nodes import Nodes
 from gdmpi.api.oracle import DistanceOracle
 from gdmpi.api.per_vertex import Origin, TableResult
 from gdmpi.api.searching import SearchResult
@@ -26,7 +28,9 @@ from gdmpi.io.saved import (
     holds_hdf5,
     read_by_vertex,
 )
+from gdmpi.io.saved.matrices import read_matrix
 from gdmpi.io.vertex_table import VertexTable
+from gdmpi.io.write.matrices import MATRIX
 from gdmpi.options import require_path
 from gdmpi.parallel.comm import Comm
 
@@ -47,6 +51,8 @@ def load(path: Path) -> Any:
         kind = file.format
     if kind == "gdmpi-oracle":
         return DistanceOracle.load(path)
+    if kind == MATRIX:
+        return MatrixResult(Comm(), Nodes(), *read_matrix(path))
     if kind in (None, "gdmpi-graph"):
         raise InputError(f"{path}: this is no result of gdmpi; a graph opens with gdmpi.read")
     saved = read_by_vertex(path)

@@ -16,8 +16,6 @@ from gdmpi.graph.finding import UNKNOWN, find_vertices, no_such_vertex
 from gdmpi.io.read.sets import between_commas, first_column, read_lines
 from gdmpi.parallel.comm import Comm
 
-SET_HELP = "a file with labels in its first column, or labels separated by commas"
-
 
 class WrittenSet:
     """A file of labels, or labels with commas. Make it before reading the graph. Methods are collective."""

@@ -1,6 +1,7 @@
 """The flags that several commands share, and the options that they become."""
 
 import argparse
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
@@ -112,6 +113,30 @@ def add_clustering(parser: Parser, methods: Sequence[str]) -> None:
     size.add_argument("--tau", type=float, metavar="T", help="the paper's parameter, instead")
     if "mpx" in methods:
         size.add_argument("--beta", type=float, metavar="B", help="the parameter of mpx, instead")
+
+
+def add_set(parser: Parser, flag: str, meaning: str, required: bool = False) -> None:
+    text = f"a file with labels in its first column, or labels separated by commas; {meaning}"
+    parser.group(GRAPH).add_argument(flag, metavar="SET", required=required, help=text)
+
+
+def add_reverse(parser: Parser, ends: str) -> None:
+    text = f"with --directed, measure the way to {ends}, not the way from there"
+    parser.group(GRAPH).add_argument("--reverse", action="store_true", help=text)
+
+
+def add_within(parser: Parser) -> None:
+    parser.group(GRAPH).add_argument(
+        "--within", type=_distance, metavar="D", help="stop at distance D; what lies farther is not reached"
+    )
+
+
+def _distance(text: str) -> int | float:
+    """A whole number stays one, since a float could round it."""
+    with contextlib.suppress(ValueError):
+        if (distance := int(text) if text.isdecimal() else float(text)) >= 0:
+            return distance
+    raise argparse.ArgumentTypeError(f"expected a number of at least 0, not {text!r}")
 
 
 def add_time_limit(parser: Parser) -> None:

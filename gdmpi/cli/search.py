@@ -4,7 +4,8 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from gdmpi.cli import flags
-from gdmpi.cli.terminal import length, route
+from gdmpi.cli.terminal import length, limit, route
+from gdmpi.options import checked_limit
 from gdmpi.wording import counted
 
 if TYPE_CHECKING:
@@ -17,11 +18,13 @@ def register(commands: flags.Commands) -> None:
         "search",
         "the distances from one vertex, and a shortest path to another",
         run,
-        examples=["roads.csv Alton Dover --weighted", "graph.txt 17 -o distances.csv"],
+        examples=["roads.csv Alton Dover --weighted", "graph.txt 17 --within 3 -o distances.csv"],
     )
     flags.add_graph(parser)
     parser.add_argument("start", metavar="SOURCE", help="the label of the vertex to start from")
     parser.add_argument("target", nargs="?", metavar="TARGET", help="the label of a vertex to find a path to")
+    flags.add_within(parser)
+    flags.add_reverse(parser, "SOURCE")
     flags.add_vertex_output(parser, "vertex,distance")
 
 
@@ -29,20 +32,27 @@ def run(job: "Job", arguments: argparse.Namespace) -> None:
     from gdmpi.algorithms.paths import search
 
     graph = job.read_graph(arguments.output)
-    found = search(graph, arguments.start, arguments.target)
+    found = search(
+        graph, arguments.start, arguments.target, checked_limit(arguments.within), arguments.reverse
+    )
+    within = limit(found.within, graph.weighted)
+
+    def way(other: object) -> str:
+        return f"from {other} to {found.start}" if found.reverse else f"from {found.start} to {other}"
+
     keys: dict[str, Any] = {name: getattr(found, name) for name in ("eccentricity", "farthest", "reached")}
     rows = [
         (
-            "eccentricity",
-            f"{length(found.eccentricity, graph.weighted)}, from {found.start} to {found.farthest}",
+            "farthest" if within else "eccentricity",
+            f"{length(found.eccentricity, graph.weighted)}, {way(found.farthest)}",
         ),
-        ("reached", f"{found.reached:,} of {counted(graph.vertices, 'vertex', 'vertices')}"),
+        ("reached", f"{found.reached:,} of {counted(graph.vertices, 'vertex', 'vertices')}{within}"),
     ]
     if arguments.target is not None:
         keys |= {"distance": found.distance, "path": found.path}
-        ends = f"from {found.start} to {found.target}"
+        ends = way(found.target)
         if found.distance is None or found.path is None:
-            rows.insert(0, ("distance", f"there is no path {ends}"))
+            rows.insert(0, ("distance", f"there is no path {ends}{within}"))
         else:
             rows[:0] = [
                 ("distance", f"{length(found.distance, graph.weighted)}, {ends}"),

@@ -13,6 +13,11 @@ def length(distance: int | float, weighted: bool) -> str:
     return with_unit(number(distance), weighted)
 
 
+def limit(within: int | float | None, weighted: bool) -> str:
+    """The words to add to a count of what was reached."""
+    return "" if within is None else f" within {length(within, weighted)}"
+
+
 def interval(lower: int | float, upper: int | float, weighted: bool) -> str:
     if lower == upper:
         return f"{length(lower, weighted)} (exact)"

@@ -29,7 +29,7 @@ class GrowingRows:
         self.loop_entries = 0
 
     def prepare(self, start: int, share: float) -> None:
-        """Touch the memory for this share of the rows, from `start` on, so that the system supplies it now."""
+        """Touch the memory for this share of the rows, from `start` on, so that it is supplied now."""
         filled = self._offsets[start]
         for array, first in ((self._offsets, start + 1), (self._neighbors, filled), (self._weights, filled)):
             array[first : first + int(share * len(array)) : mmap.PAGESIZE // array.itemsize] = 0

@@ -36,6 +36,14 @@ class _Layout(NamedTuple):
     starts: list[int]  # of the ranks' rows
 
 
+class Streamed(NamedTuple):
+    """A dataset of floats whose rows reach rank 0 piece by piece. Making a piece may be collective."""
+
+    name: str
+    shape: tuple[int, ...]
+    pieces: Iterator[Array]
+
+
 def provenance(graph: BlockGraph, seed: int, options: dict[str, Any]) -> dict[str, Any]:
     """The attributes that say how a file came about. Collective."""
     return {
@@ -53,6 +61,7 @@ def write_hdf5(
     format: str,
     datasets: dict[str, Any],
     attributes: dict[str, Any],
+    streamed: Streamed | None = None,
 ) -> None:
     """Write every rank's block of each dataset, in rank order. Collective.
 
@@ -67,6 +76,12 @@ def write_hdf5(
     with written_by_root(comm, path, lambda draft: _Draft(draft, attributes | identity).opened()) as draft:
         with comm.agreeing(), write_errors(path):
             places = draft and {name: draft.create(name, layout) for name, layout in layouts.items()}
+            if draft and streamed:
+                draft.create(streamed.name, _Layout(streamed.shape, np.dtype(float), []))
+        for piece in streamed.pieces if streamed else ():
+            with comm.agreeing(), write_errors(path):
+                if draft and streamed:
+                    draft.append(streamed.name, piece)
         for name, block in datasets.items():
             if layouts[name].dtype.hasobject:
                 funnel(comm, path, _texts(block), partial(_Draft.append, draft, name))
@@ -182,11 +197,11 @@ class _Draft:
         dataset = self._file.create_dataset(name, layout.shape, layout.dtype, dcpl=settings)
         return dataset.id.get_offset() if dataset.size else None
 
-    def append(self, name: str, texts: Array) -> None:
+    def append(self, name: str, rows: Array) -> None:
         try:
             start = self._filled.get(name, 0)
-            self._filled[name] = start + len(texts)
-            self._file[name][start : start + len(texts)] = texts
+            self._filled[name] = start + len(rows)
+            self._file[name][start : start + len(rows)] = rows
         finally:
             self._storage.raise_failure()
 
