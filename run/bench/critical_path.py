@@ -3,8 +3,9 @@
     mpiexec -n 16 python -m bench.critical_path diameter GRAPH --exact --json
 
 A rank's clock is its own processor time outside MPI, moved up to the latest rank's at every collective.
-The last clock is the critical path, which the report gets as `seconds.critical_path`. Crowded ranks find
-their caches cold after each collective, so it overstates the cost of a round.
+The last clock is the critical path, which the report gets as `seconds.critical_path`; reading has its own,
+`seconds.reading_critical_path`. Crowded ranks find their caches cold after each collective, so the model
+overstates the cost of a round.
 """
 
 import contextlib
@@ -71,6 +72,13 @@ def main() -> None:
     from gdmpi.cli.main import main as run_gdmpi
 
     class ModelledJob(job.Job):
+        def _enter(self, phase: str) -> None:
+            if phase == "compute":
+                self.comm.mpi, self._reading_path = self._mpi, self.comm.mpi.critical_path()
+            super()._enter(phase)
+            if phase == "read":
+                self._mpi, self.comm.mpi = self.comm.mpi, Clocked(self.comm.mpi)
+
         def read_graph(self, *arguments: Any, **options: Any) -> Any:
             graph = super().read_graph(*arguments, **options)
             self._mpi, self.comm.mpi = self.comm.mpi, Clocked(self.comm.mpi)
@@ -82,7 +90,7 @@ def main() -> None:
             super().begin_writing()
 
         def show(self, keys: dict[str, Any], text: str) -> None:
-            keys["seconds"]["critical_path"] = self._path
+            keys["seconds"] |= {"critical_path": self._path, "reading_critical_path": self._reading_path}
             super().show(keys, text)
 
     job.Job = ModelledJob  # type: ignore[misc]
