@@ -150,6 +150,7 @@ class DistancesResult(Result):
     `pairs_within[i]` counts the ordered pairs at most i * `step` apart, each vertex with itself included.
     The mean and the effective diameter (90%, interpolated) are over the `connected_pairs` of distinct
     vertices. The harmonic diameter is the harmonic mean over all pairs, or None if none is connected.
+    `efficiency` is the mean of 1 / distance over all ordered pairs of distinct vertices, with 0 for no path.
     `diameter_estimate` never exceeds the diameter.
 
     With the method 'hadi', `relative_error` bounds the standard error of each count of pairs.
@@ -170,6 +171,7 @@ class DistancesResult(Result):
     mean_distance_error: float | None = None
     step: int | float = 1
     notes: tuple[str, ...] = ()
+    efficiency: float = 0.0
 
     @property
     def value(self) -> float:

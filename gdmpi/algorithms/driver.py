@@ -35,10 +35,15 @@ def drive(
     effort: Effort,
     watch: Watch | None = None,
     checkpoint: Checkpoint | None = None,
+    afresh: bool = True,
 ) -> bool:
-    """Run passes until the search is over or the effort spent; return whether the watch stopped it."""
+    """Run passes until the search is over or the effort spent; return whether the watch stopped it.
+
+    Unless it starts `afresh`, the caller has begun the engine's question already.
+    """
     engine = sweeper(graph)
-    engine.begin()
+    if afresh:
+        engine.begin()
     most_work = engine.work + effort.most_work(graph.vertices + graph.edges)
 
     def is_finished() -> bool:

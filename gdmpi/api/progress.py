@@ -31,7 +31,8 @@ class Forecast:
     The first sweeps settle most vertices at once, and say nothing of the rest.
     """
 
-    def __init__(self, quantity: str) -> None:
+    def __init__(self, quantity: str | None) -> None:
+        """Without a `quantity` there are no bounds to show, and what is left is sweeps."""
         self._quantity = quantity
         self._began: float | None = None
         self._marks: deque[tuple[float, int]] = deque()
@@ -52,12 +53,15 @@ class Forecast:
         bounds, remaining = standing.bounds, self.seconds_left(now, standing.left)
         lower, upper = at_least(bounds.lower), at_most(bounds.upper)
         known = lower if bounds.lower == bounds.upper else f"{lower} to {upper}"
-        outlook = f"{counted(standing.left, 'vertex', 'vertices')} left"
+        nouns = ("sweep", "sweeps") if self._quantity is None else ("vertex", "vertices")
+        outlook = f"{counted(standing.left, *nouns)} left"
         fraction = None
         if remaining is not None:
             outlook += f", about {duration(remaining)} to go"
             spent = now - (self._began or 0)
             fraction = spent / (spent + remaining)
+        if self._quantity is None:
+            return Step(f"{counted(bounds.sweeps, 'sweep')} done; {outlook}", outlook, fraction)
         line = f"{self._quantity} {known} after {counted(bounds.sweeps, 'sweep')}; {outlook}"
         return Step(line, f"{self._quantity} {known}; {outlook}", fraction)
 

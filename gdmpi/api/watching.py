@@ -18,7 +18,7 @@ Progress = Callable[[Bounds], object] | bool
 
 @contextlib.contextmanager
 def watching(
-    graph: BlockGraph, quantity: str, began: float, time_limit: float | None, progress: Progress | None
+    graph: BlockGraph, quantity: str | None, began: float, time_limit: float | None, progress: Progress | None
 ) -> Iterator[Watch]:
     """`time_limit` and `progress` may differ between the ranks. `began` is a time.monotonic()."""
     with graph.comm.agreeing():

@@ -14,7 +14,7 @@ STOPPED_EARLY = 3
 class SearchWatch:
     """A `Watch` for the algorithms. From its first call on, a signal asks the search to stop."""
 
-    def __init__(self, job: "Job", quantity: str, time_limit: float | None) -> None:
+    def __init__(self, job: "Job", quantity: str | None, time_limit: float | None) -> None:
         self._job, self._time_limit = job, time_limit
         self._forecast = Forecast(quantity)
 
