@@ -6,7 +6,7 @@ from gdmpi import jit
 from gdmpi.algorithms import components
 from gdmpi.api.arguments import Path, require_same, same_path
 from gdmpi.api.frames import vertex_frame
-from gdmpi.api.nodes import Nodes
+from gdmpi.api.nodes import Nodes, own_nodes
 from gdmpi.api.vertex_array import VertexArray, by_vertex
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
@@ -34,7 +34,8 @@ class Graph:
         if not isinstance(_blocks, BlockGraph):
             raise OptionError(_HOW_TO_MAKE)
         self._blocks = _blocks
-        self._nodes = _nodes or Nodes()
+        has_table = _nodes is not None and not _nodes.are_labels
+        self._nodes = _nodes if _nodes and has_table else own_nodes(_blocks.labels, _blocks.label_type)
         # The notes from reading, if the user never holds this graph and so must find them in the result.
         self._news = _news
 

@@ -2,7 +2,7 @@
 
 import pickle
 import unicodedata
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable
 from functools import cached_property
 from typing import Any
 
@@ -42,11 +42,11 @@ class Nodes:
             raise InputError(f"the graph has no vertex {node!r}")
         return self._label_of[node]
 
-    def by_label(self, given: Any) -> Any:
-        """A dictionary by node as one by label. Anything else stays as it is."""
-        if self._label_of is None or not isinstance(given, Mapping):
-            return given
-        return {self._label_of[node]: value for node, value in given.items() if node in self._label_of}
+    def labels(self, nodes: Array) -> Array:
+        """The labels of an array of objects, and None for what is no node."""
+        if self._label_of is None:
+            return nodes
+        return np.fromiter((self._label_of[n] if self.has(n) else None for n in nodes), object, len(nodes))
 
     def has(self, node: Any) -> bool:
         """Whether this is a node of the table."""
@@ -64,6 +64,21 @@ class Nodes:
     @property
     def are_labels(self) -> bool:
         return self._label_of is None
+
+
+class _UnsignedNodes(Nodes):
+    """Ids of 64 unsigned bits. If one passes 2**63 they are all held as text, but come back as numbers."""
+
+    def node(self, label: Label) -> Any:
+        return int(label)
+
+    def array(self, labels: Array) -> Array:
+        return labels.astype(np.uint64)
+
+
+def own_nodes(labels: Array, label_type: str | None) -> Nodes:
+    """For a graph whose vertices are known by their labels."""
+    return _UnsignedNodes() if label_type == "uint64" and labels.dtype.hasobject else Nodes()
 
 
 def choose_labels(nodes: Collection[Hashable]) -> dict[Hashable, Label] | None:

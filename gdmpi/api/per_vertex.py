@@ -12,7 +12,7 @@ import numpy as np
 from gdmpi.api.arguments import Path, require_same, same_path
 from gdmpi.api.drawing import plotted
 from gdmpi.api.frames import vertex_frame
-from gdmpi.api.nodes import Nodes
+from gdmpi.api.nodes import Nodes, own_nodes
 from gdmpi.api.parameters import documented
 from gdmpi.api.vertex_array import VertexArray, spread_over
 from gdmpi.arrays import Array
@@ -49,7 +49,7 @@ class Origin(NamedTuple):
 
     @classmethod
     def loaded(cls, saved: SavedVertices) -> "Origin":
-        return cls(saved, Comm(), Nodes(), partial(save_again, saved), ())
+        return cls(saved, Comm(), own_nodes(saved.labels, saved.label_type), partial(save_again, saved), ())
 
 
 class PerVertex:
@@ -101,7 +101,7 @@ class PerVertex:
         place = self._origin.place
         if self._comm.broadcast(given is None):
             return place.coordinates
-        return given_coordinates(self._comm, place.labels, self._origin.nodes.by_label(given))
+        return given_coordinates(self._comm, place.labels, given, self._origin.nodes.labels)
 
     def _whole(self, coordinates: Any = None) -> SavedVertices:
         """Complete on rank 0. Collective."""

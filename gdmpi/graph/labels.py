@@ -83,13 +83,21 @@ def _sort_distinct(comm: Comm, values: Array) -> tuple[Array, Blocks, Array]:
     route = Route(comm, np.searchsorted(splitters, values))
     arrivals = route.send(values)
     if values.dtype.hasobject:
-        labels = np.array(sorted(set(arrivals)), object)
-        position_of = dict(zip(labels, range(len(labels)), strict=True))
-        positions = np.fromiter(map(position_of.__getitem__, arrivals), np.int64, len(arrivals))
+        labels, positions = _distinct_texts(arrivals)
     else:
         labels, positions = np.unique(arrivals, return_inverse=True)
     blocks = Blocks.of(comm, len(labels))
     return route.reply((positions + blocks.first).astype(np.uint32)), blocks, labels
+
+
+def _distinct_texts(texts: Array) -> tuple[Array, Array]:
+    """As `np.unique` with its inverse. Python's own sort is quicker, and far quicker on sorted runs."""
+    order = np.array(sorted(range(len(texts)), key=texts.tolist().__getitem__), np.int64)
+    ordered, is_new = texts[order], np.ones(len(texts), np.bool_)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    positions = np.empty(len(texts), np.int64)
+    positions[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], positions
 
 
 def _composed_twins(comm: Comm, texts: Array, labels: Array) -> Array | None:

@@ -36,7 +36,7 @@ def grid_places(saved: SavedVertices) -> Places | None:
 
 def projected(coordinates: Coordinates) -> Places:
     points = coordinates.points
-    if coordinates.geographic:
+    if coordinates.geographic and np.nanmax(np.abs(points[:, 1])) <= 90:
         # Away from the equator, a degree of longitude is shorter than one of latitude.
         points = points * (math.cos(math.radians(np.nanmean(points[:, 1]))), 1)
     return Places(points)

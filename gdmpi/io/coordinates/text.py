@@ -8,11 +8,12 @@ import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError
+from gdmpi.graph.coordinates import LONGITUDE_LATITUDE, Points
 from gdmpi.graph.interning import LabelTable
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.describe.delimiters import TOP_ROWS
 from gdmpi.io.read.describe.names import simplified
-from gdmpi.io.read.inputs import Input, open_part
+from gdmpi.io.read.inputs import Input, Part
 from gdmpi.io.read.text.lines import content_lines, first_layout, split_line
 from gdmpi.io.read.text.numbers import COMMA, EMPTY, GROUPED, INEXACT, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
@@ -59,9 +60,20 @@ def _header_or_row(fields: list[str], delimiter: str) -> _Layout | None:
     return _named_layout(fields, 1, delimiter) or (_Layout(0, delimiter) if _has_point(fields) else None)
 
 
-def _named_layout(fields: list[str], start: int, delimiter: str) -> _Layout | None:
-    names = [simplified(re.sub(r"[(\[].*", "", field)) for field in fields]
+def axis_columns(header: list[str]) -> tuple[list[int], list[int]]:
+    """The columns that could be x, and y. Longitude and latitude come first."""
+    names = list(map(_plain_name, header))
     xs, ys = ([i for i, name in enumerate(names) if axis.fullmatch(name)] for axis in (_X_NAME, _Y_NAME))
+    degrees = [[i for i in axis if names[i].startswith("l")] for axis in (xs, ys)]
+    return (degrees[0] + xs, degrees[1] + ys) if all(degrees) else (xs, ys)
+
+
+def _plain_name(field: str) -> str:
+    return simplified(re.sub(r"[(\[].*", "", field))
+
+
+def _named_layout(fields: list[str], start: int, delimiter: str) -> _Layout | None:
+    names, (xs, ys) = list(map(_plain_name, fields)), axis_columns(fields)
     others = [i for i in range(len(names)) if i not in xs + ys]
     if not (xs and ys and others):
         return None
@@ -71,24 +83,22 @@ def _named_layout(fields: list[str], start: int, delimiter: str) -> _Layout | No
     return _Layout(start, delimiter, (label, xs[0], ys[0]), degree, len(names))
 
 
-def read_text_points(path: str, is_text: bool) -> tuple[Array, Array, bool | None]:
-    """The labels, their points, and whether those are longitude and latitude, if the file says."""
+def read_text_points(part: Part, is_text: bool) -> Points:
     texts, pieces = LabelTable() if is_text else None, []
-    with open_part(path) as part:
-        top = list(itertools.islice(content_lines(part), TOP_ROWS))
-        layout = _layout([line for _, line in top])
-        if layout.start < len(top):
-            options = ReadOptions(skip_lines=top[layout.start][0] - 1)
-            source = open_source(Comm(), Input(part.name, [part], True), options)
-            dialect = Dialect(layout.delimiter, has_text=True)
-            pieces = scan(source, 0, dialect, lambda rows: _parse(rows, layout, texts)).results
+    top = list(itertools.islice(content_lines(part), TOP_ROWS))
+    layout = _layout([line for _, line in top])
+    if layout.start < len(top):
+        options = ReadOptions(skip_lines=top[layout.start][0] - 1)
+        source = open_source(Comm(), Input(part.name, [part], True), options)
+        dialect = Dialect(layout.delimiter, has_text=True)
+        pieces = scan(source, 0, dialect, lambda rows: _parse(rows, layout, texts)).results
     if not any(len(names) for names, _ in pieces):
-        raise InputError(f"{path}: it holds no coordinates; give rows of label x y")
+        raise InputError(f"{part.name}: it holds no coordinates; give rows of label x y")
     names, points = map(np.concatenate, zip(*pieces, strict=True))
     labels = names if texts is None else texts.texts()[names]
     if layout.degree and not (np.abs(points) > (360 * layout.degree, 90 * layout.degree)).any():
-        return labels, points / layout.degree, True
-    return labels, points, None
+        return Points(labels, points / layout.degree, LONGITUDE_LATITUDE)
+    return Points(labels, points, None)
 
 
 def _parse(rows: Rows, layout: _Layout, texts: LabelTable | None) -> tuple[Array, Array]:

@@ -8,9 +8,10 @@ import numpy as np
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.graph.labels import compact
+from gdmpi.graph.labels import LABEL_TYPES, compact
 from gdmpi.io.read.edges import EdgePieces, labelled_graph, shown
 from gdmpi.io.read.sides import separate_sides
+from gdmpi.io.read.text_columns import Coded, merged
 from gdmpi.parallel.comm import Comm
 
 
@@ -23,22 +24,35 @@ class ArrayEdges:
         self._source, self._weighted, self._unit, self._directed = source, weighted, unit, directed
         self._bipartite = bipartite
         self._pieces = EdgePieces()
+        self._coded: list[Coded] = []  # the pieces whose ends are positions among texts
+        self._types: set[str] = set()  # of the labels, as they were given
 
     def add(self, tails: Array, heads: Array, weights: Array | None, first: int, file: str = "") -> None:
         """`first` is the number of the first of these edges, for messages."""
-
-        def where(at: int) -> str:
-            return f"{file or self._source}, {self._unit} {first + at}"
-
+        where = self._where(first, file)
+        self._types |= {side.dtype.name for side in (tails, heads) if len(side)}
         sides = [checked_labels(side, where) for side in (tails, heads)]
         if any(side.dtype.hasobject for side in sides):
             sides = [_as_texts(side) for side in sides]
         ends = np.stack(sides, axis=1)
+        self._add(ends if ends.dtype.hasobject else compact(ends), weights, where)
+
+    def add_coded(self, coded: Coded, weights: Array | None, first: int, file: str = "") -> None:
+        """`add` for ends that Arrow has numbered."""
+        self._types.add("text")
+        self._coded.append(coded)
+        self._add(coded.ends, weights, self._where(first, file))
+
+    def _where(self, first: int, file: str) -> Callable[[int], str]:
+        return lambda at: f"{file or self._source}, {self._unit} {first + at}"
+
+    def _add(self, ends: Array, weights: Array | None, where: Callable[[int], str]) -> None:
         if self._weighted and weights is not None:
-            weights = checked_weights(weights, (sides[0] == sides[1]) & (not self._bipartite), where)
-        self._pieces.add(ends if ends.dtype.hasobject else compact(ends), weights if self._weighted else None)
+            weights = checked_weights(weights, (ends[:, 0] == ends[:, 1]) & (not self._bipartite), where)
+        self._pieces.add(ends, weights if self._weighted else None)
 
     def add_vertices(self, labels: Array) -> None:
+        self._types |= {labels.dtype.name} if len(labels) else set()
         labels = checked_labels(labels, lambda at: f"{self._source}, vertex {at}")
         self._pieces.lone.append(labels if labels.dtype.hasobject else compact(labels))
 
@@ -46,17 +60,29 @@ class ArrayEdges:
         """Collective. If any label on any rank is text, all become text."""
         pieces = self._pieces
         pieces.symmetric, pieces.arcs = symmetric, arcs
-        if comm.any(any(piece.size and piece.dtype.hasobject for piece in pieces.ends + pieces.lone)):
-            positions: dict[str, int] = {}
-            for arrays in (pieces.ends, pieces.lone):
-                for index, piece in enumerate(arrays):
-                    found = (positions.setdefault(text, len(positions)) for text in _as_texts(piece.ravel()))
-                    arrays[index] = np.fromiter(found, np.uint32, piece.size).reshape(piece.shape)
-            pieces.texts = np.array(list(positions), object)
+        has_text = any(piece.size and piece.dtype.hasobject for piece in pieces.ends + pieces.lone)
+        if comm.any(has_text or self._coded):
+            pieces.texts = self._number_texts()
         notes = separate_sides(comm, pieces) if self._bipartite else []
         graph = labelled_graph(comm, self._source, pieces, self._weighted, self._directed)
         graph.notes[:0] = notes
+        first, *others = set().union(*comm.allgather(self._types)) or {""}
+        if first in LABEL_TYPES and not others and not notes:
+            graph.label_type = first
         return graph
+
+    def _number_texts(self) -> Array:
+        """Turns every piece into positions in the texts that it returns, among which some may repeat."""
+        known = merged(self._coded) if self._coded else np.empty(0, object)
+        done, self._coded = {id(coded.ends) for coded in self._coded}, []
+        positions: dict[str, int] = {}
+        for arrays in (self._pieces.ends, self._pieces.lone):
+            for index, piece in enumerate(arrays):
+                if id(piece) not in done:
+                    found = (positions.setdefault(text, len(positions)) for text in _as_texts(piece.ravel()))
+                    numbers = np.fromiter(found, np.uint32, piece.size) + np.uint32(len(known))
+                    arrays[index] = numbers.reshape(piece.shape)
+        return np.concatenate((known, np.array(list(positions), object)))
 
 
 def checked_labels(labels: Array, where: Callable[[int], str]) -> Array:

@@ -19,7 +19,8 @@ from gdmpi.io.read.array_edges import ArrayEdges, checked_weights
 from gdmpi.io.read.describe.sample import SAMPLED_ROWS
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, as_from_memory, numbered_graph
 from gdmpi.io.read.libraries import graph_from_igraph, graph_from_networkit, graph_from_networkx
-from gdmpi.io.read.tables.frames import choose_in_frames, frame_of, is_table
+from gdmpi.io.read.tables.frames import Frame, choose_in_frames, frame_of, is_table
+from gdmpi.io.read.text_columns import Coded, coded_ends
 from gdmpi.parallel.comm import Comm
 from gdmpi.reading import Reading
 
@@ -61,7 +62,7 @@ def graph_from_edges(
     with comm.agreeing():
         if frame and chosen:
             used = [column for column in (*chosen.ends, chosen.weight) if column is not None]
-            batches = _sliced([_sequence(frame.columns[i], f"the column {frame.names[i]!r}") for i in used])
+            batches = _frame_batches(frame, used)
         elif edges is None or is_table(edges):
             batches = iter(())
         elif (options.columns, options.weight_column) != (None, None):
@@ -103,12 +104,15 @@ def _collect(
     """Returns whether the edges have weights."""
     has_weights, done = False, 0
     for columns in batches:
-        size = len(columns[0])
+        coded = columns[0] if isinstance(columns[0], Coded) else None
+        size = len(coded.ends if coded else columns[0])
         own = columns[2] if len(columns) == 3 else None
         own = own if given is None else given[done : done + size]
         if weighted and own is None:
             raise InputError("edges: weighted=True needs weights=, or edges that are (u, v, weight)")
-        if own is None or len(own) == size:
+        if coded and (own is None or len(own) == size):
+            collected.add_coded(coded, own, done)
+        elif own is None or len(own) == size:
             collected.add(columns[0], columns[1], own, done)
         has_weights |= own is not None
         done += size
@@ -168,6 +172,18 @@ def _sequence(items: Any, name: str) -> Array:
     elif hasattr(items, "__iter__") and not isinstance(items, str | bytes):
         return np.fromiter(items, object)
     raise InputError(f"{name}: expected a flat sequence")
+
+
+def _frame_batches(frame: Frame, used: list[int]) -> Iterator[list[Any]]:
+    """Ends that are text come as one `Coded`, in the place of both columns."""
+    for start in range(0, len(frame.columns[0]), PIECE_EDGES):
+        rows = slice(start, start + PIECE_EDGES)
+        columns = [getattr(frame.columns[i], "iloc", frame.columns[i])[rows] for i in used]
+        coded = coded_ends(*columns[:2])
+        yield [
+            coded if coded and place < 2 else _sequence(column, f"the column {frame.names[i]!r}")
+            for place, (i, column) in enumerate(zip(used, columns, strict=True))
+        ]
 
 
 def _sliced(columns: list[Array]) -> Iterator[list[Array]]:

@@ -56,7 +56,10 @@ class Input:
         names = [os.path.basename(part.name) for part in self.parts]
         if len(names) == 1 or PART_NAME.match(names[0]):
             return []
-        return [f"the folder's {len(names):,} files, {names[0]!r} to {names[-1]!r}, were read as one graph"]
+        return [
+            f"the folder's {len(names):,} files, {names[0]!r} to {names[-1]!r}, were read as one graph, "
+            "though they are not named like parts; if each is a graph of its own, use gdmpi summary"
+        ]
 
 
 @contextlib.contextmanager

@@ -12,8 +12,10 @@ from gdmpi.arrays import Array
 from gdmpi.errors import InputError
 from gdmpi.graph.build import PIECE_EDGES
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.io.read.array_edges import ArrayEdges
+from gdmpi.graph.finding import find_vertices
+from gdmpi.io.read.array_edges import ArrayEdges, checked_labels
 from gdmpi.io.read.edges import as_from_memory
+from gdmpi.io.read.positions import WIDTH, coordinates_of, is_position, points_of
 from gdmpi.parallel.comm import Comm
 from gdmpi.reading import Reading
 
@@ -24,6 +26,8 @@ class _Contents:
     edges: Iterable[tuple[Any, Any, Any]]  # with the weight, or None
     is_directed: bool
     labels: Mapping[Any, Any] | Sequence[Any] | None = None  # by node, if not the nodes themselves
+    attributes: Iterable[Mapping[Any, Any]] = ()  # of each node, if they could hold coordinates
+    crs: Any = None
 
 
 def graph_from_networkx(
@@ -39,7 +43,8 @@ def graph_from_networkx(
 
     def contents() -> _Contents:
         _require(graph, "is_multigraph", "a NetworkX")
-        return _Contents(graph.nodes, graph.edges(data=weight), graph.is_directed(), labels)
+        edges, crs = graph.edges(data=weight), graph.graph.get("crs")
+        return _Contents(graph.nodes, edges, graph.is_directed(), labels, graph.nodes.values(), crs)
 
     return _build(comm, contents, Reading("networkx", "NetworkX graph", weight=weight), weighted, directed)
 
@@ -62,7 +67,9 @@ def graph_from_igraph(
             (tail, head, value) for (tail, head), value in zip(graph.get_edgelist(), values, strict=True)
         )
         names = graph.vs["name"] if named and "name" in graph.vs.attributes() else None
-        return _Contents(range(graph.vcount()), edges, graph.is_directed(), names)
+        axes = {name: graph.vs[name] for name in graph.vs.attributes() if is_position(name)}
+        attributes = (dict(zip(axes, row, strict=True)) for row in zip(*axes.values(), strict=True))
+        return _Contents(range(graph.vcount()), edges, graph.is_directed(), names, attributes)
 
     return _build(comm, contents, Reading("igraph", "igraph graph", weight=weight), weighted, directed)
 
@@ -96,6 +103,7 @@ def _build(
     comm: Comm, read: Callable[[], _Contents], reading: Reading, weighted: bool, directed: bool
 ) -> BlockGraph:
     collected, found = ArrayEdges("graph", weighted, "edge", directed), None
+    placed, points, crs = np.empty(0, object), np.empty((0, WIDTH)), None
     with comm.agreeing():
         if comm.rank == 0:
             contents = read()
@@ -103,6 +111,8 @@ def _build(
             odd = next((repr(node) for node in nodes if not isinstance(node, str | bytes | Real)), "")
             collected.add_vertices(nodes)
             has_weights = _add_edges(collected, contents, reading.weight if weighted else None)
+            if (own := points_of(contents.attributes)) is not None:
+                placed, points, crs = checked_labels(nodes, str), own, contents.crs and str(contents.crs)
             found = (len(nodes), odd, contents.is_directed, has_weights)
     vertices, odd, is_directed, has_weights = comm.broadcast(found)
     graph = collected.graph(comm, symmetric=not is_directed, arcs=is_directed)
@@ -110,6 +120,9 @@ def _build(
         graph.notes.append(f"nodes such as {odd} are neither integers nor text, and are named by their str()")
     if graph.vertices != vertices:
         raise InputError("graph: some nodes have the same text, as 1 and '1' do; relabel them")
+    if comm.any(len(placed)):
+        listed = find_vertices(graph.blocks, graph.labels, placed)
+        graph.coordinates = coordinates_of(graph, listed, points, comm.broadcast(crs))
     return as_from_memory(graph, reading if weighted else replace(reading, weight=None), has_weights)
 
 

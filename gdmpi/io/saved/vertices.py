@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdmpi.arrays import Array
+from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.coordinates import Coordinates
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.graph.labels import LABEL_TYPES
 from gdmpi.graph.listing import edge_rows
 from gdmpi.io.columns import Column
 from gdmpi.io.hdf5 import Hdf5File
+from gdmpi.io.saved.extras import coordinate_datasets, stored_coordinates, stored_label_type
 from gdmpi.parallel.comm import Comm
 
-COORDINATES, _MAP_EDGES = "map/coordinates", "map/edges"
+_MAP_EDGES = "map/edges"
 # More lines than this would only darken a map.
 _MOST_DRAWN = 5000
 
@@ -55,34 +56,9 @@ def map_edges(graph: BlockGraph) -> Array | None:
     return edge_rows(graph)[0] if max(graph.edges, graph.vertices) <= _MOST_DRAWN else None
 
 
-def coordinate_datasets(vertices: BlockGraph | SavedVertices) -> dict[str, Array]:
-    return {} if vertices.coordinates is None else {COORDINATES: vertices.coordinates.points}
-
-
 def map_datasets(graph: BlockGraph) -> dict[str, Array]:
     edges = map_edges(graph)
-    return coordinate_datasets(graph) | ({} if edges is None else {_MAP_EDGES: edges})
-
-
-def vertex_attributes(vertices: BlockGraph | SavedVertices) -> dict[str, Any]:
-    geographic = None if vertices.coordinates is None else vertices.coordinates.geographic
-    return {"label_type": vertices.label_type, "geographic": geographic}
-
-
-def stored_coordinates(file: Hdf5File, vertices: int, first: int, stop: int) -> Coordinates | None:
-    """Those of some vertices of a graph's or a result's file. Collective."""
-    if COORDINATES not in file:
-        return None
-    if file.shape(COORDINATES) != (vertices, 2) or file.dataset(COORDINATES).dtype.kind != "f":
-        raise file.damaged(f"{COORDINATES!r} has the wrong type or shape")
-    points, geographic = file.read(COORDINATES, first, stop), file.attributes.get("geographic")
-    points = np.where(np.isfinite(points).all(axis=1, keepdims=True), points, np.nan).astype(np.float64)
-    return Coordinates(points, geographic if isinstance(geographic, bool) else None)
-
-
-def stored_label_type(file: Hdf5File) -> str | None:
-    label_type = file.attributes.get("label_type")
-    return label_type if isinstance(label_type, str) and label_type in LABEL_TYPES else None
+    return coordinate_datasets(graph.coordinates) | ({} if edges is None else {_MAP_EDGES: edges})
 
 
 class CheckedFile:
@@ -96,15 +72,14 @@ class CheckedFile:
 
     def common(self) -> dict[str, Any]:
         """The fields of `SavedVertices`."""
-        file, count = self.file, len(self.labels)
-        coordinates = stored_coordinates(file, count, 0, count)
+        file = self.file
         return {
             "source": str(file.attributes.get("source", "")),
             "weighted": bool(file.attributes.get("weighted")),
             "labels": self.labels,
             "edges": self.vertices(_MAP_EDGES, 2) if _MAP_EDGES in file else None,
-            "coordinates": coordinates if coordinates and coordinates.known.any() else None,
-            "label_type": stored_label_type(file),
+            "coordinates": stored_coordinates(file, Blocks.even(file.comm, len(self.labels))),
+            "label_type": stored_label_type(file, self.labels),
             "contents": self.contents,
         }
 

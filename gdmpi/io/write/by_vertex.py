@@ -7,7 +7,8 @@ from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.columns import Column, Labels
 from gdmpi.io.hdf5 import provenance, write_hdf5
-from gdmpi.io.saved.vertices import SavedVertices, map_datasets, vertex_attributes
+from gdmpi.io.saved.extras import extra_attributes
+from gdmpi.io.saved.vertices import SavedVertices, map_datasets
 from gdmpi.io.write.geojson import Line, require_coordinates, write_geojson
 from gdmpi.io.write.names import vertex_output_kind
 from gdmpi.io.write.output import check_output
@@ -30,8 +31,9 @@ def save_by_suffix(
     if kind == "hdf5":
         as_hdf5()
     elif kind == "geojson":
-        points = require_coordinates(path, vertices.coordinates).points
-        write_geojson(comm, path, vertices.labels, points, columns, line)
+        write_geojson(
+            comm, path, vertices.labels, require_coordinates(path, vertices.coordinates), columns, line
+        )
     else:
         write_table(comm, path, columns, vertices.label_type)
 
@@ -47,8 +49,9 @@ def write_result_file(
 ) -> None:
     """HDF5, with the labels, what a map needs, and where the result came from. Collective."""
     origin = {**provenance(graph, seed, options or {}), "source": graph.source or ""}
+    origin |= extra_attributes(graph.coordinates, graph.label_type)
     datasets = {"labels": graph.labels, **datasets, **map_datasets(graph)}
-    write_hdf5(graph.comm, path, file_format, datasets, origin | vertex_attributes(graph) | attributes)
+    write_hdf5(graph.comm, path, file_format, datasets, origin | attributes)
 
 
 def write_by_vertex(

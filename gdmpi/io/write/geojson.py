@@ -1,6 +1,7 @@
 """Writing vertices as the points of a GeoJSON FeatureCollection (RFC 7946), and a path as a line."""
 
 import json
+import re
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any, NamedTuple
@@ -40,9 +41,11 @@ def geojson_notes(comm: Comm, path: str, coordinates: Coordinates | None) -> lis
     """What a map made from these coordinates would get wrong. Collective."""
     coordinates, notes = require_coordinates(path, coordinates), []
     if comm.any(coordinates.geographic is False or not fit_the_globe(coordinates.points)):
+        code = _epsg_code(coordinates)
+        cure = f"and names their system, EPSG:{code}, which GDAL and QGIS follow but web maps do not"
         notes.append(
             f"the coordinates are not longitude and latitude, which GeoJSON requires; {path} has them as "
-            "they are, so tell your map program their coordinate system"
+            f"they are, {cure if code else 'so tell your map program their coordinate system'}"
         )
     if missing := comm.sum(int(np.count_nonzero(~coordinates.known))):
         notes.append(
@@ -52,14 +55,33 @@ def geojson_notes(comm: Comm, path: str, coordinates: Coordinates | None) -> lis
 
 
 def write_geojson(
-    comm: Comm, path: str, labels: Array, points: Array, columns: dict[str, Column], line: Line | None
+    comm: Comm,
+    path: str,
+    labels: Array,
+    coordinates: Coordinates,
+    columns: dict[str, Column],
+    line: Line | None,
 ) -> None:
-    """`labels` and `points` are those of this rank's rows. Collective."""
-    blocks = Blocks.of(comm, len(labels))
+    """`labels` and `coordinates` are those of this rank's rows. Collective."""
+    blocks, points, heading = (
+        Blocks.of(comm, len(labels)),
+        coordinates.points,
+        '{"type": "FeatureCollection", ',
+    )
+    if code := _epsg_code(coordinates):
+        # The member of GeoJSON's first edition. Without it, a reader would take meters for degrees.
+        crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
+        heading += f'"crs": {_encode(crs)}, '
     last = [] if line is None else _line_feature(blocks, labels, points, line)
-    with text_writer(comm, path, '{"type": "FeatureCollection", "features": [') as write:
+    with text_writer(comm, path, heading + '"features": [') as write:
         write(_point_features(list(columns), [points, *columns.values()], blocks.first == 0))
         write(_bytes(text) for text in chain(last, ["\n]}\n"]) if comm.rank == 0)
+
+
+def _epsg_code(coordinates: Coordinates) -> str | None:
+    """That of a system other than longitude and latitude."""
+    named = re.fullmatch(r"(?:\+init=)?epsg:([0-9]{4,6})", coordinates.crs or "", re.IGNORECASE)
+    return named[1] if named and not coordinates.geographic else None
 
 
 def _point_features(names: list[str], columns: list[Column], is_first: bool) -> Iterator[Array]:

@@ -10,6 +10,7 @@ import numpy as np
 from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.hdf5 import provenance, write_hdf5
+from gdmpi.io.saved.extras import coordinate_datasets, extra_attributes
 from gdmpi.io.spelling import (
     BANNER,
     MISSING,
@@ -56,7 +57,9 @@ def _write_graph_file(graph: BlockGraph, path: str) -> None:
     }
     if graph.weights is not None:
         datasets["weights"] = graph.weights
-    write_hdf5(comm, path, "gdmpi-graph", datasets, provenance(graph, 0, {"weighted": graph.weighted}))
+    attributes = provenance(graph, 0, {"weighted": graph.weighted})
+    attributes |= extra_attributes(graph.coordinates, graph.label_type)
+    write_hdf5(comm, path, "gdmpi-graph", datasets | coordinate_datasets(graph.coordinates), attributes)
 
 
 def _write_edge_list(graph: BlockGraph, path: str, separator: str) -> None:

@@ -19,6 +19,7 @@ from gdmpi.io.read.documents.numbering import Declarations, IdLists, joined
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
 from gdmpi.io.read.format import Format, Probe
 from gdmpi.io.read.inputs import Input
+from gdmpi.io.read.positions import WIDTH, coordinates_of
 from gdmpi.parallel.comm import Comm
 from gdmpi.wording import counted
 
@@ -35,12 +36,14 @@ class _Share:
     edges: int = 0
     weights: list[Array | None] = field(default_factory=list)
     ways: list[Array | int] = field(default_factory=list)
+    points: list[Array | None] = field(default_factory=list)
 
     def add(self, batch: Batch) -> None:
         self.ids.add(batch.vertices)
         self.edges += len(self.ids.lists[self.ids.add(batch.ends)]) // 2
         self.weights.append(batch.weights)
         self.ways.append(batch.ways)
+        self.points.append(batch.points)
         ends_of_names = np.flatnonzero(np.frombuffer(batch.names, np.uint8) == 0)
         if named := np.count_nonzero(np.diff(ends_of_names, prepend=-1) > 1):
             self.named += int(named)
@@ -82,11 +85,13 @@ def _read_document(comm: Comm, input: Input, options: ReadOptions, kind: type[Do
         found.notes.append(f"edges that give no weight, as in {found.unweighed}, have the weight 1")
     if not options.weighted and likely_weights(found.attributes):
         found.notes.append(UNUSED_WEIGHTS)
-    numbering, ends = _numbered(comm, share, found)
+    numbering, ends, placed = _numbered(comm, share, found)
     pieces = _directed_pieces(comm, ends, share, found, options)
     pieces.arcs = kind.declares_arcs and not pieces.symmetric
     graph = numbered_graph(comm, input.name, pieces, numbering, options.weighted, options.directed)
     graph.notes[:0] = found.notes
+    points = np.concatenate([np.empty((0, WIDTH)), *(piece for piece in share.points if piece is not None)])
+    graph.coordinates = coordinates_of(graph, placed, points, found.crs)
     if kind.names_weights:
         graph.reading = replace(graph.reading, weight=found.weight)
     return graph
@@ -107,13 +112,18 @@ def _read(
     return share, comm.broadcast(document.found)
 
 
-def _numbered(comm: Comm, share: _Share, found: Findings) -> tuple[Numbering, list[Array]]:
-    """The vertices are labeled by their names if each has one of its own, and otherwise by their ids."""
+def _numbered(comm: Comm, share: _Share, found: Findings) -> tuple[Numbering, list[Array], Array]:
+    """The vertices are labeled by their names if each has one of its own, and otherwise by their ids.
+
+    Also returns the edges' ends, and the vertices of `share.points`.
+    """
     numbering = share.ids.number(comm)
     listed, ends = joined(share.ids.lists[::2]), [piece.reshape(-1, 2) for piece in share.ids.lists[1::2]]
+    has_points = np.array([piece is not None for piece in share.points], np.bool_)
+    is_placed = np.repeat(has_points, np.array(list(map(len, share.ids.lists[::2])), np.int64))
     share.ids.lists.clear()
     if not found.declares_vertices:
-        return numbering, ends
+        return numbering, ends, listed[is_placed]
     declared = Declarations(comm, numbering.vertices, listed)
     if found.misdeclared and (declared.missing or declared.repeated):
         raise InputError(found.misdeclared)
@@ -122,14 +132,14 @@ def _numbered(comm: Comm, share: _Share, found: Findings) -> tuple[Numbering, li
     if declared.repeated:
         found.notes.append(f"merged vertices that have the same id ({counted(declared.repeated, 'id')})")
     if not (named := comm.sum(share.named)):
-        return numbering, ends
+        return numbering, ends, listed[is_placed]
     if named == numbering.vertices and not declared.missing and not declared.repeated:
         by_name = share.names.number(comm)
         if by_name.vertices == numbering.vertices:
-            declared.renumber(joined(share.names.lists), ends)
-            return by_name, ends
+            declared.renumber(renumbered := joined(share.names.lists), ends)
+            return by_name, ends, renumbered[is_placed]
     found.notes.append("the vertices are labeled by their ids, since not each has a name of its own")
-    return numbering, ends
+    return numbering, ends, listed[is_placed]
 
 
 def _directed_pieces(

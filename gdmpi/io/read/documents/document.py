@@ -36,6 +36,7 @@ class Batch(NamedTuple):
     ends: Ids = b""  # each edge's tail, then its head
     weights: Array | None = None
     ways: Array | int = AS_THE_GRAPH  # for each edge, or for all
+    points: Array | None = None  # for each of `vertices`, as `points_of` gives them
 
 
 @dataclass
@@ -49,6 +50,7 @@ class Findings:
     misdeclared: str = ""  # the error, if the file's writer lists each vertex exactly once
     weighed: bool = False  # whether any edge has the weight
     unweighed: str = ""  # where the first edge without it is
+    crs: str | None = None  # the coordinate system of the vertices' x and y
     notes: list[str] = field(default_factory=list)
 
 

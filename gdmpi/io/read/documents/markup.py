@@ -11,6 +11,7 @@ import numpy as np
 from gdmpi.io.read.documents.document import BLOCK_BYTES, MAX_DEPTH, MAX_ITEM_BYTES, Batch, Document
 from gdmpi.io.read.documents.packed import pack
 from gdmpi.io.read.edges import shown
+from gdmpi.io.read.positions import points_of
 from gdmpi.io.read.text.chunks import open_text
 
 Attributes = dict[str, str]
@@ -47,6 +48,7 @@ class XmlDocument(Document):
         self.open_records: list[list[Any]] = []  # of the vertices and edges that have not ended
         self.vertices: list[Any] = []  # the finished records, end to end
         self.edges: list[Any] = []
+        self.positions: dict[str, Attributes] = {}  # by the id of a vertex that is in no batch yet
         self.text: list[str] = []
         self.parser = parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
@@ -79,6 +81,10 @@ class XmlDocument(Document):
     def require_depth(self) -> None:
         if len(self.path) > MAX_DEPTH:
             raise self.fault(f"elements are nested deeper than gdmpi's limit of {MAX_DEPTH}")
+
+    def place_vertex(self, name: str, value: str) -> None:
+        """Keep an attribute that says where the open vertex lies."""
+        self.positions.setdefault(self.open_records[-1][ID], {})[name] = value
 
     def collect_text(self) -> None:
         self.parser.CharacterDataHandler = self.text.append
@@ -149,4 +155,6 @@ class XmlDocument(Document):
                 lambda edge: edges[width * edge + LINE],
             )
         ways = np.frombuffer(bytes(edges[WAYS::width]), np.uint8)
-        return Batch(pack(vertices[ID::2]), pack(vertices[NAME::2]), pack(ends), weights, ways)
+        ids = vertices[ID::2]
+        points = points_of(self.positions.pop(id, {}) for id in ids) if self.positions else None
+        return Batch(pack(ids), pack(vertices[NAME::2]), pack(ends), weights, ways, points)

@@ -6,6 +6,7 @@ from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import BOTH_WAYS, MAX_ATTRIBUTES, ONE_WAY, Batch
 from gdmpi.io.read.documents.markup import WEIGHT, Attributes, XmlDocument, root_element
 from gdmpi.io.read.edges import shown
+from gdmpi.io.read.positions import is_position
 
 _WAYS = {"directed": ONE_WAY, "undirected": BOTH_WAYS, "mutual": BOTH_WAYS}
 # Elements that only hold others, with their parents. A vertex may hold vertices and edges of its own.
@@ -24,6 +25,7 @@ class Gexf(XmlDocument):
 
     def batches(self) -> Iterator[Batch]:
         self._titles: dict[str, str] = {}  # of the edges' attributes, by id
+        self._position_titles: dict[str, str] = {}  # of the vertices' attributes, likewise
         self._title = ""
         self._default_weight = ""
         self._given_weight: str | None = None  # by an attvalue of the open edge
@@ -53,7 +55,7 @@ class Gexf(XmlDocument):
         elif parent == "attribute" and tag == "default" and self._title == self.found.weight:
             self.collect_text()
         elif (parent, tag) not in _LISTS:
-            role = ""
+            role = self._start_position(parent, tag, attributes)
         self.path.append(role)
         self.require_depth()
 
@@ -72,6 +74,21 @@ class Gexf(XmlDocument):
         self._ways = _WAYS.get(attributes.get("defaultedgetype", "").lower(), BOTH_WAYS)
         if attributes.get("mode") == "dynamic":
             self.note("the graph changes over time; every vertex and edge that it ever has was read")
+
+    def _start_position(self, parent: str, tag: str, attributes: Attributes) -> str:
+        """The role of an element that may say where a vertex lies."""
+        if (parent, tag) in (("graph", "attributes"), ("node", "attvalues")):
+            return f"vertex {tag}"
+        if parent == "node" and tag.endswith(":position"):
+            self.place_vertex("pos", f"{attributes.get('x')} {attributes.get('y')}")
+        elif parent == "vertex attributes" and is_position(title := attributes.get("title", "")):
+            if len(self._position_titles) < MAX_ATTRIBUTES:
+                self._position_titles[attributes.get("id", "")] = title
+        elif parent == "vertex attvalues":
+            key = attributes.get("for") or attributes.get("id", "")
+            if key in self._position_titles:
+                self.place_vertex(self._position_titles[key], attributes.get("value", ""))
+        return ""
 
     def _start_edge(self, attributes: Attributes) -> None:
         weight, self._given_weight = self._default_weight, None

@@ -22,6 +22,7 @@ from gdmpi.io.read.documents.entities import unescaped
 from gdmpi.io.read.documents.packed import pack_spans, unpack
 from gdmpi.io.read.formats import gml_pairs
 from gdmpi.io.read.formats.gml_pairs import RECORD_DEPTH, Pairs, cut_pairs
+from gdmpi.io.read.positions import AXES, PAIRS, points_of
 from gdmpi.io.read.text.chunks import open_text
 from gdmpi.io.read.text.rows import count_lines
 
@@ -65,6 +66,23 @@ class _Block:
         by_parent = np.full(len(self._keys), -1)
         by_parent[parents] = found[firsts]
         return by_parent[records]
+
+    def points(self, records: Array) -> Array | None:
+        """Where these vertices lie: by their own pairs, or by the x and y of their `graphics`."""
+        lists = self._latest(self.pairs.depths == RECORD_DEPTH)
+        is_drawn = self.having("graphics", RECORD_DEPTH, True)[lists]
+        found = [(name, self.having(name, RECORD_DEPTH)) for name in (*AXES, *PAIRS)]
+        found += [("pos", self.having(axis, RECORD_DEPTH + 1) & is_drawn) for axis in "xy"]
+        if not any(marked.any() for _, marked in found):
+            return None
+        attributes: dict[int, dict[str, str]] = {record: {} for record in records.tolist()}
+        for name, marked in found:
+            pairs = np.flatnonzero(marked)
+            for record, value in zip(self.parents[pairs].tolist(), unpack(self.values(pairs)), strict=True):
+                # NetworkX writes a pair of numbers as the same key twice.
+                own = attributes.get(record, {})
+                own[name] = f"{own.get(name, '')} {value.decode(errors='replace')}"
+        return points_of(attributes.values())
 
     def keys_in(self, records: Array) -> list[str]:
         inside = (self.pairs.depths == RECORD_DEPTH) & (self.pairs.is_list == 0)
@@ -142,7 +160,10 @@ class Gml(Document):
                 lambda edge: block.line(edges[edge]),
             )
         names = np.where(names < 0, other_names, names)
-        return Batch(self._texts(block, ids), self._texts(block, names), ends, weights, _ways(block, edges))
+        for crs in unpack(block.values(np.flatnonzero(inside & block.having("crs", 1)))):
+            self.found.crs = crs.decode(errors="replace")
+        ways, points = _ways(block, edges), block.points(nodes)
+        return Batch(self._texts(block, ids), self._texts(block, names), ends, weights, ways, points)
 
     def _inside_graph(self, block: _Block) -> Array:
         graphs = block.having("graph", 0, True)

@@ -15,7 +15,10 @@ _LF, _CR, _SPACE, _QUOTE, _HASH, _OPEN, _CLOSE, _UNDERSCORE, _LETTER_A, _LETTER_
 
 
 class Pairs(NamedTuple):
-    """The pairs down to RECORD_DEPTH. A list's value is empty, and a string's is without its quotes."""
+    """The pairs down to those in a record's own lists, such as `graphics`.
+
+    A list's value is empty, and a string's is without its quotes.
+    """
 
     key_starts: Array
     key_stops: Array
@@ -100,7 +103,7 @@ def _cut(data: Array, depth: int, max_depth: int, table: Array) -> tuple[int, in
             stop = at = _word_end(data, start)
         if stop == len(data):
             break
-        if depth <= RECORD_DEPTH:
+        if depth <= RECORD_DEPTH + 1:
             table[0, count], table[1, count], table[2, count] = key, key_stop, start
             table[3, count], table[4, count], table[5, count] = stop, depth, is_list
             count += 1

@@ -9,6 +9,7 @@ from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import BOTH_WAYS, MAX_ATTRIBUTES, ONE_WAY, Batch
 from gdmpi.io.read.documents.markup import ID, NAME, WEIGHT, Attributes, XmlDocument, root_element
 from gdmpi.io.read.documents.packed import pack_bytes
+from gdmpi.io.read.positions import is_position
 from gdmpi.io.read.text.rows import count_lines
 
 # The ids that igraph, yEd and graph-tool make up.
@@ -37,6 +38,7 @@ class GraphML(XmlDocument):
         self._vertex_keys: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
         self._key = ""
+        self._crs_key: str | None = None
         self._weight_keys: set[str] = set()
         self._name_keys: set[str] = set()
         self._default_weight = ""
@@ -78,6 +80,10 @@ class GraphML(XmlDocument):
         elif role in ("name", "caption"):
             text, record = self.collected_text(), self.open_records[-1]
             record[NAME] = text if role == "name" else record[NAME] or text.strip()
+        elif role == "position":
+            self.place_vertex(self._vertex_keys[self._key], self.collected_text())
+        elif role == "crs":
+            self.found.crs = self.collected_text().strip() or None
         elif role == "default":
             self._defaults[self._key] = self.collected_text()
         elif role == "graph":
@@ -111,6 +117,8 @@ class GraphML(XmlDocument):
         role = ""
         if parent == "node" and tag == "data":
             role = self._role_of_vertex_data(attributes.get("key", ""))
+        elif parent == "graph" and tag == "data" and attributes.get("key", "") == self._crs_key:
+            role = "crs"
         elif parent == "drawing":
             role = "caption" if tag.endswith(":NodeLabel") else "drawing"
         elif tag == "graph" and parent in ("graphml", "node", "edge"):
@@ -121,13 +129,16 @@ class GraphML(XmlDocument):
             role = "default"
         elif tag in _UNREAD and parent in ("graph", "node"):
             raise self.fault(f"{_UNREAD[tag]}; save the graph without it")
-        if role in ("name", "caption", "default"):
+        if role in ("name", "caption", "default", "position", "crs"):
             self.collect_text()
         self.path.append(role)
         self.require_depth()
 
     def _role_of_vertex_data(self, key: str) -> str:
         """An id that a program made up gives way to the vertex's name. So does any of Gephi's."""
+        if is_position(self._vertex_keys.get(key, "")):
+            self._key = key
+            return "position"
         if key in self._name_keys:
             is_gephi = key == "label" and self._vertex_keys.keys() >= {"size", "x", "y"}
             return "name" if is_gephi or _RUNNING_ID.fullmatch(self.open_records[-1][ID]) else ""
@@ -140,6 +151,8 @@ class GraphML(XmlDocument):
             raise self.fault(f"the keys pass gdmpi's limit of {MAX_ATTRIBUTES:,}")
         self._key, domain = attributes["id"], attributes.get("for", "all")
         name = attributes.get("attr.name") or attributes.get("yfiles.type") or self._key
+        if domain in ("graph", "all") and name == "crs":
+            self._crs_key = self._key
         if domain in ("node", "all"):
             self._vertex_keys[self._key] = name
         if domain not in ("edge", "all"):

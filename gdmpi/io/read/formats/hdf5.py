@@ -22,6 +22,7 @@ from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
 from gdmpi.io.read.stored_arrays import Beside, Table, is_edge_table, read_edge_array, read_table
 from gdmpi.io.read.stored_matrices import MATRIX_ARRAYS, is_sparse_matrix, read_sparse_matrix
 from gdmpi.io.read.stores import Store
+from gdmpi.io.saved.extras import stored_coordinates, stored_label_type
 
 _MATLAB_MATRIX_ARRAYS = {"indptr": "jc", "indices": "ir", "data": "data"}
 _SHAPE_ATTRIBUTES = ("shape", "h5sparse_shape")
@@ -38,7 +39,10 @@ def read_hdf5(probe: Probe) -> BlockGraph:
         if file.format is not None and options.dataset is None:
             file.require(["gdmpi-graph"])
             reject_options(input.name, "a gdmpi graph", options, *COLUMN_OPTIONS)
-            return read_own_graph(file, options.weighted, options.directed)
+            graph = read_own_graph(file, options.weighted, options.directed)
+            graph.coordinates = stored_coordinates(file, graph.blocks)
+            graph.label_type = stored_label_type(file, graph.labels)
+            return graph
         with file.reading():
             item, notes = _choose(file, options.dataset)
             read = _read_array

@@ -17,6 +17,7 @@ from gdmpi.io.read.describe.sample import SAMPLED_ROWS, Sample, sampled_values
 from gdmpi.io.read.edges import shown
 from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
 from gdmpi.io.read.inputs import Input, Part
+from gdmpi.io.read.text_columns import coded_ends
 
 
 def read_parquet(probe: Probe) -> BlockGraph:
@@ -24,7 +25,7 @@ def read_parquet(probe: Probe) -> BlockGraph:
     found = []
     with comm.agreeing():
         for index in range(comm.rank, len(input.parts), comm.size):
-            with _opened(input.parts[index]) as file:
+            with opened_parquet(input.parts[index]) as file:
                 sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
                 found.append((index, file.schema_arrow.names, sizes))
     described = sorted(entry for own in comm.allgather(found) for entry in own)
@@ -46,10 +47,14 @@ def read_parquet(probe: Probe) -> BlockGraph:
     edges = ArrayEdges(input.name, options.weighted, directed=options.directed, bipartite=options.bipartite)
     with comm.agreeing():
         for part, group, row in groups[comm.rank :: comm.size]:
-            with _opened(part) as file:
+            with opened_parquet(part) as file:
                 for batch in file.iter_batches(PIECE_EDGES, [group], wanted, use_threads=False):
-                    tails, heads, *weights = (_values(batch.column(name)) for name in wanted)
-                    edges.add(tails, heads, weights[0] if weights else None, row, part.name)
+                    tails, heads, *others = map(batch.column, wanted)
+                    weights = _values(others[0]) if others else None
+                    if coded := coded_ends(tails, heads):
+                        edges.add_coded(coded, weights, row, part.name)
+                    else:
+                        edges.add(_values(tails), _values(heads), weights, row, part.name)
                     row += len(batch)
     return chosen.describe(edges.graph(comm))
 
@@ -57,7 +62,7 @@ def read_parquet(probe: Probe) -> BlockGraph:
 def _sample(input: Input, names: list[str], described: list[tuple[int, list[str], list[int]]]) -> Sample:
     columns: list[list[Any]] = [[] for _ in names]
     for index in (index for index, own, sizes in described if own == names and any(sizes)):
-        with _opened(input.parts[index]) as file:
+        with opened_parquet(input.parts[index]) as file:
             batch = next(file.iter_batches(SAMPLED_ROWS, use_threads=False))
         for values, column in zip(columns, batch.columns, strict=True):
             values += sampled_values(column)
@@ -74,7 +79,7 @@ def _values(column: Any) -> Array:
 
 
 @contextlib.contextmanager
-def _opened(part: Part) -> Iterator[Any]:
+def opened_parquet(part: Part) -> Iterator[Any]:
     try:
         import pyarrow
         import pyarrow.parquet
