@@ -11,11 +11,13 @@ import numpy as np
 
 from gdmpi.algorithms.rounding import rounded_up
 from gdmpi.arrays import Array, Distance, Scalar, signed, with_gaps
+from gdmpi.engine.delta_stepping import DeltaStepping
 from gdmpi.engine.sweeper import Sweep, sweeper
 from gdmpi.errors import InputError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import BlockGraph, Rows
 from gdmpi.graph.finding import UNKNOWN, find_vertices, no_such_vertex
+from gdmpi.graph.limits import MAX_PATH_LENGTH
 from gdmpi.io.write.by_vertex import write_by_vertex
 from gdmpi.io.write.geojson import Line
 from gdmpi.jit import kernel
@@ -66,24 +68,29 @@ def search(
     reverse = reverse and graph.directed
     ends = _vertices_named(graph, [source] if target is None else [source, target])
     engine, directions = sweeper(graph), [reverse, not reverse]
-    # Without a limit both sweeps run side by side. With one, the first tells how far the second must go.
-    together = len(ends) if within is None else 1
-    outward, *back = engine.sweep(ends[:together], backward=directions[:together], within=within)
-    distances = _widened(graph, outward)
+    back: list[Sweep] = []
+    if within is not None and graph.weighted and graph.comm.size == 1:
+        distances, reached, eccentricity, far = _short_search(graph.facing(reverse), ends[0], within)
+    else:
+        # Without a limit both sweeps run side by side. With one, the first tells how far the second must go.
+        together = len(ends) if within is None else 1
+        outward, *back = engine.sweep(ends[:together], backward=directions[:together], within=within)
+        distances, eccentricity, far = _widened(graph, outward), outward.eccentricity, outward.farthest
+        reached = graph.comm.sum(int(np.count_nonzero(distances >= 0)))
     length, path = -1 if target is None else graph.blocks.share(distances, np.array(ends[1:])).item(), None
     if length >= 0:
         back = back or engine.sweep(ends[1:], backward=not reverse, within=rounded_up(length, graph.vertices))
         vertices = _path(graph.facing(reverse), ends, distances, _widened(graph, back[0]), length)
         path = graph.labels_of(vertices[::-1] if reverse else vertices).tolist()
-    *named, farthest = graph.labels_of([*ends, outward.farthest]).tolist()
+    *named, farthest = graph.labels_of([*ends, far]).tolist()
     return Searched(
         graph,
         start=named[0],
         target=None if target is None else named[1],
         distances=distances,
-        eccentricity=outward.eccentricity,
+        eccentricity=eccentricity,
         farthest=farthest,
-        reached=graph.comm.sum(int(np.count_nonzero(distances >= 0))),
+        reached=reached,
         distance=None if path is None else length,
         path=path,
         within=within,
@@ -96,6 +103,21 @@ def _vertices_named(graph: BlockGraph, labels: list[Label]) -> list[int]:
     if UNKNOWN in vertices:
         raise InputError(no_such_vertex(graph, labels[vertices.index(UNKNOWN)]))
     return vertices
+
+
+def _short_search(graph: BlockGraph, source: int, within: Distance) -> tuple[Array, int, Distance, int]:
+    """By weight on a lone rank: the distances, how many there are, the greatest, and its lowest vertex.
+
+    It marks what it settles, so the rest is only filled in, where a sweep's row is scanned several times.
+    """
+    stepping, kind = DeltaStepping(graph), graph.distance_type
+    stepping.start(np.array([source]))
+    stepping.settle(kind.type(min(within, MAX_PATH_LENGTH[kind.kind])).item())
+    distances, reached = stepping.distance, np.flatnonzero(stepping.is_settled())
+    found = distances[reached]
+    distances.fill(_NONE)
+    distances[reached] = found
+    return distances, len(reached), found.max().item(), int(reached[found.argmax()])
 
 
 def _widened(graph: BlockGraph, found: Sweep) -> Array:

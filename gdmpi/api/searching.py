@@ -1,5 +1,6 @@
 """Distances from one vertex, and a shortest path."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
 from gdmpi.api.per_vertex import Origin, PerVertex
+from gdmpi.api.vertex_array import VertexArray
 from gdmpi.arrays import Array
 from gdmpi.io.saved import SavedSearch
 from gdmpi.options import checked_limit
@@ -42,7 +44,11 @@ class SearchResult(PerVertex):
         )
         self.within, self.reverse = asked.get("within"), bool(asked.get("reverse"))
         self.distances = self._spread(_found.distances)
-        self.is_reached = self._spread(_found.distances >= 0)
+
+    @cached_property
+    def is_reached(self) -> VertexArray:
+        """Whether each of this rank's vertices has a distance."""
+        return self._spread(self._found.distances >= 0)
 
     def __repr__(self) -> str:
         verb, way = ("is reached by", "from") if self.reverse else ("reaches", "to")

@@ -52,6 +52,7 @@ def check_limited_paths(count):
         reached = np.isfinite(row)
         assert blocks.comm.concatenate(found.distances).tolist() == np.where(reached, row, -1).tolist()
         assert (found.reached, found.eccentricity) == (reached.sum(), row[reached].max())
+        assert found.farthest == np.where(reached, row, -1).argmax()
         assert (found.path is not None) == reached[target]
         if found.path:
             ends = (target, source) if reverse and blocks.directed else (source, target)
