@@ -195,7 +195,7 @@ REFUSED = [
     ("3 2\n2\n1 4\n2\n", {"format": "metis"}, "line 3: vertex 4 is outside"),
     ("3 2 1\n2 1\n1 1 3\n2 1\n", {"format": "metis"}, "line 3"),
     ('<?xml version="1.0"?>\n<osm a="b">\n', {}, "XML"),
-    ('{"nodes": [1, 2], "links": []}', {}, "JSON"),
+    ('{"nodes": [1, 2], "roads": []}', {}, "JSON"),
     (bytes(range(256)), {}, "neither text nor"),
     *((pack(LONG.encode() * 50)[:-9], {}, "truncated") for pack in COMPRESSORS.values()),
     (gzip.compress(LONG.encode())[:-8] + bytes(8), {}, "damaged"),

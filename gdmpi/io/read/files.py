@@ -1,5 +1,6 @@
 """The table of formats, and reading a file, a folder of parts or standard input by it."""
 
+import contextlib
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,35 +8,36 @@ from dataclasses import replace
 from gdmpi.errors import InputError, OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import FOR_SOME_FORMATS, FORMATS, ReadOptions
-from gdmpi.io.read.bundles import archives, workbooks
+from gdmpi.io.read.bundles.unwrapping import unwrap
 from gdmpi.io.read.edges import reject_options
 from gdmpi.io.read.format import Format, Probe
 from gdmpi.io.read.formats import (
     adjacency_lists,
     declared,
+    dot,
     edge_lists,
     foreign,
     gexf,
     gml,
     graphml,
     hdf5,
+    json_graphs,
     matrices,
     metis,
     numpy_files,
     pajek,
     parquet,
+    sideways,
+    sif,
+    steinlib,
     tntp,
     webgraph,
 )
-from gdmpi.io.read.inputs import Input, open_input
 from gdmpi.io.read.text.scan import LineError
 from gdmpi.parallel.comm import Comm
 
 # The first to recognize an input reads it: binary formats, then text from the most to the least marked.
 TABLE = (
-    archives.TAR,
-    workbooks.WORKBOOK,
-    archives.ZIP,
     parquet.PARQUET,
     numpy_files.NPY,
     numpy_files.NPZ,
@@ -46,6 +48,10 @@ TABLE = (
     gml.GML,
     pajek.PAJEK,
     tntp.TNTP,
+    steinlib.STEINLIB,
+    json_graphs.JSON,
+    dot.DOT,
+    sif.SIF,
     adjacency_lists.MULTILINE,
     adjacency_lists.ADJACENCY_LIST,
     adjacency_lists.LGL,
@@ -55,6 +61,7 @@ TABLE = (
     declared.DIMACS,
     edge_lists.GRAPHALYTICS,
     matrices.MATRIX,
+    sideways.SIDEWAYS,
     metis.METIS,
     edge_lists.TABLE,
 )
@@ -67,23 +74,20 @@ def read_graph(comm: Comm, source: str | os.PathLike[str], options: ReadOptions)
     if options.skip_lines < 0:
         raise OptionError("--skip-lines cannot be negative")
     name = os.fspath(source)
-    if archives.is_download(comm, name, options):
-        graph = archives.read_folder(Probe(comm, Input(name, [], True), options, TABLE, _read))
-    else:
-        with open_input(comm, name) as input:
-            graph = read_input(comm, input, options)
+    with contextlib.ExitStack() as stack:
+        probe, finishes = unwrap(comm, stack, name, options)
+        graph = _read(probe, stack)
+        for finish in finishes:
+            graph = finish(graph)
     graph.source = name
     return graph
 
 
-def read_input(comm: Comm, input: Input, options: ReadOptions) -> BlockGraph:
-    """Collective."""
-    return _read(Probe(comm, input, options, TABLE, _read))
-
-
-def _read(probe: Probe) -> BlockGraph:
+def _read(probe: Probe, stack: contextlib.ExitStack) -> BlockGraph:
     try:
         for format in _candidates(probe):
+            if format.random_access and probe.input.on_every_rank:
+                probe = replace(probe, input=stack.enter_context(probe.input.on_every_rank()))
             _require_fit(probe, format)
             if (graph := format.read(probe)) is not None:
                 if not graph.reading.format:
@@ -101,8 +105,7 @@ def _candidates(probe: Probe) -> Iterator[Format]:
     named = probe.options.format
     for format in TABLE:
         if format.binary and format.recognises(probe):
-            # An archive or a workbook passes --format on to what it holds.
-            if named not in (None, *format.names) and "sheet" not in format.takes:
+            if named not in (None, *format.names):
                 raise InputError(
                     f"{probe.name}: --format {named} was given, but the file is {format.names[0]}"
                 )

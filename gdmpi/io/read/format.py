@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.inputs import Input, Opener, open_member
+from gdmpi.io.read.inputs import Input
 from gdmpi.io.read.text.chunks import encoding_of, open_text
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import TextSource, open_source
@@ -21,7 +21,9 @@ TABLE_OPTIONS = (*COLUMN_OPTIONS, "header", "delimiter")
 
 _LEADING_COMMENTS = re.compile(rb"(\xef\xbb\xbf)?(\s*([#%]|//)[^\r\n]*)*\s*")
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
-_DEEPEST_NESTING = 3
+
+# What a folder, an archive or a workbook adds to the graph that was read from it.
+Finish = Callable[[BlockGraph], BlockGraph]
 
 
 @dataclass(frozen=True)
@@ -45,9 +47,6 @@ class Probe:
     comm: Comm
     input: Input
     options: ReadOptions
-    formats: tuple[Format, ...]
-    read: Callable[["Probe"], BlockGraph]  # by whichever of the formats it has
-    depth: int = 0  # how many archives enclose it
 
     @property
     def name(self) -> str:
@@ -95,18 +94,3 @@ class Probe:
         comments = _LEADING_COMMENTS.match(self.text.head[: 1 << 16])
         opening = self.text.head[comments.end() if comments else 0 :][:4096]
         return re.match(pattern, opening, re.IGNORECASE) is not None
-
-    def read_member(self, name: str, open_stream: Opener, options: ReadOptions) -> BlockGraph:
-        """Read a file from inside this one, in whatever format it has. Collective.
-
-        `name` is for messages, and ends as the member's own name does. Rank 0 calls `open_stream`,
-        and the other ranks do so only for a format that needs random access.
-        """
-        if self.depth >= _DEEPEST_NESTING:
-            raise InputError(f"{name}: archives are nested more than {_DEEPEST_NESTING} deep; unpack it")
-        with open_member(self.comm, name, open_stream) as input:
-            member = replace(self, input=input, options=options, depth=self.depth + 1)
-            if input.shared or not any(one.random_access and one.recognises(member) for one in self.formats):
-                return self.read(member)
-        with open_member(self.comm, name, open_stream, everywhere=True) as input:
-            return self.read(replace(member, input=input))

@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import IO
 
 from gdmpi.errors import InputError, ResourceError
@@ -45,6 +46,9 @@ class Input:
     name: str
     parts: list[Part]  # at least one, and none is empty
     shared: bool  # whether every rank can open the parts, or only rank 0
+    # Of a member that only rank 0 has opened: makes a copy for each rank. Collective.
+    on_every_rank: Callable[[], contextlib.AbstractContextManager["Input"]] | None = None
+    properties: Part | None = None  # the file that goes with a WebGraph graph in an archive
 
     @property
     def suffix(self) -> str:
@@ -104,8 +108,9 @@ def open_member(comm: Comm, name: str, open_stream: Opener, everywhere: bool = F
                     part = _describe(name, stack.enter_context(_temporary_copy(stream, name)))
                 if not part.start:
                     raise InputError(f"{name}: the input is empty, so the graph has no vertices")
-        first = comm.broadcast(part)
-        yield Input(name, [part or first], everywhere or comm.size == 1)
+        first, shared = comm.broadcast(part), everywhere or comm.size == 1
+        again = None if shared else partial(open_member, comm, name, open_stream, True)
+        yield Input(name, [part or first], shared, again)
 
 
 @contextlib.contextmanager

@@ -16,7 +16,7 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.limits import require_room
 from gdmpi.io.companions import webgraph_files
 from gdmpi.io.compression import STREAM_ERRORS, compression_of, decompressing
-from gdmpi.io.options import FOR_SOME_FORMATS, ReadOptions
+from gdmpi.io.options import ReadOptions
 from gdmpi.io.read import delta
 from gdmpi.io.read.bundles.stores import Entry, Folder, Store, Tar, Zip, is_tar, listing
 from gdmpi.io.read.bundles.vertex_tables import listed_labels, with_listed_vertices
@@ -30,13 +30,14 @@ from gdmpi.io.read.describe.contents import (
     sort_out,
 )
 from gdmpi.io.read.documents.lines import numbers_from_one
-from gdmpi.io.read.format import Format, Probe
+from gdmpi.io.read.format import Finish, Probe
 from gdmpi.io.read.formats import webgraph
 from gdmpi.io.read.inputs import PART_NAME, Input, open_input, open_member, part_files
 from gdmpi.parallel.comm import Comm
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 
+_TABLES = ("edgelist", "snap", "csv", "tsv")
 _MOST_PARTS = 500  # Each is an open temporary file.
 _MOST_FILES_COMPARED = 64
 _VERSIONED_TABLE = re.compile(r"(^|/)(_delta_log|_temporary|\.hoodie)/")
@@ -59,8 +60,28 @@ def is_download(comm: Comm, source: str, options: ReadOptions) -> bool:
     return comm.broadcast(found)
 
 
-def read_folder(probe: Probe) -> BlockGraph:
-    return _read(probe, Folder(probe.name))
+def is_tar_archive(probe: Probe) -> bool:
+    return is_tar(probe.start)
+
+
+def is_zip_archive(probe: Probe) -> bool:
+    """An .npz file is a zip archive too. The name of the first member shows it."""
+    start = probe.start
+    first_name = start[30 : 30 + int.from_bytes(start[26:28], "little")]
+    is_numpy = first_name.endswith(b".npy") and b"/" not in first_name and probe.options.member is None
+    return start.startswith(ZIP_SIGNATURES) and not is_numpy and probe.options.format != "npz"
+
+
+def open_folder(probe: Probe, stack: contextlib.ExitStack) -> tuple[Probe, Finish]:
+    return _open(probe, Folder(probe.name), stack)
+
+
+def open_tar(probe: Probe, stack: contextlib.ExitStack) -> tuple[Probe, Finish]:
+    return _open(probe, Tar(probe.input.parts[0]), stack)
+
+
+def open_zip(probe: Probe, stack: contextlib.ExitStack) -> tuple[Probe, Finish]:
+    return _open(probe, Zip(probe.input.parts[0]), stack)
 
 
 def _holds_parts(folder: str, options: ReadOptions) -> bool:
@@ -107,7 +128,8 @@ def _choose(name: str, store: Store, wanted: str | None) -> _Choice:
     return _Choice([graph], vertex_table=beside[0] if len(beside) == 1 and beside != [graph] else None)
 
 
-def _read(probe: Probe, store: Store) -> BlockGraph:
+def _open(probe: Probe, store: Store, stack: contextlib.ExitStack) -> tuple[Probe, Finish]:
+    """Collective."""
     comm, choice = probe.comm, None
     with comm.agreeing():
         if comm.rank == 0:
@@ -116,35 +138,30 @@ def _read(probe: Probe, store: Store) -> BlockGraph:
     first = choice.files[0]
     options = _with_known_layout(first, replace(probe.options, member=None))
     vertices = _ogb_vertices(probe, choice.vertex_count) if choice.vertex_count else 0
-    with contextlib.ExitStack() as stack:
 
-        def opened(entry: Entry) -> Input:
-            name = f"{probe.name.rstrip('/')}/{_printable(entry.name)}"
-            if isinstance(store, Folder):
-                return stack.enter_context(open_input(comm, os.path.join(store.path, entry.name)))
-            return stack.enter_context(open_member(comm, name, partial(store.open, entry)))
+    def opened(entry: Entry) -> Input:
+        if isinstance(store, Folder):
+            return stack.enter_context(open_input(comm, os.path.join(store.path, entry.name)))
+        name = f"{probe.name}/{_printable(entry.name)}"
+        return stack.enter_context(open_member(comm, name, partial(_open_on_any_rank, probe, store, entry)))
 
-        if choice.properties:
-            graph = webgraph.read_pair(
-                comm, opened(first).parts[0], opened(choice.properties).parts[0], options
-            )
-        elif len(choice.files) > 1 or isinstance(store, Folder):
-            inputs = list(map(opened, choice.files))
-            whole = replace(inputs[0], parts=[input.parts[0] for input in inputs])
-            graph = probe.read(replace(probe, input=whole, options=options))
-        else:
-            name = f"{probe.name}/{_printable(first.name)}"
-            graph = probe.read_member(name, partial(_open_on_any_rank, probe, store, first), options)
-    if len(choice.files) == 1:
-        graph.reading = replace(graph.reading, member=first.name)
-    if vertices:
-        return with_listed_vertices(
-            graph, choice.vertex_count.name, (piece - 1 for piece in numbers_from_one(vertices))
-        )
-    if choice.vertex_table and graph.reading.format in _TABLES and not options.bipartite:
-        rows = _rows_of(probe, store, choice.vertex_table, options.encoding or graph.reading.encoding)
-        return with_listed_vertices(graph, choice.vertex_table.name, listed_labels(rows, graph))
-    return graph
+    def finish(graph: BlockGraph) -> BlockGraph:
+        if len(choice.files) == 1:
+            graph.reading = replace(graph.reading, member=first.name)
+        if vertices:
+            numbers = (piece - 1 for piece in numbers_from_one(vertices))
+            return with_listed_vertices(graph, choice.vertex_count.name, numbers)
+        if choice.vertex_table and graph.reading.format in _TABLES and not options.bipartite:
+            rows = _rows_of(probe, store, choice.vertex_table, options.encoding or graph.reading.encoding)
+            return with_listed_vertices(graph, choice.vertex_table.name, listed_labels(rows, graph))
+        return graph
+
+    input, *further = map(opened, choice.files)
+    if further:
+        input = replace(input, parts=[own.parts[0] for own in (input, *further)], on_every_rank=None)
+    if choice.properties:
+        input = replace(input, properties=opened(choice.properties).parts[0])
+    return Probe(comm, input, options), finish
 
 
 def _open_on_any_rank(
@@ -204,30 +221,3 @@ def _rows_of(probe: Probe, store: Store, entry: Entry, encoding: str | None) -> 
                 f"{probe.name}: the table of vertices, {entry.name!r}, cannot be read ({error}); "
                 "name the unpacked file of edges alone"
             ) from None
-
-
-def _is_zip(probe: Probe) -> bool:
-    """An .npz file is a zip archive too. The name of the first member shows it."""
-    start = probe.start
-    first_name = start[30 : 30 + int.from_bytes(start[26:28], "little")]
-    is_numpy = first_name.endswith(b".npy") and b"/" not in first_name and probe.options.member is None
-    return start.startswith(ZIP_SIGNATURES) and not is_numpy and probe.options.format != "npz"
-
-
-_TABLES = ("edgelist", "snap", "csv", "tsv")
-ZIP = Format(
-    ("zip",),
-    "zip",
-    _is_zip,
-    lambda probe: _read(probe, Zip(probe.input.parts[0])),
-    FOR_SOME_FORMATS,
-    binary=True,
-)
-TAR = Format(
-    ("tar",),
-    "tar",
-    lambda probe: is_tar(probe.start),
-    lambda probe: _read(probe, Tar(probe.input.parts[0])),
-    FOR_SOME_FORMATS,
-    binary=True,
-)

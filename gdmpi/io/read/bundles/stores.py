@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import posixpath
 import struct
 import tarfile
 import zipfile
@@ -57,7 +58,8 @@ def listing(name: str, store: Store) -> list[Entry]:
     entries = list(islice(store.entries(), MAX_FILES + 1))
     if len(entries) > MAX_FILES:
         raise _too_many(name)
-    return entries
+    # `tar -u` appends a newer copy of a file, which replaces the older when it is unpacked.
+    return list({posixpath.normpath(entry.name): entry for entry in entries}.values())
 
 
 def is_tar(start: bytes) -> bool:
@@ -150,7 +152,7 @@ class Tar:
                 _require_sane_size(self._part, info.name, info.offset_data + info.size)
                 if info.issparse():
                     raise InputError(f"{self._part.name}: {shown(info.name)} is sparse; unpack the archive")
-                if info.isreg() and info.size:
+                if info.isreg():
                     stream.seek(info.offset_data)
                     start = _start_of(_Slice(stream, info.size))
                     stream.seek(max(stream.tell(), archive.offset))

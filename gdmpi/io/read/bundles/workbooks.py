@@ -19,10 +19,10 @@ from gdmpi.io.read.bundles.archives import ZIP_SIGNATURES
 from gdmpi.io.read.bundles.stores import Entry, Zip
 from gdmpi.io.read.bundles.vertex_tables import listed_labels, with_listed_vertices
 from gdmpi.io.read.describe.contents import choose, sort_out
-from gdmpi.io.read.edges import shown
-from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
+from gdmpi.io.read.edges import reject_options, shown
+from gdmpi.io.read.format import Finish, Probe
 from gdmpi.io.read.inputs import Part
-from gdmpi.io.read.tables.cells import read_cells
+from gdmpi.io.read.tables.cells import as_csv
 
 _OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _OPEN_DOCUMENT = b"mimetypeapplication/vnd.oasis.opendocument.spreadsheet"
@@ -30,7 +30,7 @@ _EXCEL_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin"}
 _SAMPLE_ROWS = 50
 
 
-def _is_workbook(probe: Probe) -> bool:
+def is_workbook(probe: Probe) -> bool:
     if not probe.start.startswith(ZIP_SIGNATURES):
         return probe.start.startswith(_OLD_EXCEL_SIGNATURE)
     names: set[str] = set()
@@ -41,25 +41,30 @@ def _is_workbook(probe: Probe) -> bool:
     return probe.comm.broadcast(is_open_document or bool(names & _EXCEL_MEMBERS))
 
 
-def _read(probe: Probe) -> BlockGraph:
-    comm, options = probe.comm, probe.options
-    with contextlib.ExitStack() as stack:
-        choice = None
-        with comm.agreeing():
-            if comm.rank == 0:
-                dump = stack.enter_context(_dumped(probe.input.parts[0]))
-                choice = _choose(probe.name, dump, options.sheet)
-        sheet, vertices = comm.broadcast(choice)
+def open_workbook(probe: Probe, stack: contextlib.ExitStack) -> tuple[Probe, Finish]:
+    """Collective."""
+    comm, options, choice = probe.comm, probe.options, None
+    reject_options(probe.name, "workbook input", options, "dataset", "encoding", "delimiter", "member")
+    with comm.agreeing():
+        if comm.rank == 0:
+            dump = stack.enter_context(_dumped(probe.input.parts[0]))
+            choice = _choose(probe.name, dump, options.sheet)
+    sheet, vertices = comm.broadcast(choice)
 
-        def rows_of(sheet: Entry) -> Iterator[list[str]]:
-            yield from _rows(dump, sheet.place)
+    def rows_of(sheet: Entry) -> Iterator[list[str]]:
+        yield from _rows(dump, sheet.place)
 
-        name = f"{probe.name}, sheet {shown(sheet.name)}"
-        graph = read_cells(probe, name, lambda: rows_of(sheet), replace(options, sheet=None))
-        graph.reading = replace(graph.reading, sheet=sheet.name)
+    def finish(graph: BlockGraph) -> BlockGraph:
+        found = replace(graph.reading, format="workbook", title="workbook", sheet=sheet.name)
+        graph.reading = replace(found, delimiter=None, encoding=None)
         if vertices is None or options.bipartite:
             return graph
         return with_listed_vertices(graph, vertices.name, listed_labels(rows_of(vertices), graph))
+
+    inner = replace(options, sheet=None, format="matrix" if options.format == "matrix" else None)
+    return as_csv(
+        comm, stack, f"{probe.name}, sheet {shown(sheet.name)}", lambda: rows_of(sheet), inner
+    ), finish
 
 
 @contextlib.contextmanager
@@ -111,13 +116,3 @@ def _choose(name: str, dump: IO[bytes], wanted: str | int | None) -> tuple[Entry
 def _rows(dump: IO[bytes], place: int) -> Iterator[list[str]]:
     dump.seek(place)
     return map(json.loads, takewhile(lambda line: line.startswith(b"["), dump))
-
-
-WORKBOOK = Format(
-    ("workbook", "xlsx", "xls", "ods"),
-    "workbook",
-    _is_workbook,
-    _read,
-    (*COLUMN_OPTIONS, "header", "skip_lines", "sheet"),
-    binary=True,
-)

@@ -129,7 +129,10 @@ def _ends(source: str, sample: Sample, weight: int | None) -> Ends:
         )
     if found.evidence:
         return found
-    guesses = " or ".join(f"--columns {_spelled(sample, pair)}" for pair in found.likely) or "--columns A,B"
+    guesses = (
+        " or ".join(f"--columns {_spelled(sample, pair)}" for pair in dict.fromkeys(found.likely))
+        or "--columns A,B"
+    )
     raise InputError(
         f"{source}: cannot tell which two columns hold the ends of the edges{_listing(sample)}; "
         f"name them, as in {guesses}"

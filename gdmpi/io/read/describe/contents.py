@@ -44,9 +44,10 @@ _VERTICES_NAME = re.compile(r"(?<![a-z])(nodes?|vertices|vertex)(list)?(?![a-z])
 _EDGES_NAME = re.compile(r"(?<![a-z])(edges?|links?|arcs)(list)?(?![a-z])", re.IGNORECASE)
 _MARKED = re.compile(
     rb"\A(\x93NUMPY|\x89HDF|PAR1|PK\x03\x04|\xd0\xcf\x11\xe0)|<(\w+:)?(graphml|gexf)\b|<NUMBER OF LINKS>"
-    rb"|^\s*(graph\s*\[|\*vertices\s|%+\s*MatrixMarket|p \w+ \d+ \d+)",
+    rb"|^\s*(graph\s*\[|\*vertices\s|%+\s*MatrixMarket|p \w+ \d+ \d+|section graph|(di)?graph \S* ?\{)",
     re.IGNORECASE | re.MULTILINE,
 )
+_JSON_GRAPH = re.compile(rb'(?s)\A\W*\{.*"(nodes|links|edges|elements)"')
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 _MOST_WORDS_IN_A_ROW = 3
 _NAMES_SHOWN = 20
@@ -64,6 +65,10 @@ def plain_name(entry: Entry) -> str:
 
 def sort_out(entries: Sequence[Entry]) -> Contents:
     files = [entry for entry in entries if entry.size and not _is_about(entry)]
+    # JSON is more often about the graph than the graph itself.
+    files = files or [
+        entry for entry in entries if _JSON_GRAPH.search(entry.start) and entry.base[:1] not in "._"
+    ]
     count, known = len(files), set[Entry]()
     for graph, side in _LAYOUTS:
         if found := {entry for entry in files if graph.search(plain_name(entry))}:

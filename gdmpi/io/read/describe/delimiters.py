@@ -27,7 +27,7 @@ def choose_dialect(source: TextSource) -> tuple[Dialect, int]:
     """The dialect, and the place in the head after Excel's `sep=;` line if there is one."""
     hint = _EXCEL_HINT.match(source.head)
     if source.options.delimiter is not None:
-        delimiter = _requested(source.options.delimiter)
+        delimiter = requested_delimiter(source.options.delimiter)
     elif hint:
         delimiter = hint[1].decode()
     elif re.match(rf"{BANNER}: \d".encode(), source.head):
@@ -43,7 +43,7 @@ def choose_dialect(source: TextSource) -> tuple[Dialect, int]:
     return _dialect(source, delimiter), source.after(0) if hint else 0
 
 
-def _requested(text: str) -> str:
+def requested_delimiter(text: str) -> str:
     delimiter = _NAMES.get(text.lower(), text)
     if len(delimiter.encode(errors="replace")) > 1 or delimiter.isalnum() or delimiter in ('"', "\n", "\r"):
         raise OptionError(f"--delimiter takes one punctuation character, `tab` or `space`, not {text!r}")

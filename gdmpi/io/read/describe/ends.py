@@ -105,7 +105,14 @@ def _by_values(sample: Sample, free: list[int]) -> Ends:
         if _contests(sample, pair, found[pair], first, own)
     ]
     if not rivals and _may_be_other(sample, first, labels, own):
-        return Ends([*sorted(found.keys() - {p for p in found if first[0] in p})[:1], first])
+        return Ends(
+            [
+                (0, 2)
+                if _has_layers(sample)
+                else min((p for p in found if first[0] not in p), default=first),
+                first,
+            ]
+        )
     if not rivals:
         return Ends([first], BY_VALUES if own.score >= CLEAR else BY_POSITION)
     best = rivals[0]
@@ -179,9 +186,21 @@ def _may_be_other(sample: Sample, first: Pair, labels: list[int], own: Evidence)
     is_number &= (own.score < HINT and is_telling) or (own.accidental and not sample.whole)
     is_odd = is_number or ((one.is_measure or one.is_time) and own.score < HINT)
     # The start of a sorted list of layers and vertices shows few of either.
-    if varied and not sample.whole and one.is_sorted and all(column.is_few for column in sample.pair(first)):
+    is_start = not sample.whole and one.is_sorted and all(column.is_few for column in sample.pair(first))
+    if (varied and is_start) or _has_layers(sample):
         return True
     return own.score < CLEAR and (sample.words(first[0]) == ["id"] or (is_odd and len(varied) >= 2))
+
+
+def _has_layers(sample: Sample) -> bool:
+    """Whether rows are like `node, layer, node, layer`: most stay in one layer, or at one vertex."""
+    if len(sample.cells) < 4 or len(rows := list(zip(*sample.cells[:4], strict=True))) < MANY_ROWS:
+        return False
+    are_alike = all(
+        one.counts.keys() & other.counts.keys() for one, other in map(sample.pair, ((0, 2), (1, 3)))
+    )
+    is_kept = sum(a == c or b == d for a, b, c, d in rows) > 0.9 * len(rows)
+    return are_alike and (is_kept or [column.is_few for column in sample.columns[:4]] == [False, True] * 2)
 
 
 def _are_one_graph(sample: Sample, one: Pair, other: Pair) -> bool:

@@ -1,18 +1,33 @@
 """Files that would pass for edge lists with extra columns: matrices, adjacency lists and triples."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from gdmpi.errors import InputError
+from gdmpi.io.read.describe.delimiters import choose_dialect
+from gdmpi.io.read.describe.evidence import weigh
+from gdmpi.io.read.describe.headers import is_numbering
+from gdmpi.io.read.describe.names import named_ends
+from gdmpi.io.read.describe.sample import INTEGER, SAMPLED_ROWS, Column
 from gdmpi.io.read.text.numbers import NOT_INTEGER, NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import SAMPLE_ROWS, TextSource
+from gdmpi.io.read.text.tokens import Dialect
 
 WEIGHTED_NEIGHBOR = re.compile(r"\(?([^\s,:()]+)[,:]([\d.]+(?:[eE][-+]?\d+)?)\)?;?")
 
 _CURE = "to read the first two columns as edges, use --columns 1,2"
+_TUPLE = re.compile(rb'"?[(\[]+[^)\]]*,')
 _ARROW = re.compile(r"<?[-=]+>|--|<-+|→|↔")
+
+
+class Sideways(NamedTuple):
+    dialect: Dialect
+    top: int  # rows to leave out
+    left: int  # and columns
+    is_named: bool  # whether each row begins with its name
 
 
 def has_arrows(source: TextSource, data: Rows) -> bool:
@@ -49,9 +64,10 @@ def refuse_matrix(source: TextSource, rows: Rows) -> None:
 
 def refuse_other_shapes(source: TextSource, data: Rows) -> None:
     """For rows without column names."""
-    first = data.texts(0, 1)[0]
-    if re.match(rb"[(\[]+[^)\]]*,", data.line(0)) and first.count("(") != first.count(")"):
-        raise source.error(data.places[0], "the line holds tuples; remove the brackets, or quote each label")
+    if _TUPLE.match(data.line(len(data) - 1)) and (
+        data.widths[-1] == 1 or not re.search(rb"[)\]]", data.raw(data.firsts[-1]))
+    ):
+        raise source.error(data.places[0], "the lines hold tuples; remove the brackets, or quote each label")
     is_ragged = (
         len(set(data.widths.tolist())) > 3 and not (data.integers(data.fields())[1] & NOT_INTEGER).any()
     )
@@ -74,4 +90,41 @@ def has_weighted_neighbors(lines: list[str]) -> bool:
     rows = [line.split()[1:] for line in lines]
     return any(len(row) > 1 for row in rows) and all(
         WEIGHTED_NEIGHBOR.fullmatch(pair) for row in rows for pair in row
+    )
+
+
+def sideways_shape(source: TextSource) -> Sideways | None:
+    """Two or three long rows of labels, perhaps with the header and the index that pandas adds."""
+    options = source.options
+    if options.columns is not None or len(source.input.parts) > 1 or len(source.sample(Dialect())) > 4:
+        return None
+    dialect = choose_dialect(source)[0]
+    rows = source.sample(dialect)
+    rows = rows.without(rows.marked())
+    lines = [[_plain(text) for text in rows.texts(row, SAMPLED_ROWS)] for row in range(len(rows))]
+    if len(lines) < 2 or len(lines[-1]) < 4:
+        return None
+    top = len(lines) > 2 and options.header is not False and is_numbering(lines[0][not lines[0][0] :])
+    left, lines = top and not lines[0][0], lines[top:]
+    is_named = bool(named_ends([line[0] for line in lines], certain=True))
+    one, other = (Column(line[left or is_named :]) for line in lines[:2])
+    if len(lines) > 3 or len(set(map(len, lines))) > 1 or len(one.counts | other.counts) <= 2:
+        return None
+    is_long = len(one.cells) > 2 * len(lines) + 2
+    are_labels = one.kind == other.kind == INTEGER or weigh(one, other, True).likeness > 1 / 4
+    if not (is_named or (is_long and are_labels)):
+        if len(lines) == 2 and one.counts == other.counts:
+            raise InputError(
+                f"{source.name}: each row may hold one end of all the edges; transpose it, or {_CURE}"
+            )
+        return None
+    if top and not left and options.header is None and one.numbers_rows and one.rises and one.span[0] == 1:
+        raise source.error(rows.places[0], "this may be the sources or a header; use --header or --no-header")
+    return Sideways(dialect, top, left and not is_named, is_named)
+
+
+def _plain(text: str) -> str:
+    """`numpy.savetxt` writes 1 as 1.000000000000000000e+00."""
+    return (
+        str(int(float(text))) if re.fullmatch(r"\d\.\d*(e\+[01]\d)?", text) and float(text) % 1 == 0 else text
     )

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError
+from gdmpi.io.read.describe.shapes import WEIGHTED_NEIGHBOR, has_weighted_neighbors
 from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.packed import pack
@@ -100,18 +101,19 @@ class _Lists(Document):
 
 
 class AdjacencyList(_Lists):
-    """`a b c` or `a: b, c` gives the edges from a to b and from a to c."""
+    """`a b c` or `a: b, c` gives the edges from a to b and from a to c; `a b,3 c,4` also their weights."""
 
     _is_spaced = False  # whether a line has shown that spaces separate the labels
     _head: re.Pattern[str] | None = None  # what sets each line's vertex apart from its neighbors
     _gap = re.compile("")  # between those neighbors
-    _has_edges = _has_delimiters = False
+    _has_edges = _has_delimiters = _has_weights = names_weights = False
 
     def sample(self, texts: list[str]) -> None:
         """One line cannot show whether a colon or a space is part of a label."""
         if self._from_networkx or self._delimiter not in ("", ",", ";"):
             return
-        for head in (_NUMBERED, _HEADED):
+        self._has_weights = not self._delimiter and has_weighted_neighbors(texts)
+        for head in () if self._has_weights else (_NUMBERED, _HEADED):
             matches = list(map(head.fullmatch, texts))
             lone = [text for text, match in zip(texts, matches, strict=True) if not match]
             found = list(filter(None, matches))
@@ -129,6 +131,8 @@ class AdjacencyList(_Lists):
             raise InputError(self.found.misdeclared)
 
     def take(self, line: int, text: str) -> None:
+        if self._has_weights:
+            return self._take_pairs(line, text)
         if self.options.weighted:
             raise no_weights(self.part.name)
         vertex, *neighbours = self._fields(line, text)
@@ -139,6 +143,15 @@ class AdjacencyList(_Lists):
         self._has_edges |= bool(ends)
         if self._from_networkx and not self._has_edges and not self._delimiter:
             self._has_delimiters |= bool(re.search(r"[,;|\t]", vertex))
+
+    def _take_pairs(self, line: int, text: str) -> None:
+        vertex, *pairs = text.split()
+        self._vertices.append(vertex := vertex.removesuffix(":"))
+        self.saw_attribute("weight")
+        for pair in pairs:
+            if not (found := WEIGHTED_NEIGHBOR.fullmatch(pair)):
+                raise self.error(line, f"expected a neighbor and its weight, as in 7,2.5, not {shown(pair)}")
+            self.add_edge(line, vertex, found[1], found[2])
 
     def _fields(self, line: int, text: str) -> list[str]:
         if self._from_networkx:

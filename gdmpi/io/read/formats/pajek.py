@@ -15,16 +15,25 @@ from gdmpi.io.read.edges import shown
 from gdmpi.io.read.text.numbers import INEXACT, NOT_NUMBER
 from gdmpi.io.read.text.rows import ABSENT, count_lines, first_of
 
-_START = re.compile(rb"(?:\s|[%#][^\r\n]*[\r\n])*\*(?:vertices\s+\d|network\s)", re.IGNORECASE)
+# Comments and a few lines of title may come first.
+_START = re.compile(
+    rb"(?:\s|[%#][^\r\n]*[\r\n])*(?:[^\s%#][^\r\n]*[\r\n]\s*(?:[%#][^\r\n]*[\r\n]\s*)*){0,10}?"
+    rb"\*(?:vertices[\s:]+\d|network\s)",
+    re.IGNORECASE,
+)
+# As in `2: 1 5`, an edge of the second relation.
+_RELATION = re.compile(rb"(?:^|(?<=[\r\n]))[ \t]*-?\d+[ \t]*:")
 _HEADING = re.compile(rb"(?:^|(?<=[\r\n]))[ \t]*\*([A-Za-z]*)([^\r\n]*)")
 _SIZE = re.compile(rb"[\s:]*(\d{1,18})(?:\s+(\d{1,18}))?(?!\S)")
-_VERTEX = re.compile(r"(\d{1,18})(?:\s+(.*))?", re.ASCII | re.DOTALL)
+_VERTEX = re.compile(r"(-?\d{1,18})(?:\s+(.*))?", re.ASCII | re.DOTALL)
 # A plain quoted label, one with quotes inside as NetworkX writes it, or a word.
 _LABEL = re.compile(r'"([^"]*)"(?=\s*$|\s[^"]*(?:"[^"]*"[^"]*)*$)|"(.*? .*?)"(?=\s+[-+.\d]|\s*$)|([^ \t]*)')
 _SINGLE_QUOTED = re.compile(r"'([^']* [^']*)'(?!\S)")
 _WAYS = {"arcs": ONE_WAY, "arcslist": ONE_WAY, "edges": BOTH_WAYS, "edgeslist": BOTH_WAYS, "matrix": ONE_WAY}
 # Data about the vertices in a project file. Each has a `*Vertices` line of its own.
 _SIDE_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_SECTIONS = ("network", "description", "vertices", *_WAYS, *_SIDE_SECTIONS)
+_SPELLINGS = {"arc": "arcs", "edge": "edges", "arclist": "arcslist", "edgelist": "edgeslist"}
 
 
 class Pajek(Document):
@@ -37,14 +46,18 @@ class Pajek(Document):
         self._listed = [np.empty(0, np.int64)]
         self._range = (1, 0)
         self._cells = 0
+        self._unknown = ""  # the last `*` line, if gdmpi does not know it
         for line, chunk in self.whole_lines():
             start = 0
             for heading in _HEADING.finditer(chunk) if b"*" in chunk else ():
                 body = chunk[start : heading.start()]
                 yield from self._read_body(line, body)
                 line, start = line + count_lines(body, len(body)), heading.end()
-                yield from self._end_section()
-                self._start_section(line, heading[1].decode().lower(), heading[2])
+                name = _SPELLINGS.get(name := heading[1].decode().lower(), name)
+                self._unknown = "" if name in _SECTIONS else name
+                if name in _SECTIONS:
+                    yield from self._end_section()
+                    self._start_section(line, name, heading[2])
             yield from self._read_body(line, chunk[start:])
         yield from self._end_section()
         if not self._has_edges:
@@ -55,9 +68,6 @@ class Pajek(Document):
     def _start_section(self, line: int, name: str, rest: bytes) -> None:
         if name == "vertices" and self._section in _SIDE_SECTIONS:
             return
-        name = {"arc": "arcs", "edge": "edges", "arclist": "arcslist", "edgelist": "edgeslist"}.get(
-            name, name
-        )
         has_ended = self._has_edges and self._section in ("network", *_SIDE_SECTIONS)
         if (name == "vertices" and self._count >= 0) or (name in _WAYS and has_ended):
             raise self.error(line, "a second network starts; save each in a file of its own")
@@ -71,8 +81,6 @@ class Pajek(Document):
             if self._count < 0:
                 raise self.error(line, "edges come before the line `*Vertices`")
             self._has_edges = True
-        elif name not in ("network", "description", *_SIDE_SECTIONS):
-            raise self.error(line, f"gdmpi does not know the section {shown('*' + name)}; remove it")
 
     def _end_section(self) -> Iterator[Batch]:
         if self._section == "matrix" and self._cells != (cells := int(np.prod(self._matrix_shape()))):
@@ -98,6 +106,14 @@ class Pajek(Document):
     def _read_body(self, line: int, body: bytes) -> Iterator[Batch]:
         if not body.strip():
             return
+        if self._unknown:
+            if self._count >= 0 and re.search(rb"(?:^|[\r\n])[ \t]*-?\d", body):
+                raise self.error(
+                    line, f"gdmpi does not know the section {shown('*' + self._unknown)}; remove it"
+                )
+            return
+        if self._section in _WAYS and b":" in body:
+            body = _RELATION.sub(b" ", body)
         if self._section == "vertices":
             yield self._vertices(line, body)
         elif self._section in _WAYS and len((lines := Lines(self, line, body)).rows):
@@ -136,7 +152,15 @@ class Pajek(Document):
 
     def _lists(self, lines: Lines) -> Batch:
         rows, fields = lines.rows, lines.rows.fields()
-        numbers = self._in_range(lines, lines.integers(fields), fields)
+        numbers = lines.integers(fields)
+        # In a list, a minus gives the edge the weight -1.
+        if self._range[0] >= 0 and (at := first_of(numbers < 0)) is not None:
+            if self.options.weighted:
+                raise lines.error(
+                    rows.row_of(fields[at]), "a minus marks a negative edge; leave out --weighted"
+                )
+            numbers = np.abs(numbers)
+        numbers = self._in_range(lines, numbers, fields)
         firsts = np.cumsum(rows.widths) - rows.widths
         ends = np.stack((np.repeat(numbers[firsts], rows.widths - 1), np.delete(numbers, firsts)), axis=1)
         weights = np.ones(len(ends), np.int64) if self.options.weighted else None

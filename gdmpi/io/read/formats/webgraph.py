@@ -1,9 +1,9 @@
 """WebGraph's BV format: NAME.graph holds the lists, and NAME.properties says how they are coded."""
 
+import contextlib
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import IO
 
 import numpy as np
@@ -16,9 +16,9 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
 from gdmpi.graph.limits import require_room
 from gdmpi.io.companions import webgraph_files
-from gdmpi.io.options import FOR_SOME_FORMATS, ReadOptions
+from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.documents.dealing import dealt
-from gdmpi.io.read.edges import EdgePieces, no_weights, numbered_graph, reject_options, shown
+from gdmpi.io.read.edges import EdgePieces, no_weights, numbered_graph, shown
 from gdmpi.io.read.format import Format, Probe
 from gdmpi.io.read.formats import webgraph_codes as codes
 from gdmpi.io.read.formats.webgraph_codes import PADDING_WORDS, Coding, decode_lists
@@ -41,9 +41,8 @@ def is_properties(text: bytes) -> bool:
     return "webgraph" in _parse_properties(text).get("graphclass", "")
 
 
-def read_pair(comm: Comm, graph: Part, properties: Part, options: ReadOptions) -> BlockGraph:
+def _read_pair(comm: Comm, graph: Part, properties: Part, options: ReadOptions) -> BlockGraph:
     """Collective. Only rank 0 opens the files."""
-    reject_options(graph.name, "WebGraph input", options, *FOR_SOME_FORMATS)
     if options.weighted:
         raise no_weights(graph.name)
     text = b""
@@ -51,13 +50,31 @@ def read_pair(comm: Comm, graph: Part, properties: Part, options: ReadOptions) -
         if comm.rank == 0:
             with properties.opened() as stream:
                 text = stream.read(PROPERTIES_BYTES)
-    coding, arcs = _coding(properties.name, _parse_properties(comm.broadcast(text)))
+    settings = _parse_properties(comm.broadcast(text))
+    coding, arcs = _coding(properties.name, settings)
     # Two opposite arcs make one edge.
     require_room(comm, properties.name, coding.vertices, arcs if options.directed else arcs // 2)
-    pieces = EdgePieces([ends for ends in dealt(comm, _arcs(graph, coding, arcs)) if ends is not None])
-    built = numbered_graph(comm, graph.name, pieces, Numbering(coding.vertices, 0), False, options.directed)
-    built.reading = replace(built.reading, format=WEBGRAPH.names[0], title=WEBGRAPH.title)
-    return built
+    *doubtful, last = _codings(coding, settings)
+    for coding in doubtful:
+        with contextlib.suppress(InputError):
+            return _decoded(comm, graph, coding, arcs, options)
+    return _decoded(comm, graph, last, arcs, options)
+
+
+def _codings(coding: Coding, settings: dict[str, str]) -> list[Coding]:
+    """In the Rust library, the code of the blocks is also that of their count. In Java's, it is not.
+
+    The likelier comes first. With the wrong one, the lists do not decode to the declared arcs.
+    """
+    if coding.blocks == coding.block_count or "BLOCK_COUNT" in settings.get("compressionflags", ""):
+        return [coding]
+    both = [coding._replace(block_count=coding.blocks), coding]
+    return both[::-1] if "bitsforblocks" in settings and "endianness" not in settings else both
+
+
+def _decoded(comm: Comm, lists: Part, coding: Coding, arcs: int, options: ReadOptions) -> BlockGraph:
+    pieces = EdgePieces([ends for ends in dealt(comm, _arcs(lists, coding, arcs)) if ends is not None])
+    return numbered_graph(comm, lists.name, pieces, Numbering(coding.vertices, 0), False, options.directed)
 
 
 def _parse_properties(text: bytes) -> dict[str, str]:
@@ -163,8 +180,8 @@ def _mismatch(part: Part, problem: str) -> InputError:
 
 def _is_webgraph(probe: Probe) -> bool:
     """The lists have no signature. Without their properties, they are known by not being text."""
-    if not (names := webgraph_files(probe.name)):
-        return False
+    if probe.input.properties or not (names := webgraph_files(probe.name)):
+        return probe.input.properties is not None
     found = False
     if probe.comm.rank == 0:
         try:
@@ -178,13 +195,15 @@ def _is_webgraph(probe: Probe) -> bool:
 
 def _read(probe: Probe) -> BlockGraph:
     comm, names = probe.comm, webgraph_files(probe.name)
+    if probe.input.properties:
+        return _read_pair(comm, probe.input.parts[0], probe.input.properties, probe.options)
     if not names or not comm.broadcast(comm.rank == 0 and all(map(os.path.isfile, names))):
         raise InputError(
             f"{probe.name}: a WebGraph graph is two files side by side, NAME.graph and NAME.properties; "
             "download both"
         )
     with open_input(comm, names[0]) as lists, open_input(comm, names[1]) as properties:
-        return read_pair(comm, lists.parts[0], properties.parts[0], probe.options)
+        return _read_pair(comm, lists.parts[0], properties.parts[0], probe.options)
 
 
 WEBGRAPH = Format(("webgraph", "bv"), "WebGraph BV", _is_webgraph, _read, ())
