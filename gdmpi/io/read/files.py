@@ -33,6 +33,7 @@ from gdmpi.io.read.formats import (
     tntp,
     webgraph,
 )
+from gdmpi.io.read.inputs import Input
 from gdmpi.io.read.text.scan import LineError
 from gdmpi.parallel.comm import Comm
 
@@ -81,6 +82,12 @@ def read_graph(comm: Comm, source: str | os.PathLike[str], options: ReadOptions)
             graph = finish(graph)
     graph.source = name
     return graph
+
+
+def read_input(comm: Comm, input: Input, options: ReadOptions) -> BlockGraph:
+    """An input that is open, and in no wrapper. Collective."""
+    with contextlib.ExitStack() as stack:
+        return _read(Probe(comm, input, options), stack)
 
 
 def _read(probe: Probe, stack: contextlib.ExitStack) -> BlockGraph:
