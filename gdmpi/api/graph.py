@@ -20,7 +20,6 @@ from gdmpi.results import GraphInfo
 from gdmpi.wording import counted
 
 _HOW_TO_MAKE = "make a gdmpi.Graph with gdmpi.read, from_edges, from_scipy or from_networkx"
-_BYTES_AN_EDGE = 12  # in a usual text file
 
 
 class Graph:
@@ -119,8 +118,7 @@ def unwrap(
     )
     with graph._blocks.comm.agreeing():
         require_number("threads", threads, 1, whole=True)
-    kind = [word for word in ("weighted", "directed") if getattr(graph._blocks, word)]
-    jit.expect([call, *kind], graph._blocks.comm.size, _BYTES_AN_EDGE * graph.edges)
+    jit.expect(call, graph._blocks, arguments.get("method"))
     blocks = components.largest_component(graph._blocks) if largest_component else graph._blocks
     blocks.comm.wanted_threads = threads
     return blocks

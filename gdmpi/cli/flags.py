@@ -165,11 +165,3 @@ def clustering(arguments: argparse.Namespace) -> Clustering:
     options = Clustering(arguments.method, arguments.clusters, arguments.tau, beta, arguments.seed)
     options.require_possible(arguments.weighted)
     return options
-
-
-def chosen(arguments: argparse.Namespace) -> list[str]:
-    """The command's name and its options that differ from the default, such as "weighted" or "method=bfs"."""
-    parser = arguments.parser
-    given = {name: value for name, value in vars(arguments).items() if value != parser.get_default(name)}
-    words = [f"{name}={value}" if name in ("method", "quotient") else name for name, value in given.items()]
-    return [parser.prog.split()[1], *(word for word in words if word != "graph")]

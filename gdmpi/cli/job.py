@@ -75,7 +75,7 @@ class Job:
         if coordinates is not None and (output is None or kind in ("text", "parquet")):
             self.note(["the coordinates were not used; they go into an output that is .geojson or HDF5"])
             coordinates = None
-        jit.expect(flags.chosen(arguments), self.comm.size, jit.file_size(arguments.graph))
+        jit.expect_reading(arguments.graph, self.comm.size)
         reuse_freed_memory()
         gc.freeze()
         gc.enable()
@@ -85,7 +85,7 @@ class Job:
         if coordinates is not None:
             graph.coordinates = given_coordinates(self.comm, graph.labels, coordinates)
         reuse_freed_memory(graph.neighbors.nbytes)
-        jit.preload()
+        jit.expect(arguments.parser.prog.split()[1], graph, getattr(arguments, "method", None))
         self._enter("compute")
         self.comm.traffic = Traffic()
         self._graph = largest_component(graph) if arguments.largest_component else graph

@@ -1,11 +1,12 @@
 """Refusing a graph that cannot fit, before any memory is spent on it."""
 
-import contextlib
 import os
 import resource
 import socket
-from pathlib import Path
+from collections import defaultdict
 
+from gdmpi import cgroups, jit
+from gdmpi.cgroups import Limit
 from gdmpi.errors import ResourceError
 from gdmpi.parallel.comm import Comm
 
@@ -19,27 +20,29 @@ _BYTES_PER_VERTEX = 16
 _BYTES_PER_EDGE = 8
 
 
-def _node_memory() -> int:
-    """Physical memory, or less where a control group (a batch job, a container) limits it."""
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    with contextlib.suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            group = Path(line.split(":", 2)[2].lstrip("/"))
-            for folder in (group, *group.parents):
-                for name in (f"{folder}/memory.max", f"memory/{folder}/memory.limit_in_bytes"):
-                    with contextlib.suppress(OSError, ValueError):
-                        limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    return min(limits)
+def _own_limits(rank: int) -> list[Limit]:
+    """The machine's memory, that of each control group (a batch job, a container), and the process's."""
+    machine = Limit(socket.gethostname(), os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    process = resource.getrlimit(resource.RLIMIT_AS)[0]
+    own = Limit(f"rank {rank}", machine.amount if process == resource.RLIM_INFINITY else process)
+    return [machine, *cgroups.memory_limits(), own]
+
+
+def _together(ranks: list[list[Limit]]) -> float:
+    """Ranks that share their outermost limit get no more than it, nor than their inner ones allow."""
+    sharing = defaultdict(list)
+    for limits in ranks:
+        sharing[limits[0].owner].append(limits)
+    total = 0.0
+    for group in sharing.values():
+        inner = [limits[1:] for limits in group if limits[1:]]
+        total += min(group[0][0].amount, _together(inner)) if inner else group[0][0].amount
+    return total
 
 
 def job_memory(comm: Comm) -> int:
     """The bytes that all ranks together can use. Collective."""
-    process_limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    ranks = comm.allgather((socket.gethostname(), _node_memory()))
-    total = sum(dict(ranks).values())
-    return comm.min(
-        total if process_limit == resource.RLIM_INFINITY else min(total, process_limit * comm.size)
-    )
+    return int(_together(comm.allgather(_own_limits(comm.rank))))
 
 
 def most_vertices(comm: Comm) -> int:
@@ -51,6 +54,7 @@ def require_room(comm: Comm, source: str, vertices: int, edges: int) -> None:
     """Raise on every rank unless a graph of this size can be built. Collective."""
     if vertices > MAX_VERTICES:
         raise ResourceError(f"{source}: {vertices:,} vertices pass gdmpi's limit of {MAX_VERTICES:,}")
+    jit.note_input(edges)
     needed = vertices * _BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE
     require_memory(comm, f"{source}: {vertices:,} vertices and {edges:,} edges", needed)
 

@@ -1,19 +1,20 @@
 """Running kernels: as plain Python on small inputs, or compiled by numba, once, and stored."""
 
-from gdmpi.jit.ahead import expect, file_size, preload
+from gdmpi.jit.ahead import expect, expect_reading
+from gdmpi.jit.choice import note_input
 from gdmpi.jit.kernels import borrowing, hot_loop, inline, intrinsic, kernel, running
 from gdmpi.jit.status import kernel_seconds, report_to, show_progress
 
 __all__ = [
     "borrowing",
     "expect",
-    "file_size",
+    "expect_reading",
     "hot_loop",
     "inline",
     "intrinsic",
     "kernel",
     "kernel_seconds",
-    "preload",
+    "note_input",
     "report_to",
     "running",
     "show_progress",

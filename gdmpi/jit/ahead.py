@@ -2,27 +2,28 @@
 
 import contextlib
 import os
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from gdmpi.cores import usable_cores
 from gdmpi.errors import OptionError, OutputError
-from gdmpi.jit import catalogue, interpreter, kernels, status, store
+from gdmpi.jit import catalogue, choice, kernels, status, store
 from gdmpi.jit.signatures import OUTDATED, example_call, function_name, signature_of
 
-# An input up to the first size needs no compiler. From the second, nearly every kernel needs it.
-_SMALL_BYTES, _LARGE_BYTES = 1 << 13, 1 << 19
+# Reading a larger file needs the compiler for nearly every kernel.
+_LARGE_BYTES = 1 << 19
+_BYTES_AN_EDGE = 32  # in a table with names
+_BINARY_ENDINGS = (".h5", ".hdf5", ".mat", ".npy", ".npz", ".parquet")
 # Each process holds the compiler, which takes about 300 MB.
 _MOST_PROCESSES_UNASKED = 4
 _MOST_PROCESSES = 16
-_COMPUTING = tuple(
-    f"gdmpi.{part}." for part in ("algorithms", "engine", "graph.grouping", "graph.picking", "hashing")
-)
+_THIN_EDGES_A_VERTEX = 3
 
-_traits: frozenset[str] = frozenset()
-_checked: set[frozenset[str]] = set()
-_ranks = 1
-_large = False
-_seen: set[str] = set()
+
+class Plan(NamedTuple):
+    """What is about to run, in the catalogue's words."""
+
+    task: str
+    facts: frozenset[str]
 
 
 class Compiled(NamedTuple):
@@ -31,70 +32,68 @@ class Compiled(NamedTuple):
     outdated: int
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+plan = Plan("read", frozenset({"alone"}))
+_compiled: set[Plan] = set()
+_loaded: set[Plan] = set()
 
 
-def expect(words: Iterable[str], ranks: int, size: int | None) -> None:
-    """Say which command is about to run, with which flags, and on how many bytes of input if that is known.
-
-    Call it on all ranks at the same point. They load the compiler and compile what is sure to be needed,
-    where they would otherwise wait for each other to do so.
-    """
-    global _traits, _ranks, _large
-    how = kernels.mode()
-    _traits, _ranks, _large = catalogue.traits_of(words, ranks), ranks, (size or 0) > _LARGE_BYTES
-    _seen.clear()
-    if how == "compiled" or (how == "auto" and (ranks > 1 if size is None else size > _SMALL_BYTES)):
-        kernels.compiler()
-    if how == "auto" and _large and _traits not in _checked:
-        _checked.add(_traits)
-        # Names alone are a rough test, but a quick one, and this is on the path of every large run.
-        if not all(store.mentions(function_name(signature)) for signature in _expected()):
-            _compile_expected()
+def expect_reading(path: str, ranks: int) -> None:
+    """Say which file or generator is about to be read. Call it on all ranks at the same point."""
+    size = os.path.getsize(path) if os.path.isfile(path) else 0
+    choice.note_input(size // _BYTES_AN_EDGE)
+    kinds = ["text"] if size and not path.lower().endswith(_BINARY_ENDINGS) else []
+    _prepare("read", kinds, ranks, size > _LARGE_BYTES)
 
 
-def preload() -> None:
-    """Load the stored kernels that the computing is likely to use, so that no rank waits for one mid-step."""
-    if not kernels.has_compiler() or kernels.mode() == "interpreted":
+def expect(command: str, graph: Any, method: object = None) -> None:
+    """Say what is about to be computed on a `BlockGraph`. Call it on all ranks at the same point."""
+    size = max(graph.edges, graph.vertices)
+    choice.note_graph(size)
+    weights = graph.weights
+    facts = ["hops"] if weights is None else ["weighted", "real" if weights.dtype.kind == "f" else "whole"]
+    facts.append("directed" if graph.directed else "undirected")
+    facts.append("thin" if graph.edges <= _THIN_EDGES_A_VERTEX * graph.vertices else "dense")
+    task = f"{command}/{method}" if method else command
+    _prepare(task, facts, graph.comm.size, size > choice.SMALL_EDGES)
+
+
+def _prepare(task: str, facts: list[str], ranks: int, is_large: bool) -> None:
+    """The ranks compile and load side by side now, where later they would wait for each other in turn."""
+    global plan
+    plan = now = Plan(task, frozenset([*facts, "ranks" if ranks > 1 else "alone"]))
+    if not is_large or now in _loaded or kernels.mode() == "interpreted":
         return
+    _loaded.add(now)
     with status.preparing():
-        compiler = kernels.compiler()
-        for signature in catalogue.likely(catalogue.read(), _traits):
-            if signature.startswith(_COMPUTING) and store.mentions(function_name(signature)):
-                with contextlib.suppress(*OUTDATED):
-                    kernel, arguments = example_call(signature)
-                    if compiler.is_ready(kernel, arguments):
-                        kernel.stay_compiled()
+        compiler, signatures = kernels.compiler(), catalogue.expected(*now)
+        # Names alone are a rough test, but a quick one, and this is on the path of every large run.
+        if kernels.mode() == "auto" and not all(store.mentions(function_name(one)) for one in signatures):
+            _compile_expected(now)
+        for signature in signatures if ranks > 1 else ():
+            with contextlib.suppress(*OUTDATED):
+                kernel, arguments = example_call(signature)
+                if compiler.is_ready(kernel, arguments):
+                    kernel.stay_compiled()
 
 
-def file_size(path: str) -> int | None:
-    return os.path.getsize(path) if os.path.isfile(path) else None
-
-
-def before_compiled_call(kernel: kernels.Kernel, arguments: tuple[Any, ...]) -> None:
+def before_large_call(kernel: kernels.Kernel, arguments: tuple[Any, ...]) -> None:
     """If a kernel must be compiled for a large input, so must those that follow it."""
-    signature = signature_of(kernel, arguments)
     with status.preparing():
-        _seen.add(signature)
-        is_large = _large or not interpreter.is_small(arguments)
-        if is_large and not kernels.compiler().is_ready(kernel, arguments):
-            _compile_expected(signature)
+        if plan not in _compiled and not kernels.compiler().is_ready(kernel, arguments):
+            _compile_expected(plan, signature_of(kernel, arguments))
 
 
-def _expected() -> set[str]:
-    return catalogue.expected(catalogue.read(), _traits, _seen)
-
-
-def _compile_expected(*needed: str) -> None:
+def _compile_expected(run: Plan, *needed: str) -> None:
     from gdmpi.jit import batch
 
-    if (_ranks > 1 or _cores() > 1) and store.is_writable():
-        with status.preparing():
-            if tasks := batch.missing(batch.tasks_for({*needed, *_expected()})):
-                status.announce_compiling()
-                processes = 1 if _ranks > 1 else min(_cores(), _MOST_PROCESSES_UNASKED)
-                batch.compile_all(tasks, processes, wait=False)
+    _compiled.add(run)
+    is_shared = "ranks" in run.facts
+    processes = 1 if is_shared else min(usable_cores(), _MOST_PROCESSES_UNASKED)
+    if not (is_shared or processes > 1) or not store.is_writable():
+        return
+    if tasks := batch.missing(batch.tasks_for({*needed, *catalogue.expected(*run)})):
+        status.announce_compiling()
+        batch.compile_all(tasks, processes, wait=False)
 
 
 def compile_everything(processes: int | None) -> Compiled:
@@ -105,10 +104,10 @@ def compile_everything(processes: int | None) -> Compiled:
         raise OutputError(f"cannot write to {store.folder()}; name another folder in GDMPI_CACHE_DIR")
     from gdmpi.jit import batch
 
-    signatures = catalogue.everything(catalogue.read())
+    signatures = catalogue.read()
     tasks = batch.tasks_for(signatures)
     wanted = batch.missing(tasks)
-    batch.compile_all(wanted, processes or min(_cores(), _MOST_PROCESSES), wait=True)
+    batch.compile_all(wanted, processes or min(usable_cores(), _MOST_PROCESSES), wait=True)
     if not kernels.compiler().store_works():
         raise OutputError("compiled kernels cannot be stored with this numba; install an older one")
     left = batch.missing(wanted)

@@ -1,32 +1,23 @@
-"""The decorators, and the choice between running a kernel as plain Python and running it compiled.
-
-Loading numba and compiling cost a fixed time, which a small input never earns back. So Python runs a
-kernel until it has spent about as long as that would take, and then hands over for good.
-"""
+"""The decorators, and the way of a call to the interpreter or to numba."""
 
 import contextlib
 import functools
 import inspect
 import os
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 from gdmpi.errors import OptionError
-from gdmpi.jit import interpreter, status, store
+from gdmpi.jit import choice, interpreter, status
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 MODES = ("auto", "compiled", "interpreted")
-# What things cost, in steps of the interpreter, each of which takes about 7 microseconds.
-_LOADING_STEPS = 30_000  # importing numba, and loading stored kernels
-_FIRST_COMPILING_STEPS = 250_000  # importing all of the compiler, and compiling a first kernel
-_COMPILING_STEPS = 40_000  # compiling one more
-_CALL_STEPS = 10
 
 _kernels: list["Kernel"] = []
 _forced_mode: str | None = None
 _observer: Callable[["Kernel", tuple[Any, ...]], None] | None = None
-_steps_in_all = 0
 _compiler: Any = None
 
 
@@ -102,7 +93,6 @@ class Kernel(Helper):
         self.name = f"{function.__module__}.{function.__qualname__}"
         self.shortcut: Any = None  # the dispatcher, once there is no choice left to make
         self._arity = function.__code__.co_argcount
-        self._steps = 0
         _kernels.append(self)
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
@@ -110,50 +100,63 @@ class Kernel(Helper):
             bound = inspect.signature(self.plain).bind(*arguments, **named)
             bound.apply_defaults()
             arguments = bound.args
-        if (shortcut := self.shortcut) is not None:
-            try:
-                return shortcut(*arguments)
-            except NotCompiled:
-                pass
-        return self._choose(arguments)
+        try:
+            if (shortcut := self.shortcut) is not None:
+                try:
+                    return shortcut(*arguments)
+                except NotCompiled:
+                    pass
+            return self._choose(arguments)
+        except SystemError as error:
+            cause = _signalled(error)
+        raise cause  # Out here, it does not become a cause of its own context.
 
     def _choose(self, arguments: tuple[Any, ...]) -> Any:
         if _observer is not None:
             _observer(self, arguments)
         how = mode()
-        if how == "interpreted":
-            return interpreter.run(self.plain, arguments)
-        if how == "auto" and interpreter.is_small(arguments):
-            if _compiler is None:
-                steps = _LOADING_STEPS if store.mentions(self.plain.__name__) else _FIRST_COMPILING_STEPS
-                if (attempt := self._attempt(arguments, steps - _steps_in_all)).finished:
-                    return attempt.value
-            steps = 0 if compiler().is_ready(self, arguments) else _COMPILING_STEPS - self._steps
-            if (attempt := self._attempt(arguments, steps)).finished:
-                return attempt.value
-        if how == "auto":
+        if how == "interpreted" or (how == "auto" and self._suits_python(arguments)):
+            return self._interpret(arguments)
+        if how == "auto" and not choice.is_small(arguments):
             from gdmpi.jit import ahead
 
-            ahead.before_compiled_call(self, arguments)
+            ahead.before_large_call(self, arguments)
         dispatcher = compiler().prepared(self, arguments)
         if dispatcher is None:
-            return interpreter.run(self.plain, arguments)
+            return self._interpret(arguments)
         self.stay_compiled()
         return dispatcher(*arguments)
+
+    def _suits_python(self, arguments: tuple[Any, ...]) -> bool:
+        if not choice.is_small(arguments):
+            return False
+        name = self.plain.__name__
+        uses_numba = has_compiler() or choice.compiler_pays(name)
+        if uses_numba and (choice.compiling_pays(self.name) or compiler().is_ready(self, arguments)):
+            return False
+        return interpreter.can_run(self.plain)
+
+    def _interpret(self, arguments: tuple[Any, ...]) -> Any:
+        began = time.thread_time()  # Other processes on a busy machine would slow the compiler too.
+        result = interpreter.run(self.plain, arguments)
+        choice.note_time(self.name, time.thread_time() - began)
+        return result
 
     def stay_compiled(self) -> None:
         """Let later calls go straight to numba, which has this kernel for at least one set of types."""
         if _observer is None:
             self.shortcut = self.dispatcher
 
-    def _attempt(self, arguments: tuple[Any, ...], steps: int) -> interpreter.Attempt:
-        global _steps_in_all
-        if steps <= 0:
-            return interpreter.Attempt(False, 0)
-        attempt = interpreter.attempt(self.plain, arguments, steps)
-        self._steps += attempt.steps + _CALL_STEPS
-        _steps_in_all += attempt.steps + _CALL_STEPS
-        return attempt
+
+def _signalled(error: SystemError) -> BaseException:
+    """What a signal's handler raised, such as KeyboardInterrupt, while numba was wrapping a kernel's results.
+
+    numba calls Python for each array that it returns, and goes on after an exception there.
+    """
+    cause: BaseException = error
+    while isinstance(cause, SystemError) and cause.__cause__ is not None:
+        cause = cause.__cause__
+    return cause
 
 
 def kernel(function: Function) -> Function:

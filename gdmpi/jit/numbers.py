@@ -23,9 +23,10 @@ def _arithmetic(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], An
     def method(self: "Unsigned", other: Any) -> Any:
         if isinstance(other, Unsigned):
             return Unsigned(operation(self, other) & _MASK)
-        if isinstance(other, int):
-            return _as_signed(operation(_as_signed(self), other))
-        return NotImplemented
+        if not isinstance(other, int):
+            return NotImplemented
+        result = operation(self if self < _SIGN else _as_signed(self), other)
+        return result if -_SIGN <= result < _SIGN else _as_signed(result)
 
     return method
 
@@ -68,11 +69,20 @@ def _narrow(bits: int) -> type[Unsigned]:
 
 _UNSIGNED = {1: _narrow(8), 2: _narrow(16), 4: _narrow(32), 8: Unsigned}
 _INTEGER_TYPES = [np.dtype(code) for code in np.typecodes["AllInteger"]]
+
+
+def _refuse(value: Any) -> None:
+    raise TypeError(f"a kernel cannot use {type(value).__name__}: Python would round it differently")
+
+
 _FROM_NUMPY: dict[type, Any] = {
     np.bool_: bool,
-    np.float32: float,
+    np.float16: _refuse,
+    np.float32: _refuse,
     np.float64: float,
-    **{kind.type: _UNSIGNED[kind.itemsize] if kind.kind == "u" else int for kind in _INTEGER_TYPES},
+    **{
+        kind.type: _UNSIGNED[kind.itemsize] if kind.kind == "u" else operator.index for kind in _INTEGER_TYPES
+    },
 }
 
 
@@ -80,6 +90,22 @@ def item(value: Any) -> Any:
     """What a kernel sees of an array's element. Anything else is returned as it is."""
     convert = _FROM_NUMPY.get(type(value))
     return value if convert is None else convert(value)
+
+
+def store(value: Any, array: Any, index: Any) -> None:
+    """NumPy refuses a number that does not fit, where numba keeps its low bits."""
+    try:
+        array[index] = value
+    except OverflowError:
+        array[index] = SUBSTITUTES[array.dtype.type](value)
+
+
+def updated(old: Any, new: Any) -> Any:
+    """The value of `x` after an assignment such as `x *= y`, which changes an array in place."""
+    if type(old) is not np.ndarray:
+        return new
+    old[...] = new
+    return old
 
 
 def _each(convert: Callable[[Any], Any], values: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -109,16 +135,40 @@ def inverted(value: Any) -> Any:
 
 
 def divided(numerator: Any, denominator: Any) -> Any:
-    with np.errstate(all="ignore"):
-        return item(np.true_divide(numerator, denominator, dtype=np.float64))
+    return item(np.true_divide(numerator, denominator, dtype=np.float64))
+
+
+def floored(numerator: Any, denominator: Any) -> Any:
+    try:
+        return numerator // denominator
+    except ZeroDivisionError:
+        zero = numerator * denominator
+        return divided(numerator, denominator) if type(zero) is float else zero
+
+
+def remainder(numerator: Any, denominator: Any) -> Any:
+    try:
+        return numerator % denominator
+    except ZeroDivisionError:
+        zero = numerator * denominator
+        return math.nan if type(zero) is float else zero
+
+
+def _whole(value: Any) -> int:
+    """Processors differ in what they make of infinity, so a kernel may compute this but not rely on it."""
+    return -_SIGN if type(value) is float and not math.isfinite(value) else int(value)
 
 
 def _cast(kind: np.dtype[Any]) -> Callable[[Any], int]:
-    unsigned = _UNSIGNED[kind.itemsize]
     mask, sign = (1 << 8 * kind.itemsize) - 1, 1 << 8 * kind.itemsize - 1
-    if kind.kind == "u":
-        return lambda value: unsigned(int(value) & mask)
-    return lambda value: (int(value) + sign & mask) - sign
+    result: Any = _UNSIGNED[kind.itemsize] if kind.kind == "u" else int
+    least = 0 if kind.kind == "u" else -sign
+    most = least + mask
+
+    def cast(value: Any) -> int:
+        return result(value if least <= value <= most else (_whole(value) - least & mask) + least)
+
+    return cast
 
 
 def _in_common_type(choose: Callable[..., Any]) -> Callable[..., Any]:
@@ -151,7 +201,10 @@ class _UnsignedRange:
 
 def _range(*limits: int) -> Any:
     numbers = range(*limits)
-    return _UnsignedRange(numbers) if all(isinstance(limit, Unsigned) for limit in limits) else numbers
+    for limit in limits:
+        if not isinstance(limit, Unsigned):
+            return numbers
+    return _UnsignedRange(numbers)
 
 
 def elements(values: Any) -> Any:
@@ -159,18 +212,33 @@ def elements(values: Any) -> Any:
     return map(item, values) if isinstance(values, np.ndarray) else values
 
 
-def _log(value: float) -> float:
-    return -math.inf if value == 0 else math.log(value)
+def _without_errors(function: Any, twin: np.ufunc) -> Callable[[float], float]:
+    """Where `math` raises an error, numba gives NumPy's infinity or NaN."""
+
+    def total(value: float) -> float:
+        try:
+            return function(value)
+        except (ValueError, OverflowError):
+            return float(twin(float(value)))
+
+    return total
+
+
+def callee(function: Any) -> Any:
+    return SUBSTITUTES.get(function, function) if isinstance(function, type) else function
 
 
 # What a kernel calls in place of each of these.
 SUBSTITUTES: dict[Any, Callable[..., Any]] = {
     **{kind.type: _cast(kind) for kind in _INTEGER_TYPES},
-    int: lambda value: value if isinstance(value, Unsigned) else int(value),
+    int: lambda value: value if isinstance(value, Unsigned) else _whole(value),
     min: _in_common_type(min),
     max: _in_common_type(max),
     range: _range,
     enumerate: lambda values, start=0: enumerate(elements(values), start),
     zip: lambda *columns: zip(*map(elements, columns), strict=False),
-    math.log: _log,
+    **{
+        getattr(math, name): _without_errors(getattr(math, name), getattr(np, name))
+        for name in ("exp", "log", "log1p", "log2", "log10", "sqrt")
+    },
 }

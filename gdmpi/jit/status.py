@@ -1,6 +1,7 @@
 """What the rest of gdmpi hears of compiling: the time that it takes, and messages for the user."""
 
 import contextlib
+import os
 import threading
 import time
 import warnings
@@ -8,8 +9,10 @@ from collections.abc import Callable, Iterator
 
 Progress = Callable[[int, int], None]  # takes the kernels that are done, and their total
 
-# Held while numba is loaded, and while it loads or compiles a kernel.
+# Held while a kernel is interpreted, loaded or compiled. A fork waits for it: the child would lack the
+# thread that is to release this lock, and numba's own.
 lock = threading.RLock()
+os.register_at_fork(before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release)
 _seconds = 0.0
 _listener: Callable[[str], None] | None = None
 _progress: Progress | None = None

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
+from gdmpi.cores import usable_cores
 from gdmpi.parallel.environment import launch
 
 Item = TypeVar("Item")
@@ -14,9 +15,7 @@ Outcome = TypeVar("Outcome")
 
 def default_threads() -> int:
     """One under a launcher, whose ranks share the cores out; or else those that the process may use."""
-    if launch().launcher:
-        return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return 1 if launch().launcher else usable_cores()
 
 
 def side_by_side(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:

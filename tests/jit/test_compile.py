@@ -1,7 +1,6 @@
 """The catalogue, `gdmpi compile`, and a first run that compiles on all its ranks or cores."""
 
 import json
-import os
 
 import numba
 import numpy as np
@@ -9,59 +8,93 @@ import pytest
 
 import gdmpi
 from gdmpi import hashing
+from gdmpi.cores import usable_cores
 from gdmpi.jit import catalogue
-from gdmpi.jit.catalogue import Run
+from gdmpi.jit.catalogue import Tags
 from gdmpi.jit.signatures import example_call, signature_of
 from tests.faults import complaints
-from tests.jit.workloads import left_out, observed_catalogue
-from tests.support import gdmpi_command, python
+from tests.jit.renewal import fits, left_out, merged, observe_all, tagged
+from tests.support import gdmpi_command, on_ranks, python
 
 RENEW = "run/catalogue renews the list, and tests/jit/workloads.py takes new runs"
 
 
 def test_every_kernel_is_listed():
     assert left_out(catalogue.read()) == [], RENEW
+    assert [signature for signature in catalogue.read() if not fits(signature)] == [], RENEW
 
 
 @pytest.mark.slow
 def test_every_signature_of_the_small_runs_is_listed(tmp_path):
-    used = catalogue.everything(observed_catalogue(tmp_path, only="town.", rank_counts=[2]))
+    used = set(tagged(on_ranks(2, observe_all, tmp_path, (), True, own_job=True)))
     assert len(used) > 60
-    assert used - catalogue.everything(catalogue.read()) == set(), RENEW
+    assert used - set(catalogue.read()) == set(), RENEW
 
 
 def test_a_signature_keeps_all_that_numba_tells_apart():
     table = np.zeros((3, 3), np.uint16)
     arrays = (table, table.T, table[:, 0], table[:, :2], np.frombuffer(b"ab", np.uint8), np.zeros(0, bool))
-    arguments = (*arrays, 1, 2**63, np.uint32(1), 0.5, True, None, (table, 1), gdmpi.DistanceBounds(1, table))
+    arguments = (
+        *arrays,
+        1,
+        2**63,
+        np.uint32(1),
+        0.5,
+        True,
+        None,
+        (table, 1),
+        (1,),
+        gdmpi.DistanceBounds(1, table),
+    )
     kernel, examples = example_call(signature_of(hashing.uniforms, arguments))
     assert kernel is hashing.uniforms
     assert list(map(numba.typeof, examples)) == list(map(numba.typeof, arguments))
 
 
-def test_a_run_expects_what_those_most_like_it_share():
-    runs = {
-        Run(frozenset({"diameter"}), "roads"): {"build", "grow", "deep"},
-        Run(frozenset({"diameter"}), "social"): {"build", "grow", "shallow", "pull"},
-        Run(frozenset({"diameter", "weighted"}), "roads"): {"build", "heap"},
-        Run(frozenset({"info"}), "text"): {"build", "tokens", "numbers"},
+@pytest.fixture
+def own_list(tmp_path, monkeypatch):
+    monkeypatch.setattr(catalogue, "FILE", tmp_path / "catalogue.txt")
+    catalogue.read.cache_clear()
+    yield catalogue.FILE
+    catalogue.read.cache_clear()
+
+
+def test_a_list_that_was_typed_says_what_to_expect(own_list):
+    own_list.write_text(
+        "# A comment.\n\na.grow(int64[:]) | diameter   radius  # Another.\na.rare(bool)\n"
+        "b.heap(float64[:]) | diameter diameter/bfs | real ranks\n"
+    )
+    for _ in range(2):
+        assert len(catalogue.read()) == 3
+        assert catalogue.expected("diameter", {"real", "alone"}) == ["a.grow(int64[:])"]
+        assert len(catalogue.expected("diameter/usual", {"real", "ranks", "thin"})) == 2
+        assert catalogue.expected("diameter/bfs", {"real", "ranks"}) == ["b.heap(float64[:])"]
+        catalogue.write(catalogue.read())
+
+
+def test_tags_come_from_the_usual_runs():
+    observed = [
+        ("diameter", ["hops", "thin"], ["all", "levels", "once"]),
+        ("diameter", ["hops", "dense"], ["all", "levels"]),
+        ("diameter", ["real", "thin"], ["all"]),
+        ("radius", ["hops", "thin"], ["all", "levels"]),
+        (None, ["real", "dense"], ["levels", "rare"]),
+    ]
+    both = {"diameter", "radius"}
+    assert tagged(observed) == {
+        "all": (both, set()),
+        "levels": (both, {"hops"}),
+        "once": ({"diameter"}, {"hops", "thin"}),
+        "rare": (set(), set()),
     }
-    assert catalogue.expected(runs, frozenset({"diameter", "json"}), ()) == {"build", "grow"}
-    assert catalogue.expected(runs, frozenset({"diameter"}), {"shallow"}) == {
-        "build",
-        "grow",
-        "shallow",
-        "pull",
-    }
-    assert catalogue.expected(runs, frozenset({"diameter"}), {"tokens"}) == {
-        "build",
-        "grow",
-        "tokens",
-        "numbers",
-    }
-    assert catalogue.expected(runs, frozenset(), ()) == {"build"}
-    assert {"deep", "shallow"} <= set(catalogue.likely(runs, frozenset({"diameter", "json"})))
-    assert catalogue.likely(runs, frozenset()) == []
+
+
+def test_renewing_keeps_what_it_did_not_try():
+    wide, narrow = (f"gdmpi.hashing.uniforms(uint64, {kind}[:])" for kind in ("int64", "int32"))
+    old = {wide: Tags(frozenset({"radius", "search"})), "gdmpi.hashing.gone(int64)": Tags()}
+    assert merged(old, {}, ()) == {wide: old[wide]}
+    assert merged(old, {narrow: Tags()}, ()) == {narrow: Tags()}
+    assert merged(old, {narrow: Tags()}, ["radius"]) == {narrow: Tags(), wide: Tags(frozenset({"search"}))}
 
 
 # Eight stand-ins for gdmpi's kernels. Compiling one leaves the process's id, and waits for a second process.
@@ -94,7 +127,7 @@ from gdmpi.cli import info, main
 from gdmpi.jit import catalogue
 
 def work(job, arguments):
-    jit.expect(["info"], job.comm.size, None)
+    jit.expect_reading(arguments.graph, job.comm.size)
     job.say(sum(getattr(eight, f"add{i}")(np.zeros(10**6, np.int64)) for i in range(8)))
     job.comm.barrier()
 
@@ -104,11 +137,10 @@ main.main()
 
 
 @pytest.fixture
-def command(tmp_path, monkeypatch):
+def command(tmp_path, own_list):
     (tmp_path / "eight.py").write_text(KERNELS)
     (tmp_path / "program.py").write_text(PROGRAM)
-    monkeypatch.setattr(catalogue, "FILE", tmp_path / "catalogue.txt")
-    catalogue.write({Run(frozenset({"info"}), "any"): {f'eight.add{i} ["int64[:]"]' for i in range(9)}})
+    catalogue.write({f"eight.add{i}(int64[:])": Tags(frozenset({"read"})) for i in range(9)})
 
     def command(*words, ranks=1):
         env = {"GDMPI_CACHE_DIR": tmp_path / "cache", "GDMPI_KERNELS": None}
@@ -133,7 +165,7 @@ def test_after_compile_nothing_is_compiled(command, tmp_path, ranks):
 @pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_first_run_compiles_in_two_processes_and_says_so_once(command, tmp_path, ranks):
-    if ranks == 1 and len(os.sched_getaffinity(0)) < 2:
+    if ranks == 1 and usable_cores() < 2:
         pytest.skip("needs two cores")
     said = command("info", "mesh:3", ranks=ranks).stderr
     assert (said.count("compiling kernels"), said.splitlines()[-1]) == (1, "gdmpi: 28")

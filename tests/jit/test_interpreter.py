@@ -1,7 +1,7 @@
 """The interpreter against numba itself, and the choice between the two."""
 
 import itertools
-import threading
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,6 @@ import pytest
 
 from gdmpi import jit
 from gdmpi.errors import OptionError
-from gdmpi.jit import interpreter
 from tests.support import python
 
 ONE = np.uint64(1)
@@ -50,15 +49,6 @@ def loops(pair, table, stop):
     return total, max(pair.values[0], 1) - 300, min(pair.scale, 9.5)
 
 
-@jit.kernel
-def count_up(values, times):
-    values[1:].fill(7)
-    for _ in range(times):
-        values[0] += 1
-        values[1:] += 1
-    return values[0]
-
-
 def both_ways(kernel, make_arguments):
     outcomes = []
     for mode in ("interpreted", "compiled"):
@@ -84,64 +74,88 @@ def test_loops_and_tuples_follow_numba():
     assert interpreted == compiled
 
 
-def test_a_call_that_runs_out_of_steps_is_undone():
-    values = np.arange(3)
-    assert not interpreter.attempt(count_up.plain, (values, 100), steps=99).finished
-    assert values.tolist() == [0, 1, 2]
-    assert interpreter.attempt(count_up.plain, (values, 100), steps=100) == (True, 100, 100)
-    assert values.tolist() == [100, 107, 107]
+@jit.kernel
+def assignments(values, table, zero):
+    at = 0
+    at, values[at] = 1, 300
+    values[at], at = -1, 2
+    first = table[at, 0] = values[0] + 1
+    table[values[0] % 2, 1] //= zero
+    table[1] += 70_000
+    table[:, 0] *= 3
+    row = table[2]
+    row *= 2
+    row += 1
+    first %= zero
+    return first, 1.5 // zero, math.isnan(1.5 % zero), math.log(zero), math.exp(1e9 + zero), values[1] // 2
 
 
-def test_threads_keep_their_own_writes():
-    table = np.zeros((8, 2), np.int64)
-    threads = [
-        threading.Thread(target=interpreter.attempt, args=(count_up.plain, (row, 2000), 1999 + i % 2))
-        for i, row in enumerate(table)
-    ]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
-    assert table.tolist() == [[0, 0], [2000, 2007]] * 4
+def test_assignments_and_division_by_zero_follow_numba():
+    interpreted, compiled = both_ways(
+        assignments, lambda: (np.zeros(3, np.uint8), np.ones((3, 2), np.int64), 0)
+    )
+    assert interpreted == compiled
 
 
 def test_an_unknown_setting_is_refused(monkeypatch):
     monkeypatch.setenv("GDMPI_KERNELS", "fast")
     with pytest.raises(OptionError, match="auto, compiled or interpreted"):
-        jit.kernel(count_up.plain)(np.arange(3), 1)
+        jit.kernel(halved.plain)(1)
 
 
 CHOICES = """
 import sys
 import numpy as np
 from gdmpi import jit
+from gdmpi.jit import choice
 
 @jit.kernel
 def add(values, times):
     for i in range(times):
         values[0] += i & 1
 
-for size, times, dtype in eval(sys.argv[1]):
+@jit.kernel
+def made(count):
+    return np.zeros(count)
+
+def call(size, times, dtype):
     values = np.zeros(size, dtype)
     add(values, times)
     assert values[0] == times // 2
-    print(len(add.dispatcher.signatures) if "numba" in sys.modules and add.dispatcher else "-", end=" ")
+
+for step in sys.argv[1:]:
+    exec(step)
+    compiled = [len(one.dispatcher.signatures) for one in (add, made) if one.dispatcher]
+    print(sum(compiled) if "numba" in sys.modules else "-")
 """
+SMALL, WIDE = "call(1, 10, 'i8')", "call(10**6, 10, 'i4')"
+
+
+@pytest.fixture
+def signatures_after_each(tmp_path):
+    (tmp_path / "choices.py").write_text(CHOICES)
+
+    def count(*steps, **settings):
+        env = {"GDMPI_KERNELS": None, "GDMPI_CACHE_DIR": tmp_path / "cache", **settings}
+        done = python(tmp_path / "choices.py", *steps, env=env)
+        assert (done.returncode, done.stderr) == (0, "")
+        return "".join(done.stdout.split())
+
+    return count
 
 
 @pytest.mark.slow
-def test_only_work_that_is_large_is_compiled(tmp_path):
-    (tmp_path / "choices.py").write_text(CHOICES)
+def test_size_and_time_decide_between_calls(signatures_after_each):
+    graph, spend = "choice.note_graph({})".format, "choice.note_time(add.name, {})".format
+    assert signatures_after_each(graph(1000), SMALL, "made(9)", spend(9), SMALL, "made(10**6)") == "----12"
+    # A stored kernel is worth loading sooner. One that is not stored is interpreted even then.
+    assert signatures_after_each(SMALL, graph(1000), SMALL, "call(1, 10, 'i2')", WIDE) == "--112"
+    assert signatures_after_each(SMALL, spend(1), SMALL) == "--1"
+    assert signatures_after_each(graph(10**5), "call(1, 10, 'i2')") == "-1"
+    assert signatures_after_each(WIDE, NUMBA_DISABLE_JIT=1) == "-"
 
-    def signatures_after_each(*calls, **settings):
-        env = {"GDMPI_KERNELS": None, "GDMPI_CACHE_DIR": tmp_path / "cache", **settings}
-        done = python(tmp_path / "choices.py", repr(calls), env=env)
-        assert (done.returncode, done.stderr) == (0, "")
-        return done.stdout.split()
 
-    small, long, wide = (1, 10, "i8"), (1, 10**9, "i8"), (10**6, 10, "i4")
-    assert signatures_after_each(small, long, wide) == ["-", "1", "2"]
-    # Once numba is loaded, a stored kernel is quicker; a kernel that is not stored is still interpreted.
-    assert signatures_after_each(small, wide, (1, 10, "i2"), small) == ["-", "1", "1", "2"]
-    assert signatures_after_each(*[(1, 1000, "u4")] * 100)[-1] == "1"
-    assert signatures_after_each(wide, (1, 10**5, "i8"), NUMBA_DISABLE_JIT=1) == ["-", "-"]
+@pytest.mark.slow
+@pytest.mark.parametrize("change", ["os.remove(__file__)", "open(__file__, 'w').write('x = (')"])
+def test_a_kernel_whose_source_is_gone_is_compiled(signatures_after_each, change):
+    assert signatures_after_each(f"import os; {change}", SMALL) == "-1"
