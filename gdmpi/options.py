@@ -145,6 +145,13 @@ class Placement:
         require_choice("method", self.method, KCENTER_METHODS)
         _require_seed(self.seed)
 
+    def require_possible(self, is_constrained: bool, effort: Effort) -> None:
+        if self.method == "paper" and (is_constrained or effort != Effort()):
+            raise OptionError(
+                "the method paper takes no fixed centers, sites, demand or directions, and has no search "
+                "for exact, tolerance, sweeps or checkpoint; use the method refined"
+            )
+
 
 @dataclass(frozen=True)
 class Sketching:

@@ -3,26 +3,27 @@
 from typing import Any
 
 from gdmpi.algorithms.decompose.decomposition import Decomposition
+from gdmpi.algorithms.kcenter.placed import Placed
 from gdmpi.api.per_vertex import Origin, PerVertex
 from gdmpi.arrays import Array
 from gdmpi.io.columns import Column, Labels
-from gdmpi.io.saved import SavedClusters
+from gdmpi.io.saved import SavedClusters, SavedVertices
 
 
 class Clustered(PerVertex):
-    def __init__(self, origin: Origin, clusters: Decomposition | SavedClusters) -> None:
+    def __init__(self, origin: Origin, clusters: Decomposition | Placed | SavedClusters) -> None:
         super().__init__(origin)
         self._clusters = clusters
-        first = 0 if isinstance(clusters, SavedClusters) else clusters.graph.blocks.first
+        first = 0 if isinstance(origin.place, SavedVertices) else origin.place.blocks.first
         self.cluster, self.depth = self._spread(clusters.cluster), self._spread(clusters.depth)
         self._centre_labels = self._comm.concatenate(origin.place.labels[clusters.centres - first])
         self.centers = origin.nodes.array(self._centre_labels)
-        self.radius = self._comm.max(clusters.radii.max(initial=0))
+        self.radius = clusters.radius
 
     def _columns(self) -> dict[str, Column]:
         return {
             "center": Labels(self._centre_labels, self.cluster),
-            "depth": self.depth,
+            "depth": self._clusters.depth,
             "cluster": self.cluster,
         }
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gdmpi.algorithms.decompose import decomposition, methods
+from gdmpi.algorithms.decompose import decomposition
+from gdmpi.algorithms.decompose.few import decompose_well
 from gdmpi.algorithms.decompose.saving import save_decomposition
 from gdmpi.api.arguments import require_same
 from gdmpi.api.clustered import Clustered
@@ -16,6 +17,7 @@ from gdmpi.api.per_vertex import Origin
 from gdmpi.io.read.array_edges import ArrayEdges
 from gdmpi.io.saved import SavedClusters
 from gdmpi.options import DECOMPOSITION_METHODS, Clustering, require_choice
+from gdmpi.results import DecompositionSummary
 from gdmpi.wording import counted, number
 
 
@@ -24,6 +26,7 @@ class Decomposition(Clustered):
 
     `labels`, `cluster` and `depth` hold this rank's vertices. `centers` (labels) and `radii` hold
     every cluster. A depth is the length of a path to the center inside the cluster.
+    `decomposition` gathers `method`, `clusters`, `quotient_edges`, `radius` and `steps`.
     """
 
     def __init__(
@@ -34,6 +37,9 @@ class Decomposition(Clustered):
         self.radii = self._comm.concatenate(_found.radii)
         self.clusters = len(self.radii)
         self.quotient_edges: int = self._comm.sum(len(self._quotient_rows()[0]))
+        self.decomposition = DecompositionSummary(
+            _method, self.clusters, self.quotient_edges, self.radius, _steps
+        )
 
     def __repr__(self) -> str:
         return f"<gdmpi.Decomposition: {counted(self.clusters, 'cluster')}, radius {number(self.radius)}>"
@@ -58,7 +64,7 @@ class Decomposition(Clustered):
         return Graph(graph)
 
     def _quotient_rows(self) -> tuple[Any, Any]:
-        found = self._clusters
+        found: Any = self._clusters
         if isinstance(found, SavedClusters):
             assert found.quotient is not None
             return found.quotient
@@ -84,7 +90,8 @@ def decompose(
     """Split the graph into connected clusters of low radius: about √n, or near `clusters`.
 
     Args:
-        method: 'cluster', 'cluster2' or 'mpx'.
+        method: 'cluster', 'cluster2' or 'mpx'. If `clusters` is at most log2(n)², 'cluster' gives
+            the cells of that many well-placed centers.
 
     >>> import gdmpi
     >>> result = gdmpi.decompose(gdmpi.read("mesh:100"), clusters=200)
@@ -96,6 +103,6 @@ def decompose(
     blocks = unwrap(graph, "decompose", largest_component, threads, **given)
     require_choice("method", method, DECOMPOSITION_METHODS)
     options = Clustering(**given)
-    found = methods.decompose(blocks, options)
+    found = decompose_well(blocks, options)
     origin = Origin.computed(graph, blocks, partial(save_decomposition, found, options), found.notes)
     return Decomposition(origin, found, found.method, found.steps)

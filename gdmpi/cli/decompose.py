@@ -27,12 +27,12 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> None:
-    from gdmpi.algorithms.decompose.methods import decompose
+    from gdmpi.algorithms.decompose.few import decompose_well
     from gdmpi.algorithms.decompose.saving import save_decomposition
 
     clustering = flags.clustering(arguments)
     graph = job.read_graph(arguments.output)
-    decomposition = decompose(graph, clustering)
+    decomposition = decompose_well(graph, clustering)
     job.note(decomposition.notes)
     summary = decomposition.summary()
     rows = [

@@ -1,14 +1,20 @@
 """gdmpi kcenter"""
 
 import argparse
-from typing import TYPE_CHECKING
+import os
+from typing import TYPE_CHECKING, Any
 
 from gdmpi.cli import flags
-from gdmpi.cli.terminal import length
-from gdmpi.options import KCENTER_METHODS, Placement
+from gdmpi.cli.constraints import add_constraints, read_constraints
+from gdmpi.cli.help import STOPPING
+from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
+from gdmpi.cli.terminal import Rows, length
+from gdmpi.errors import OptionError
+from gdmpi.options import KCENTER_METHODS, Effort, Placement, require_number
 from gdmpi.wording import at_least, counted
 
 if TYPE_CHECKING:
+    from gdmpi.algorithms.kcenter.placed import Placed
     from gdmpi.cli.job import Job
 
 _CENTERS_SHOWN = 10
@@ -20,34 +26,90 @@ def register(commands: flags.Commands) -> None:
         "kcenter",
         "choose k centers, so that every vertex is near one",
         run,
-        examples=["roads.csv --weighted -k 5 -o depots.csv"],
+        examples=[
+            "roads.csv --weighted -k 5 -o depots.csv",
+            "roads.csv --weighted --directed -k 8 --fixed 17,42 --sites plots.csv --exact",
+        ],
     )
-    flags.add_graph(parser, directed=False)
+    flags.add_graph(parser)
     parser.add_argument("-k", type=int, required=True, metavar="K", help="the number of centers")
+    add_constraints(parser)
     flags.add_vertex_output(parser, "vertex,center,depth")
-    parser.add_argument("--method", choices=KCENTER_METHODS, default="refined", help="default: refined")
+    parser.add_argument(
+        "--method",
+        choices=KCENTER_METHODS,
+        default="refined",
+        help="default: refined; paper has a larger radius, and neither constraints nor a search",
+    )
+    stopping = parser.group(STOPPING)
+    effort = stopping.add_mutually_exclusive_group()
+    effort.add_argument(
+        "--sweeps",
+        type=int,
+        metavar="N",
+        help="at most N searches, instead of the default budget of work; 0 keeps the first answer",
+    )
+    effort.add_argument("--exact", action="store_true", help="search until the centers are proved the best")
+    stopping.add_argument("--tolerance", type=float, metavar="T", help="search until radius <= (1 + T) lower")
+    flags.add_time_limit(parser)
+    flags.add_checkpoint(parser)
 
 
-def run(job: "Job", arguments: argparse.Namespace) -> None:
+def run(job: "Job", arguments: argparse.Namespace) -> int:
     from gdmpi.algorithms.kcenter.methods import kcenter
+    from gdmpi.algorithms.kcenter.request import Request
+    from gdmpi.io.write.output import check_output
 
     options = Placement(arguments.k, arguments.method, arguments.seed)
+    effort = Effort(arguments.sweeps, arguments.exact, arguments.tolerance, arguments.checkpoint)
+    require_number("time-limit", arguments.time_limit, 0)
+    is_constrained = any((arguments.fixed, arguments.sites, arguments.demand, arguments.directed))
+    options.require_possible(is_constrained, effort)
+    if arguments.checkpoint is not None:
+        if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.checkpoint):
+            raise OptionError("the output would replace the checkpoint; give them different names")
+        check_output(job.comm, arguments.checkpoint, [arguments.graph])
+    sets = read_constraints(job)
     graph = job.read_graph(arguments.output)
-    placed = kcenter(graph, options)
+    request = Request.of(graph, arguments.reverse, **sets(graph))
+    watch = SearchWatch(job, "radius", arguments.time_limit)
+    placed = kcenter(request, options, effort, watch)
     job.note(placed.notes)
-    centers, radius = placed.centre_labels().tolist(), placed.cells.radius
-    shown = ", ".join(map(str, centers[:_CENTERS_SHOWN]))
-    if len(centers) > _CENTERS_SHOWN:
-        shown += f" and {len(centers) - _CENTERS_SHOWN:,} more (--json and -o give all)"
-    bound = f"no choice of {counted(options.k, 'center')} gets below {at_least(placed.lower)}"
-    rows = [
-        ("radius", f"{length(radius, graph.weighted)}; {'optimal' if radius == placed.lower else bound}"),
-        ("centers", shown),
-        ("method", options.method),
-    ]
+    centers, fixed = placed.centre_labels().tolist(), graph.labels_of(request.fixed).tolist()
+    rows = [*_rows(placed, centers, fixed)]
+    if placed.stopped_early:
+        rows.append(("status", f"{watch.reason}; the radius and the bound hold"))
+    elif placed.lower < placed.radius and effort.tolerates(placed.lower, placed.radius):
+        rows.append(("status", f"within the tolerance of {arguments.tolerance}"))
+    elif placed.lower < placed.radius and options.method != "paper":
+        rows.append(("status", "--exact searches until the radius and the bound meet"))
     if arguments.output:
         job.begin_writing()
         placed.save(arguments.output)
         rows.append(("saved", arguments.output))
-    keys = {"centers": centers, "radius": radius, "lower": placed.lower, "method": options.method}
-    job.report({**keys, "components": placed.components}, rows, placed.components)
+    keys = {"centers": centers, "fixed": fixed, "method": options.method, **placed.figures}
+    job.report(keys, rows, placed.components)
+    return STOPPED_EARLY if placed.stopped_early else 0
+
+
+def _rows(placed: "Placed", centers: list[Any], fixed: list[Any]) -> Rows:
+    request, old = placed.request, set(fixed)
+    verdict = f"no choice of {counted(len(centers), 'center')} gets below {at_least(placed.lower)}"
+    radius = length(placed.radius, request.graph.weighted)
+    if request.graph.directed:
+        radius += f", {'to' if request.reverse else 'from'} the nearest center"
+    rows = [("radius", f"{radius}; {'optimal' if placed.radius == placed.lower else verdict}")]
+    if new := [center for center in centers if center not in old]:
+        rows.append(("new" if fixed else "centers", _some(new)))
+    if fixed:
+        rows.append(("fixed", _some(fixed)))
+    for name in ("sites", "demand"):
+        if name in placed.sets:
+            rows.append((name, counted(len(placed.sets[name]), "vertex", "vertices")))
+    work = f", then {counted(placed.sweeps, 'sweep')}" if placed.sweeps else ""
+    return [*rows, ("method", placed.options.method + work)]
+
+
+def _some(labels: list[Any]) -> str:
+    shown, more = ", ".join(map(str, labels[:_CENTERS_SHOWN])), len(labels) - _CENTERS_SHOWN
+    return f"{shown} and {more:,} more (--json and -o give all)" if more > 0 else shown

@@ -27,6 +27,7 @@ from gdmpi.plots.style import (
 _BINS = 36
 # Past this ratio between the greatest value and a typical one, an axis is logarithmic.
 _WIDE = 30
+_SETS = {"demand": "in the demand", "sites": "allowed as sites", "fixed": "fixed"}
 
 
 def clusters_figure(saved: SavedClusters, places: Places | None) -> Figure:
@@ -42,11 +43,13 @@ def clusters_figure(saved: SavedClusters, places: Places | None) -> Figure:
         widths = [5.3, 2.8]
     elif cluster_map.is_wide:
         mosaic, widths, height = [[large[0], "sizes"], [large[1], "radii"]], [5.6, 2.8], 7.6
+    facts = [amount(len(saved.labels), "vertex", "vertices")]
+    facts += [f"{len(saved.sets[name]):,} {word}" for name, word in _SETS.items() if name in saved.sets]
     figure = titled_figure(
         sum(widths) + 0.6,
         height,
         f"{count} of radius up to {distance(saved.radii.max(), saved.weighted)}",
-        f"{short(saved.source or 'graph')}: {amount(len(saved.labels), 'vertex', 'vertices')}",
+        f"{short(saved.source or 'graph')}: {', '.join(facts)}",
     )
     panels = figure.subplot_mosaic(mosaic, width_ratios=widths)
     if cluster_map is not None:
@@ -56,9 +59,8 @@ def clusters_figure(saved: SavedClusters, places: Places | None) -> Figure:
         draw_quotient(bare(panels["quotient"]), saved, cluster_map)
     else:
         _reach(panels["reach"], saved)
-    _histogram(
-        panels["sizes"], saved.sizes, BLUE, logarithmic=saved.sizes.max() > _WIDE * np.median(saved.sizes)
-    )
+    is_wide = saved.sizes.min() > 0 and saved.sizes.max() > _WIDE * np.median(saved.sizes)
+    _histogram(panels["sizes"], saved.sizes, BLUE, logarithmic=is_wide)
     panels["sizes"].set(title=f"Sizes: median {number(np.median(saved.sizes))}", xlabel="vertices")
     _histogram(panels["radii"], saved.radii, ORANGE, logarithmic=False)
     panels["radii"].set(title=f"Radii: median {number(np.median(saved.radii))}", xlabel=unit(saved.weighted))
@@ -66,13 +68,14 @@ def clusters_figure(saved: SavedClusters, places: Places | None) -> Figure:
 
 
 def _reach(axes: Any, saved: SavedClusters) -> None:
-    radius = saved.radii.max()
+    radius, depths = saved.radii.max(), np.sort(saved.depth[saved.served])
     limits = np.unique(np.linspace(0, radius, 1000).astype(saved.depth.dtype))
-    shares = np.searchsorted(np.sort(saved.depth), limits, side="right") / len(saved.depth)
+    shares = np.searchsorted(depths, limits, side="right") / len(depths)
     limits, shares = np.append(limits, 1.05 * radius or 1), np.append(shares, 1)
     axes.fill_between(limits, shares, step="post", color=BLUE, alpha=0.12, linewidth=0)
     axes.step(limits, shares, where="post", color=BLUE, linewidth=2)
-    axes.set(title="Vertices within a distance of their center", xlabel=unit(saved.weighted))
+    who = "Demand" if "demand" in saved.sets else "Vertices"
+    axes.set(title=f"{who} within a distance of their center", xlabel=unit(saved.weighted))
     axes.set(xlim=(0, limits[-1]), ylim=(0, 1.02))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     plain_ticks(axes.xaxis, whole=saved.depth.dtype.kind != "f", most=5)

@@ -1,4 +1,4 @@
-"""k-center against brute force."""
+"""The first answer of k-center, and the paper's, against brute force."""
 
 import itertools
 import math
@@ -10,7 +10,6 @@ import pytest
 from scipy.sparse import csgraph, csr_array
 
 import gdmpi
-from gdmpi.algorithms.kcenter import methods
 from tests.graphs import WEIGHT_KINDS, sample
 from tests.support import ROOT, data_folder, on_ranks
 
@@ -21,7 +20,7 @@ def best_radius(distances, k):
 
 
 def check_samples(count):
-    results = []
+    results, first = [], {"refined": {"sweeps": 0}, "paper": {}}
     for seed in range(count):
         case = sample(seed, (14, 40, 150)[seed % 3], (None, None, None, *WEIGHT_KINDS)[seed % 7])
         os.environ["GDMPI_QUOTIENT_BYTES"] = "0" if seed % 11 == 0 else ""
@@ -31,7 +30,7 @@ def check_samples(count):
             {components, min(components + 1 + seed % 3, case.n), (components + case.n) // 2, case.n}
         ):
             for method in ("refined", "paper"):
-                result = gdmpi.kcenter(graph, k, method=method, seed=seed)
+                result = gdmpi.kcenter(graph, k, method=method, seed=seed, **first[method])
                 centres, own = result.centers, np.asarray(result.labels)
                 nearest = true[centres].min(axis=0)
                 assert len(set(centres.tolist())) == k
@@ -79,7 +78,10 @@ def test_a_star_with_many_centres():
 
 def against_gonzalez(graph, k):
     gonzalez = runpy.run_path(ROOT / "run/bench/gonzalez.py")["gonzalez"]
-    radius, result = gonzalez(graph._blocks.offsets, graph._blocks.neighbors, k), gdmpi.kcenter(graph, k)
+    radius, result = (
+        gonzalez(graph._blocks.offsets, graph._blocks.neighbors, k),
+        gdmpi.kcenter(graph, k, sweeps=0),
+    )
     assert radius / 5 <= result.lower <= radius
     return result.radius / radius
 
@@ -115,7 +117,7 @@ def rounds_on_paths():
     for order in (np.arange(500_000), np.random.default_rng(0).permutation(100_000)):
         graph = gdmpi.from_edges(np.column_stack((order[:-1], order[1:])))
         before = graph._blocks.comm.traffic.rounds
-        result = gdmpi.kcenter(graph, 10)
+        result = gdmpi.kcenter(graph, 10, sweeps=0)
         rounds.append(graph._blocks.comm.traffic.rounds - before)
         assert result.lower <= len(order) // 20 <= result.radius <= len(order) // 12
     return rounds
@@ -126,14 +128,17 @@ def test_deep_cells_take_far_fewer_rounds_than_levels():
     assert max(on_ranks(2, rounds_on_paths)) <= 12_000
 
 
-def test_the_paper_raises_tau_to_the_number_of_components(monkeypatch):
-    taus, decompose = [], methods.decompose
-
-    def recording(graph, options):
-        taus.append(options.tau)
-        return decompose(graph, options)
-
-    monkeypatch.setattr(methods, "decompose", recording)
+def test_the_paper_raises_tau_to_the_number_of_components():
     paths = [(v, v + 1) for v in range(3000) if v % 1000 < 999]
-    assert len(gdmpi.kcenter(gdmpi.from_edges(paths, vertices=[-1, -2]), 8, method="paper").centers) == 8
-    assert taus[-1] == 3
+    graph = gdmpi.from_edges(paths, vertices=[-1, -2])
+    centers = gdmpi.kcenter(graph, 8, method="paper").centers
+    assert len(centers) == 8 and set(centers) <= set(gdmpi.decompose(graph, tau=3).centers)
+
+
+@pytest.mark.parametrize("clusters", [1, 8, 16, 64])
+def test_few_clusters_are_nearly_as_tight_as_the_best_centers(clusters):
+    graph = gdmpi.read("mesh:100")
+    for seed in range(3):
+        found = gdmpi.decompose(graph, clusters=clusters, seed=seed)
+        # A ball of radius r holds about 2r² vertices, so no radius is below √(n / 2k).
+        assert found.clusters == clusters and found.radius <= 2 * math.sqrt(10_000 / 2 / clusters)

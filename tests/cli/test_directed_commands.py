@@ -31,17 +31,16 @@ def test_commands_follow_the_arcs():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
-    ["decompose", "kcenter -k 2", "oracle build -o index.h5", "verify result.h5", "diameter --method bfs"],
+    ["decompose", "oracle build -o index.h5", "diameter --method bfs"],
 )
 def test_what_needs_an_undirected_graph_says_so_before_reading(words, tmp_path):
-    command = words.replace(" result.h5", "").split()
-    done = gdmpi_command(*command, "missing.txt", *words.split()[len(command) :], "--directed", cwd=tmp_path)
+    done = gdmpi_command(*words.split(), "missing.txt", "--directed", cwd=tmp_path)
     assert done.returncode != 0 and "needs an undirected graph; leave out --directed" in done.stderr
 
 
 def test_functions_refuse_directed_graphs_in_every_form():
     arcs = nx.DiGraph([(0, 1), (1, 2)])
-    for call in (gdmpi.decompose, gdmpi.DistanceOracle.build, lambda *g, **k: gdmpi.kcenter(*g, 1, **k)):
+    for call in (gdmpi.decompose, gdmpi.DistanceOracle.build):
         for graph, options in (
             (arcs, {}),
             (gdmpi.read("path:3", directed=True), {}),

@@ -1,79 +1,113 @@
-"""Improving centers on the graph itself, in all their cells at once. Everything here is collective.
+"""Improving centers on the graph itself, in all their cells at once. Everything here is collective."""
 
-Centers are ascending global numbers, known to every rank. Their cells are a decomposition in which
-each depth is the true distance to the nearest center.
-"""
+import itertools
 
 import numpy as np
 
-from gdmpi.algorithms.decompose.decomposition import Decomposition
-from gdmpi.algorithms.rounding import rounded_down
-from gdmpi.arrays import Array, Distance, unreached
-from gdmpi.engine.cells import nearest_centers
+from gdmpi.algorithms.kcenter.request import Assignment, Request
+from gdmpi.arrays import Array, unreached, widened, with_gaps
+from gdmpi.engine.catchments import Catchments
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import kernel
 
-_NO_VERTEX = unreached(np.int64)
+NO_VERTEX = unreached(np.int64)
 
 
-def assign(graph: BlockGraph, centers: Array, steps: int = 0) -> Decomposition:
-    """`steps` are those of the growth that chose the centers, if any did."""
-    return Decomposition(graph, nearest_centers(graph, graph.blocks.local(centers)), "kcenter", steps)
+def deepest(graph: BlockGraph, cells: Assignment, among: Array) -> tuple[Array, Array]:
+    """Each cell's deepest vertex among those marked, and its depth; NO_VERTEX if it has none."""
+    return best_in_cells(graph, cells, among, cells.depth, cells.depth)
 
 
-def lower_bound(cells: Decomposition, k: int) -> Distance:
-    """No k centers have a smaller radius. The cells may have any number of centers.
+def middles(request: Request, cells: Assignment, corrections: int = 0) -> Array:
+    """New centers: in each cell, the site half way between two of its demand that are far apart.
 
-    Of k + 1 vertices at least D apart, one of any k centers serves two, so it is D / 2 from one of
-    them. A center's lightest quotient edge is its distance to the next. The k + 1 are the loneliest
-    centers, or all but one of those and the deepest vertex.
+    A correction takes in one more end, the farthest from that site. The corners of a mesh need two.
     """
-    comm, (pairs, weights) = cells.graph.comm, cells.edges
-    alone = np.full(cells.clusters.total, unreached(weights.dtype))
-    for ends in pairs.T:
-        np.minimum.at(alone, ends, weights)
-    descending = np.append(np.sort(comm.min(alone))[::-1], np.zeros(k + 1, alone.dtype))
-    apart = max(descending[k].item(), min(descending[k - 1].item(), cells.radius))
-    return rounded_down(apart / 2, cells.graph.vertices) if weights.dtype.kind == "f" else (apart + 1) // 2
+    graph, is_demand, infinite = request.graph, request.is_demand, unreached(request.graph.distance_type)
+    engine = sweeper(graph.within(cells.cluster))
+
+    def sweep(sources: Array, backward: bool = not request.reverse) -> Array:
+        return widened(engine.nearest(graph.blocks.local(sources), backward), graph.distance_type)
+
+    def farthest(distances: Array) -> tuple[Array, Array]:
+        return best_in_cells(graph, cells, is_demand, distances, cells.depth)
+
+    to_ends = sweep(farthest(cells.depth)[0])
+    ends = farthest(with_gaps(to_ends) if graph.directed else to_ends)[0]
+    for left in range(corrections, -1, -1):
+        to_ends = np.maximum(to_ends, sweep(ends))
+        # Of the sites half way, that nearest to the old center is least likely to be far from a third end.
+        moved, score = best_in_cells(graph, cells, request.is_site, -to_ends, -cells.depth)
+        stays = np.isin(cells.centers, request.fixed) | (score == -infinite)
+        if left or graph.directed:
+            ends, reach = farthest(sweep(moved, request.reverse))
+            stays |= reach == infinite
+    return np.sort(np.where(stays, cells.centers, moved))
 
 
-def deepest(cells: Decomposition) -> tuple[Array, Array]:
-    """The deepest vertex of each cell, and its depth."""
-    return _best(cells, cells.depth, cells.depth)
+def grown(request: Request, centers: Array, k: int, nearest: Catchments | None = None) -> tuple[Array, int]:
+    """Move centers and add some for the widest cells until there are k; also count the moves.
+
+    Where not every vertex is a site, `nearest` has each one's nearest, by its position among the places.
+    """
+    graph = request.graph
+    for attempt in itertools.count():
+        if not (missing := k - len(centers)):
+            break
+        cells = request.assign(centers)
+        can_gain = request.is_demand & (cells.depth > (0 if nearest is None else nearest.distance))
+        vertices, depths = deepest(graph, cells, can_gain)
+        if depths.max() <= 0 or attempt > 2 * k.bit_length():
+            return padded(request, centers, k, with_gaps(cells.depth)), attempt
+        # Half are held back at first, for the cells that are still wide after moving.
+        widest = np.argsort(-depths, kind="stable")[: missing if attempt else (missing + 1) // 2]
+        added = vertices[widest[2 * np.maximum(depths[widest], 0) > depths.max()]]
+        if nearest is not None:
+            added = request.places[graph.blocks.share(nearest.source, added)]
+        centers = np.union1d(middles(request, cells), added)
+    return centers, attempt
 
 
-def middles(cells: Decomposition) -> Array:
-    """New centers: in each cell, the vertex half way between two that are far apart within it."""
-    graph = cells.graph
-    inside = graph.within(cells.cluster)
+def padded(request: Request, centers: Array, k: int, scores: Array) -> Array:
+    """Make up k centers from the other sites with the highest scores; lower vertices win ties."""
+    graph, missing = request.graph, k - len(centers)
+    if missing == 0:
+        return centers
+    is_free = request.is_site.copy()
+    is_free[graph.blocks.local(centers)] = False
+    slots = np.flatnonzero(is_free)
+    slots = slots[np.argsort(-scores[slots], kind="stable")[:missing]]
+    vertices, scores = map(graph.comm.concatenate, (slots + graph.blocks.first, scores[slots]))
+    return np.union1d(centers, vertices[np.argsort(-scores, kind="stable")[:missing]])
 
-    def sweep(sources: Array) -> Array:
-        return sweeper(inside).nearest(graph.blocks.local(sources)).astype(graph.distance_type, copy=False)
 
-    from_one = sweep(deepest(cells)[0])
-    from_other = sweep(_best(cells, from_one, cells.depth)[0])
-    # Of the vertices half way, that nearest to the old center is least likely to be far from a third end.
-    return np.sort(_best(cells, -np.maximum(from_one, from_other), -cells.depth)[0])
-
-
-def _best(cells: Decomposition, scores: Array, ties: Array) -> tuple[Array, Array]:
-    """For each cell, the lowest vertex with the greatest (score, tie), and its score."""
-    graph, count = cells.graph, cells.clusters.total
-    worst = -unreached(scores.dtype)
-    score, tie, vertex = np.full(count, worst), np.full(count, worst), np.full(count, _NO_VERTEX)
-    _keep_best(cells.cluster, scores, ties, graph.blocks.first, score, tie, vertex)
+def best_in_cells(
+    graph: BlockGraph, cells: Assignment, among: Array, scores: Array, ties: Array
+) -> tuple[Array, Array]:
+    """For each cell, the lowest marked vertex with the greatest (score, tie), and its score."""
+    count, worst = len(cells.centers), -unreached(scores.dtype)
+    score, tie, vertex = np.full(count, worst), np.full(count, worst), np.full(count, NO_VERTEX)
+    _keep_best(cells.cluster, among, scores, ties, graph.blocks.first, score, tie, vertex)
     best_score = graph.comm.max(score)
     tie[score < best_score] = worst
-    vertex[tie < graph.comm.max(tie)] = _NO_VERTEX
+    vertex[tie < graph.comm.max(tie)] = NO_VERTEX
     return graph.comm.min(vertex), best_score
 
 
 @kernel
 def _keep_best(
-    cell_of: Array, scores: Array, ties: Array, first: int, score: Array, tie: Array, vertex: Array
+    cell_of: Array,
+    among: Array,
+    scores: Array,
+    ties: Array,
+    first: int,
+    score: Array,
+    tie: Array,
+    vertex: Array,
 ) -> None:
     for slot in range(len(cell_of)):
-        cell = np.uint32(cell_of[slot])
-        if scores[slot] >= score[cell] and (scores[slot] > score[cell] or ties[slot] > tie[cell]):
-            score[cell], tie[cell], vertex[cell] = scores[slot], ties[slot], first + slot
+        if among[slot] and cell_of[slot] >= 0:
+            cell = np.uint32(cell_of[slot])
+            if scores[slot] >= score[cell] and (scores[slot] > score[cell] or ties[slot] > tie[cell]):
+                score[cell], tie[cell], vertex[cell] = scores[slot], ties[slot], first + slot

@@ -6,19 +6,21 @@ from gdmpi.algorithms.decompose.decomposition import Decomposition
 from gdmpi.algorithms.quotient.budget import can_gather
 from gdmpi.algorithms.quotient.gathered import gather_quotient, scatter_by_cluster
 from gdmpi.algorithms.quotient.spanner import fitting_spanner
-from gdmpi.algorithms.quotient.widest import dijkstra
-from gdmpi.arrays import Array, Scalar, unreached
+from gdmpi.arrays import Array, Scalar
 from gdmpi.engine.heap import drop_top, sift_up
+from gdmpi.engine.serial import Room, lower
+from gdmpi.errors import InputError
 from gdmpi.jit import kernel
 
 
 class Thinning:
-    """Methods are collective, and say for each owned cluster whether it is chosen.
+    """Methods are collective, and give every rank the centers of the chosen clusters.
 
     A cluster that is a whole component is no node of the quotient, and is always chosen.
     """
 
     def __init__(self, decomposition: Decomposition) -> None:
+        self._decomposition = decomposition
         clusters, edges, comm = decomposition.clusters, decomposition.edges, decomposition.graph.comm
         self._clusters = clusters
         self.notes = []
@@ -41,15 +43,13 @@ class Thinning:
         """
         quotient, clusters = self._quotient, self._clusters
         nodes, kind = len(quotient.clusters), quotient.weights.dtype
-        chosen, distance = np.zeros(nodes, np.bool_), np.full(nodes, unreached(kind))
+        chosen, room = np.zeros(nodes, np.bool_), Room.make(nodes, kind)
         floor = kind.type(clusters.comm.max(radii[self._by_cluster(chosen)].max(initial=0)))
         radii = clusters.fetch(radii, quotient.clusters).astype(kind)
-        heaps: list[Array] = []
-        for _ in range(2):
-            heaps += np.empty(nodes + 1, kind), np.empty(nodes + 1, np.uint32), np.full(nodes, -1, np.int32)
+        heap = (np.empty(nodes + 1, kind), np.empty(nodes + 1, np.uint32), np.full(nodes, -1, np.int32))
         rows = (quotient.offsets, quotient.neighbors, quotient.weights)
-        _pick_farthest(*rows, radii, self._roots, count - self._alone, floor, distance, chosen, *heaps)
-        return self._by_cluster(chosen)
+        _pick_farthest(*rows, radii, self._roots, count - self._alone, floor, room, chosen, *heap)
+        return self._centers(chosen)
 
     def merged(self, count: int) -> Array:
         """The paper's merging: the tops of at most `count` subtrees of a spanning forest, of least height."""
@@ -61,7 +61,17 @@ class Thinning:
                 high = height
             else:
                 low = height + 1
-        return self._by_cluster(_cut(order, parent, low))
+        return self._centers(_cut(order, parent, low))
+
+    def require_enough(self, k: int) -> None:
+        if k < self.components:
+            raise InputError(
+                f"k is {k:,}, but the graph has {self.components:,} components and each needs a center; "
+                "raise k, or keep only the largest component"
+            )
+
+    def _centers(self, chosen: Array) -> Array:
+        return self._clusters.comm.concatenate(self._decomposition.centres[self._by_cluster(chosen)])
 
     def _by_cluster(self, chosen: Array) -> Array:
         clusters = self._clusters
@@ -79,19 +89,17 @@ def _pick_farthest(
     roots: Array,
     count: int,
     floor: Scalar,
-    distance: Array,
+    room: Room,
     chosen: Array,
-    search_keys: Array,
-    search_items: Array,
-    search_place: Array,
     keys: Array,
     items: Array,
     place: Array,
 ) -> None:
-    """The second heap holds the negated scores. They only fall, so each is corrected once on top."""
+    """The heap holds the negated scores. They only fall, so each is corrected once on top."""
+    distance = room.distance
     for root in roots:
         chosen[root] = True
-        dijkstra(offsets, neighbors, weights, root, distance, search_keys, search_items, search_place)
+        lower(offsets, neighbors, weights, room, root, room.infinite, None)
     size, picked = 0, len(roots)
     for other in range(len(radii)):
         if not chosen[other]:
@@ -105,9 +113,7 @@ def _pick_farthest(
         else:
             chosen[node] = True
             size, picked = size - 1, picked + 1
-            dijkstra(
-                offsets, neighbors, weights, int(node), distance, search_keys, search_items, search_place
-            )
+            lower(offsets, neighbors, weights, room, int(node), room.infinite, None)
 
 
 @kernel

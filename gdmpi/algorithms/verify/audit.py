@@ -79,21 +79,25 @@ class Audit:
                 raise self.fault(f"{name!r} holds values of the wrong type, {dataset.dtype}")
         return self.file.read(name, blocks.first, blocks.stop)
 
-    def read_numbers(self, name: str, blocks: Blocks, limit: int, owner: Callable[[int], str]) -> Array:
-        """Whole numbers from 0 up to, but not including, the limit. `owner` names an item."""
+    def read_numbers(
+        self, name: str, blocks: Blocks, limit: int, owner: Callable[[int], str], least: int = 0
+    ) -> Array:
+        """Whole numbers from the least up to, but not including, the limit. `owner` names an item."""
         values = self.read(name, blocks, "iu")
         self.forbid(
-            (values < 0) | (values >= limit),
-            lambda i: f"{name!r} gives {owner(i)} the number {values[i]}, outside 0 to {limit - 1}",
+            (values < least) | (values >= limit),
+            lambda i: f"{name!r} gives {owner(i)} the number {values[i]}, outside {least} to {limit - 1}",
         )
         return values.astype(np.int64)
 
-    def read_lengths(self, name: str, blocks: Blocks, owner: Callable[[int], str]) -> Array:
-        """Lengths in the graph's own type. A weight of 2.0 counts as 2, so a length may be either."""
+    def read_lengths(
+        self, name: str, blocks: Blocks, owner: Callable[[int], str], gaps: Array | bool = False
+    ) -> Array:
+        """In the graph's own type, or -1 in the gaps. A weight of 2.0 counts as 2, and so does a length."""
         values = self.read(name, blocks, "iuf" if self.graph.weighted else "iu")
         with np.errstate(all="ignore"):
             lengths = values.astype(self.length_type)
-            possible = (lengths == values) & (lengths >= 0)
+            possible = (lengths == values) & np.where(gaps, lengths == -1, lengths >= 0)
         possible &= lengths <= 3 * MAX_PATH_LENGTH[self.length_type.kind]
         self.forbid(~possible, lambda i: f"{name!r} gives {owner(i)} the impossible length {values[i]}")
         return lengths

@@ -8,21 +8,23 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import kernel
 
 
-def check_paths(audit: Audit, cluster: Array, depth: Array, is_centre: Array) -> None:
-    """Each vertex has a path of its depth to its center, inside its cluster. Arrays are by slot.
+def check_paths(audit: Audit, cluster: Array, depth: Array, is_centre: Array, reverse: bool) -> None:
+    """Each vertex of a cluster has a path of its depth from its center, inside it. Arrays are by slot.
 
     A step to a lesser depth cannot be part of a cycle. Steps between equal depths can (over zero
     weights, or ones lost in rounding), so they count only if they lead to a descent or to the center.
     """
-    graph = audit.graph
-    anchored, level = is_centre.copy(), np.zeros(graph.offsets[-1], np.bool_)
-    has_step = is_centre[: graph.owned].copy()
-    for entries, tails, heads, weights in arcs(graph):
-        here, there = depth[tails], depth[heads]
-        step = (cluster[tails] == cluster[heads]) & (there <= here) & ~differs(there + weights, here)
+    graph, anchored = audit.graph, is_centre | (cluster < 0)
+    has_step = anchored[: graph.owned].copy()
+
+    def is_step(nearer: Array, farther: Array, weights: Array | int) -> Array:
+        start, end = depth[nearer], depth[farther]
+        return (cluster[nearer] == cluster[farther]) & (start <= end) & ~differs(start + weights, end)
+
+    for _, tails, heads, weights in arcs(graph.facing(not reverse)):
+        step = is_step(heads, tails, weights)
         has_step[tails[step]] = True
-        anchored[tails[step & (there < here)]] = True
-        level[entries] = step & (there == here)
+        anchored[tails[step & (depth[heads] < depth[tails])]] = True
     audit.forbid(
         ~has_step,
         lambda slot: (
@@ -31,21 +33,31 @@ def check_paths(audit: Audit, cluster: Array, depth: Array, is_centre: Array) ->
         ),
     )
     if graph.comm.any(not anchored[: graph.owned].all()):
-        _spread(graph, level, anchored)
+        outward = graph.facing(reverse)
+        level = np.zeros(outward.offsets[-1], np.bool_)
+        for entries, tails, heads, weights in arcs(outward):
+            level[entries] = is_step(tails, heads, weights) & (depth[heads] == depth[tails])
+        _spread(outward, level, anchored)
     audit.forbid(
         ~anchored[: graph.owned],
         lambda slot: f"{audit.vertex(slot)} does not reach its center by a path of length {depth[slot]}",
     )
 
 
-def check_nearest(audit: Audit, depth: Array) -> None:
+def check_nearest(audit: Audit, is_reached: Array, depth: Array, reverse: bool) -> None:
     """No edge offers a shorter way. With `check_paths`, depths are then distances to the nearest center."""
     graph = audit.graph
-    shortest = depth[: graph.owned].copy()
-    for _, tails, heads, weights in arcs(graph):
-        np.minimum.at(shortest, tails, depth[heads] + weights)
+    shortest, has_way = depth[: graph.owned].copy(), np.zeros(graph.owned, np.bool_)
+    for _, tails, heads, weights in arcs(graph.facing(not reverse)):
+        is_way = is_reached[heads]
+        np.minimum.at(shortest, tails[is_way], (depth[heads] + weights)[is_way])
+        has_way[tails[is_way]] = True
     audit.forbid(
-        exceeds(depth[: graph.owned], shortest),
+        has_way & ~is_reached[: graph.owned],
+        lambda slot: f"{audit.vertex(slot)} has no center, but one is in reach",
+    )
+    audit.forbid(
+        is_reached[: graph.owned] & exceeds(depth[: graph.owned], shortest),
         lambda slot: f"{audit.vertex(slot)} has depth {depth[slot]}, but a center is within {shortest[slot]}",
     )
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.algorithms.verify.audit import Audit
+from gdmpi.algorithms.verify.centers import SETS, Asked, check_constraints
 from gdmpi.algorithms.verify.paths import check_nearest, check_paths
 from gdmpi.algorithms.verify.summaries import Namer, check_quotient, check_radii
 from gdmpi.arrays import Array, Distance
@@ -24,6 +25,8 @@ class Verified(NamedTuple):
     format: str
     clusters: int
     radius: Distance
+    constraints: tuple[str, ...] = ()  # which of "fixed", "sites" and "demand" the file has
+    valid: bool = True
 
 
 def require_result(comm: Comm, path: str) -> None:
@@ -32,36 +35,46 @@ def require_result(comm: Comm, path: str) -> None:
         pass
 
 
-def verify(graph: BlockGraph, path: str) -> Verified:
+def verify(graph: BlockGraph, path: str, asked: Asked) -> Verified:
     """Raises InputError if the file does not open as a result, and VerificationError for any other fault."""
     with open_hdf5(graph.comm, path, (DECOMPOSITION, KCENTER)) as file:
         try:
-            return _check(Audit(graph, file))
+            return _check(Audit(graph, file), asked)
         except InputError as error:
             raise VerificationError(str(error)) from None
 
 
-def _check(audit: Audit) -> Verified:
-    graph = audit.graph
+def _check(audit: Audit, asked: Asked) -> Verified:
+    graph, is_kcenter = audit.graph, audit.file.format == KCENTER
     _check_identity(audit)
+    reverse = bool(np.any(audit.file.attributes.get("reverse", False)))
+    if asked.reverse and graph.directed and not reverse:
+        raise audit.fault("it was saved without --reverse (reverse=True); leave that out here too")
+    if asked.sets and not is_kcenter:
+        raise audit.fault("it is a decomposition, which has no fixed centers, sites or demand")
     clusters = Blocks.even(graph.comm, audit.rows("centers"))
     if not 1 <= clusters.total <= graph.vertices:
         raise audit.fault(f"it has {clusters.total:,} centers for {graph.vertices:,} vertices")
-    cluster = audit.read_numbers("cluster", graph.blocks, clusters.total, audit.vertex)
-    depth = audit.read_lengths("depth", graph.blocks, audit.vertex)
+    # Only a vertex outside the demand may be out of reach.
+    least = -1 if is_kcenter and "demand" in audit.file else 0
+    cluster = audit.read_numbers("cluster", graph.blocks, clusters.total, audit.vertex, least)
+    depth = audit.read_lengths("depth", graph.blocks, audit.vertex, cluster < 0)
     audit.forbid(
         depth > MAX_PATH_LENGTH[depth.dtype.kind],
         lambda slot: f"{audit.vertex(slot)} has depth {depth[slot]}, which no path has",
     )
     is_centre, name = _check_centres(audit, clusters, cluster, depth)
     cluster, depth = graph.halo.extend(cluster), graph.halo.extend(depth)
-    check_paths(audit, cluster, depth, is_centre)
-    if audit.file.format == KCENTER:
-        check_nearest(audit, depth)
-    else:
+    check_paths(audit, cluster, depth, is_centre, reverse)
+    if not is_kcenter:
         check_radii(audit, clusters, name, cluster, depth)
         check_quotient(audit, clusters, name, cluster, depth)
-    return Verified(audit.file.format, clusters.total, graph.comm.max(depth.max(initial=0)))
+        return Verified(audit.file.format, clusters.total, graph.comm.max(depth.max(initial=0)))
+    check_nearest(audit, cluster >= 0, depth, reverse)
+    radius = check_constraints(
+        audit, asked, *(own[: graph.owned] for own in (is_centre, cluster >= 0, depth))
+    )
+    return Verified(KCENTER, clusters.total, radius, tuple(name for name in SETS if name in audit.file))
 
 
 def _check_identity(audit: Audit) -> None:
@@ -70,10 +83,12 @@ def _check_identity(audit: Audit) -> None:
     weighted, stated = attributes.get("weighted"), attributes.get("fingerprint")
     if not isinstance(weighted, int) or not isinstance(stated, str):
         raise audit.fault("its attributes 'weighted' and 'fingerprint' are missing or damaged")
-    if weighted and not graph.weighted:
-        raise audit.fault("it was saved with --weighted (weighted=True); give that here too")
-    if graph.weighted and not weighted:
-        raise audit.fault("it was saved without --weighted (weighted=True); leave that out here too")
+    directed = bool(np.any(attributes.get("directed", False)))
+    for name, then, now in (("weighted", weighted, graph.weighted), ("directed", directed, graph.directed)):
+        if then and not now:
+            raise audit.fault(f"it was saved with --{name} ({name}=True); give that here too")
+        if now and not then:
+            raise audit.fault(f"it was saved without --{name} ({name}=True); leave that out here too")
     true, vertices = fingerprint(graph), audit.rows("labels")
     if stated != true and vertices != graph.vertices:
         cure = (

@@ -1,6 +1,6 @@
 """The HDF5 files of clusters, eccentricities and searches, and the choice among all layouts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -24,15 +24,29 @@ class SavedClusters(SavedVertices):
     depth: Array
     centres: Array
     quotient: tuple[Array, Array] | None  # edges and weights; a k-center file has none
+    sets: dict[str, Array] = field(default_factory=dict)  # the fixed centers, sites and demand, if given
+
+    @cached_property
+    def served(self) -> Array | slice:
+        """The vertices that count towards the sizes and the radii."""
+        return self.sets.get("demand", slice(None))
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        return {} if self.contents is None else self.contents.attributes
+
+    @property
+    def radius(self) -> Any:
+        return self.radii.max().item()
 
     @cached_property
     def sizes(self) -> Array:
-        return np.bincount(self.cluster[self.cluster >= 0], minlength=len(self.centres))
+        return np.bincount(self.cluster[self.served], minlength=len(self.centres))
 
     @cached_property
     def radii(self) -> Array:
         radii = np.zeros(len(self.centres), self.depth.dtype)
-        np.maximum.at(radii, self.cluster, self.depth)  # A depth of -1 changes nothing.
+        np.maximum.at(radii, self.cluster[self.served], self.depth[self.served])
         return radii
 
     def table_columns(self) -> dict[str, Column]:
@@ -103,7 +117,13 @@ def _clusters(file: CheckedFile, common: dict[str, Any]) -> SavedClusters:
         count = file.file.shape("quotient/edges")[0]
         edges = file.numbers("quotient/edges", "iu", (count, 2), len(centres) - 1)
         quotient = edges, file.lengths("quotient/weights", count)
-    return SavedClusters(cluster=cluster, depth=depth, centres=centres, quotient=quotient, **common)
+    sets = {name: file.vertices(name) for name in ("fixed", "sites", "demand") if name in file.file}
+    saved = SavedClusters(
+        cluster=cluster, depth=depth, centres=centres, quotient=quotient, sets=sets, **common
+    )
+    if not all(map(len, sets.values())) or min(cluster[saved.served].min(), depth[saved.served].min()) < 0:
+        raise file.file.damaged("its centers do not match its demand")
+    return saved
 
 
 def _eccentricities(file: CheckedFile, common: dict[str, Any]) -> SavedEccentricities:

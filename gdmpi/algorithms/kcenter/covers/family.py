@@ -1,0 +1,175 @@
+"""A family of sets, and the reductions that change no answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gdmpi.arrays import Array, starts_of
+from gdmpi.hashing import draw
+from gdmpi.jit import kernel
+
+
+class Family(NamedTuple):
+    """Set j holds `members[starts[j] : starts[j + 1]]`, which ascend from 0 to below `items`."""
+
+    starts: Array  # int64
+    members: Array  # uint32
+    items: int
+
+    @classmethod
+    def of(cls, sets: list[Array], items: int) -> "Family":
+        members = np.concatenate([np.empty(0, np.uint32), *sets], dtype=np.uint32, casting="unsafe")
+        return cls(starts_of(list(map(len, sets))), members, items)
+
+    @classmethod
+    def joined(cls, families: "list[Family]", items: int) -> "Family":
+        sizes = np.concatenate([np.empty(0, np.int64), *(family.sizes for family in families)])
+        return cls(starts_of(sizes), cls.of([family.members for family in families], items).members, items)
+
+    @property
+    def sets(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def sizes(self) -> Array:
+        return self.starts[1:] - self.starts[:-1]
+
+    def members_of(self, chosen: int) -> Array:
+        return self.members[self.starts[chosen] : self.starts[chosen + 1]]
+
+    def transposed(self) -> "Family":
+        """For each item, the sets that hold it."""
+        starts = starts_of(np.bincount(self.members, minlength=self.items))
+        return Family(starts, _transposed(self.starts, self.members, starts[:-1].copy()), self.sets)
+
+    def taking(self, chosen: Array) -> "Family":
+        sizes = self.sizes[chosen]
+        starts = starts_of(sizes)
+        entries = np.repeat(self.starts[chosen] - starts[:-1], sizes) + np.arange(starts[-1])
+        return Family(starts, self.members[entries], self.items)
+
+    def keeping(self, is_kept: Array) -> "Family":
+        """Only some entries of `members`."""
+        return Family(starts_of(is_kept)[self.starts], self.members[is_kept], self.items)
+
+    def over(self, is_kept: Array) -> "Family":
+        """Only some items, which are numbered anew."""
+        numbers, kept = starts_of(is_kept), self.keeping(is_kept[self.members])
+        return Family(kept.starts, numbers.astype(np.uint32)[kept.members], int(numbers[-1]))
+
+    def loads(self, weights: Array) -> Array:
+        """Each set's weight, given whole weights of the items."""
+        return np.diff(starts_of(weights[self.members])[self.starts])
+
+    def largest_first(self) -> Array:
+        """The sets that are not empty, in an order that depends on their contents alone."""
+        order = np.lexsort((_hashes(self.starts, self.members), -self.sizes))
+        return order[: np.count_nonzero(self.sizes)]
+
+    def maximal(self) -> Array:
+        """The sets that no other contains, one of each."""
+        return Sieve(self.items, self.sets).sift(self, self.largest_first(), keep=True)
+
+    def implied(self, holders: "Family") -> Array:
+        """Which items can be left out, since whatever covers some other item covers them too."""
+        return _implied(self.starts, self.members, holders.starts, holders.members)
+
+    def parts(self) -> Array:
+        """For each item, the lowest one that a chain of sets joins it to."""
+        return _parts(self.starts, self.members, np.arange(self.items))
+
+
+class Sieve:
+    """Keeps some sets, and lets through only those that none of them contains."""
+
+    def __init__(self, items: int, most_sets: int) -> None:
+        # Bit b of `holders[w, item]` says whether kept set 64w + b holds the item.
+        self._holders, self._kept = np.zeros((most_sets // 64 + 1, items), np.uint64), 0
+
+    def sift(self, family: Family, order: Array, keep: bool) -> Array:
+        """Those of the sets in `order` that get through. With `keep`, each then stops later ones."""
+        passed = order[_sift(family.starts, family.members, order, self._holders, self._kept, keep)]
+        self._kept += keep * len(passed)
+        return passed
+
+
+@kernel
+def _transposed(starts: Array, members: Array, cursors: Array) -> Array:
+    holders = np.empty(len(members), np.uint32)
+    for holder in range(len(starts) - 1):
+        for item in members[starts[holder] : starts[holder + 1]]:
+            holders[cursors[item]] = holder
+            cursors[item] += 1
+    return holders
+
+
+@kernel
+def _hashes(starts: Array, members: Array) -> Array:
+    hashes = np.zeros(len(starts) - 1, np.uint64)
+    for holder in range(len(hashes)):
+        for item in members[starts[holder] : starts[holder + 1]]:
+            hashes[holder] ^= draw(1, item)
+    return hashes
+
+
+@kernel
+def _sift(starts: Array, members: Array, order: Array, holders: Array, kept: int, keep: bool) -> Array:
+    passes = np.zeros(len(order), np.bool_)
+    for place in range(len(order)):
+        own, common = members[starts[order[place]] : starts[order[place] + 1]], np.uint64(0)
+        # A set that holds this one is most likely only a little larger.
+        for word in range(kept // 64, -1, -1):
+            common = holders[word, own[-1]]
+            for item in own:
+                common &= holders[word, item]
+                if not common:
+                    break
+            if common:
+                break
+        passes[place] = not common
+        if keep and not common:
+            for item in own:
+                holders[kept // 64, item] |= np.uint64(1) << np.uint64(kept % 64)
+            kept += 1
+    return passes
+
+
+@kernel
+def _implied(starts: Array, members: Array, holder_starts: Array, holders: Array) -> Array:
+    items = len(holder_starts) - 1
+    is_implied, mates = np.zeros(items, np.bool_), np.empty(items, np.uint32)
+    for item in range(items):
+        if is_implied[item]:
+            continue
+        own, count = holders[holder_starts[item] : holder_starts[item + 1]], 0
+        for mate in members[starts[own[0]] : starts[own[0] + 1]]:
+            mates[count], count = mate, count + 1
+        for place in range(len(own) - 1, 0, -1):
+            if count == 1:
+                break
+            entry, stop, left = starts[own[place]], starts[own[place] + 1], 0
+            for i in range(count):
+                while entry < stop and members[entry] < mates[i]:
+                    entry += 1
+                if entry < stop and members[entry] == mates[i]:
+                    mates[left], left = mates[i], left + 1
+            count = left
+        for mate in mates[:count]:
+            is_implied[mate] = mate != item
+    return is_implied
+
+
+@kernel
+def _parts(starts: Array, members: Array, leader: Array) -> Array:
+    for holder in range(len(starts) - 1):
+        lowest = -1
+        for item in members[starts[holder] : starts[holder + 1]]:
+            root = leader[item]
+            while leader[root] != root:
+                leader[root] = root = leader[leader[root]]
+            if lowest >= 0:
+                leader[max(root, lowest)] = root = min(root, lowest)
+            lowest = root
+    for other in range(len(leader)):
+        leader[other] = leader[leader[other]]
+    return leader
