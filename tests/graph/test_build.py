@@ -3,7 +3,6 @@ import platform
 import numpy as np
 import pytest
 
-from gdmpi.graph import stages
 from gdmpi.graph.build import Edges, build_graph
 from gdmpi.graph.generators import generate
 from gdmpi.parallel.launch import connect
@@ -37,7 +36,7 @@ def check_stages():
     for seed in range(24):
         rng = np.random.default_rng(seed)
         n, directed, kind = (
-            int(rng.choice([1, 40, 9000])),
+            (1, 40, 9000, 3_000_000, 3_000_000)[seed % 5],  # Stages follow the vertices too.
             seed % 2 == 1,
             (None, np.int64, np.float64)[seed % 3],
         )
@@ -50,10 +49,7 @@ def check_stages():
         holders = rng.integers(0, rng.integers(1, comm.size + 1), len(cuts) + 1)
         pieces = map(Edges, np.split(ends, cuts), np.split(weights, cuts))
         own = [piece for piece, holder in zip(pieces, holders, strict=True) if holder == comm.rank]
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(stages, "_STAGE_ENTRIES", int(rng.choice([1, 100])))
-            patch.setattr(stages, "PIECE_EDGES", 200)
-            graph = build_graph(comm, "sample", n, own, 0, kind, directed)
+        graph = build_graph(comm, "sample", n, own, 0, kind, directed)
         lightest = {}
         for weight, (u, v) in sorted(zip(weights.tolist(), ends.tolist(), strict=True), reverse=True):
             for arc in [(u, v)] if directed else [(u, v), (v, u)]:
