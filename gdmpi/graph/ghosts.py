@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from gdmpi.arrays import Array, signed, starts_of
+from gdmpi.arrays import Array, starts_of
 from gdmpi.bits import count_ones, lowest_one
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.halo import Halo
 from gdmpi.graph.limits import MAX_VERTICES
-from gdmpi.jit import kernel
+from gdmpi.jit import borrowing, kernel
+
+# Entries that are handled together, in the nearest cache.
+_BATCH = 1024
 
 
 def find_ghosts(blocks: Blocks, entries: list[Array]) -> tuple[Array, Halo]:
@@ -28,11 +31,25 @@ def _assign_slots(blocks: Blocks, entries: list[Array]) -> Array:
     return _list_ghosts(is_ghost, before)
 
 
+@borrowing
+def _list_foreign(entries: Array, first: int, owned: int, places: Array) -> int:
+    """Where the other ranks' vertices stand. They are scattered, so a branch would often be mispredicted."""
+    count = 0
+    for place in range(len(entries)):
+        places[np.uint64(count)] = place
+        count += np.uint64(entries[place] - first) >= np.uint64(owned)
+    return count
+
+
 @kernel
 def _mark_ghosts(neighbors: Array, first: int, owned: int, is_ghost: Array) -> None:
-    for vertex in neighbors:
-        if np.uint64(vertex - first) >= np.uint64(owned) and vertex <= MAX_VERTICES:
-            is_ghost[np.uint64(vertex >> 6)] |= np.uint64(1) << np.uint64(vertex & 63)
+    places = np.empty(_BATCH, np.uint32)
+    for start in range(0, len(neighbors), _BATCH):
+        entries = neighbors[start : start + _BATCH]
+        for i in range(_list_foreign(entries, first, owned, places)):
+            vertex = entries[places[i]]
+            if vertex <= MAX_VERTICES:
+                is_ghost[np.uint64(vertex >> 6)] |= np.uint64(1) << np.uint64(vertex & 63)
 
 
 @kernel
@@ -48,12 +65,17 @@ def _list_ghosts(is_ghost: Array, before: Array) -> Array:
 
 @kernel
 def _to_slots(neighbors: Array, first: int, owned: int, is_ghost: Array, before: Array) -> None:
-    one = np.uint64(1)
-    for entry in range(len(neighbors)):
-        vertex = neighbors[entry]
-        if np.uint64(vertex - first) < np.uint64(owned):
-            neighbors[entry] = vertex - first
-        elif vertex <= MAX_VERTICES:
-            word = signed(vertex >> 6)
-            lower_bits = is_ghost[word] & ((one << np.uint64(vertex & 63)) - one)
-            neighbors[entry] = owned + before[word] + count_ones(lower_bits)
+    one, places, slots = np.uint64(1), np.empty(_BATCH, np.uint32), np.empty(_BATCH, np.uint32)
+    for start in range(0, len(neighbors), _BATCH):
+        entries = neighbors[start : start + _BATCH]
+        count = _list_foreign(entries, first, owned, places)
+        for i in range(count):
+            vertex = slots[i] = entries[places[i]]
+            if vertex <= MAX_VERTICES:
+                word = np.uint64(vertex >> 6)
+                lower_bits = is_ghost[word] & ((one << np.uint64(vertex & 63)) - one)
+                slots[i] = owned + before[word] + count_ones(lower_bits)
+        for place in range(len(entries)):
+            entries[place] = np.uint32(entries[place] - first)
+        for i in range(count):
+            entries[places[i]] = slots[i]

@@ -38,7 +38,7 @@ from gdmpi.reading import Reading
 from gdmpi.wording import counted
 
 _FORMATS = {"": ("edgelist", "edge list"), "\t": ("tsv", "TSV")}
-_PROBES, _PROBE_BYTES = 16, 1 << 14
+_PROBES, _PROBE_BYTES = 16, 1 << 12
 
 
 @dataclass
