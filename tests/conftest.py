@@ -8,6 +8,8 @@ from tests import jobs
 
 # The tests' graphs are small enough for the interpreter, but the compiled kernels need testing most.
 os.environ.setdefault("GDMPI_KERNELS", "compiled")
+# Rank 0 would hold them whole, but the work between ranks needs testing most.
+os.environ.setdefault("GDMPI_SPREAD", "always")
 
 
 def pytest_make_parametrize_id(val, argname):

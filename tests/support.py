@@ -96,8 +96,9 @@ def python(*words, ranks=1, env=None, stdin=b"", cwd=None, timeout=TIMEOUT_SECON
 
 
 def gdmpi_command(*words, env=None, **options):
-    """Run a command as a user would, so that a small input is interpreted."""
-    return python("-m", "gdmpi", *words, env={"GDMPI_KERNELS": None, **(env or {})}, **options)
+    """Run a command as a user would, so that a small input is interpreted, and lies on rank 0."""
+    env = {"GDMPI_KERNELS": None, "GDMPI_SPREAD": None, **(env or {})}
+    return python("-m", "gdmpi", *words, env=env, **options)
 
 
 def gdmpi_json(*words, **options):

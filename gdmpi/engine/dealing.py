@@ -39,7 +39,7 @@ def deal(graph: BlockGraph, copy: WholeCopy, job: Pass, search: Search, width: i
     """Run every lane once. `search` does best with at least `width` of them at a time. Collective."""
     comm, count = graph.comm, len(job.lanes)
     lanes, watched, cuts = everyones_lanes(graph, copy, job)
-    by_rank = shares(count, comm.size)
+    by_rank = _shares(count, comm.size, width)
     first, own = by_rank[comm.rank].start, by_rank[comm.rank].stop - by_rank[comm.rank].start
     table = np.empty((own if job.sums is None else 0, cuts[-1]), job.kind)
 
@@ -60,12 +60,18 @@ def deal(graph: BlockGraph, copy: WholeCopy, job: Pass, search: Search, width: i
 
     threads = max(min(comm.threads, own, own * graph.vertices // _THREAD_VISITS), 1)
     with comm.agreeing():
-        own_ends = [end for part in side_by_side(sweep, shares(own, threads)) for end in part]
+        own_ends = [end for part in side_by_side(sweep, _shares(own, threads, width)) for end in part]
     if job.sums is not None:
         return Found([], [])
     ends = [end for part in comm.allgather(own_ends) for end in part]
     blocks = _to_owners(graph, table, cuts.tolist(), [share.stop - share.start for share in by_rank])
     return Found([copy.restored(block) for block in blocks] if watched is None else blocks, ends)
+
+
+def _shares(count: int, parts: int, width: int) -> list[slice]:
+    """As `shares`, cut at multiples of `width`."""
+    groups = shares(-(-count // width), parts)
+    return [slice(min(part.start * width, count), min(part.stop * width, count)) for part in groups]
 
 
 def _to_owners(graph: BlockGraph, table: Array, cuts: list[int], rows: list[int]) -> Array:

@@ -11,6 +11,7 @@ from gdmpi.arrays import Array, Distance, scratch, unreached
 from gdmpi.engine import weighted_kernels as kernels
 from gdmpi.engine.frontier import FOR_YOU, addresses
 from gdmpi.engine.piles import FAR, gather_fresh
+from gdmpi.engine.stopwatch import Stopwatch
 from gdmpi.engine.weighted_kernels import (
     CLAIMED,
     FARTHEST,
@@ -41,9 +42,10 @@ class DeltaStepping:
     With `clusters`, it also keeps for each slot the claim of the source that reached it first.
     """
 
-    def __init__(self, graph: BlockGraph, clusters: bool = False) -> None:
+    def __init__(self, graph: BlockGraph, clusters: bool = False, watch: Stopwatch | None = None) -> None:
         assert graph.weights is not None
         self.graph, self._weights = graph, graph.weights
+        self._watch = watch or Stopwatch(graph.comm)
         kind = graph.distance_type
         self._number, self._infinite = kind.type, unreached(kind)
         self.longest: Distance = MAX_PATH_LENGTH[kind.kind]
@@ -83,10 +85,11 @@ class DeltaStepping:
     def settle(self, limit: Distance | None = None) -> Distance | None:
         """Make every distance up to the limit final; return the least beyond it, if any. Collective."""
         limit = 3 * self.longest if limit is None else limit
-        if self.graph.comm.size > 1:
+        if self.graph.blocks.is_shared:
             return self._settle_in_rounds(limit)
         self._advance(limit, budget=2**62)
-        return None if self._marks[UPCOMING] == self._infinite else self._marks[UPCOMING].item()
+        upcoming = self._marks[UPCOMING]
+        return self.graph.comm.broadcast(None if upcoming == self._infinite else upcoming.item())
 
     def _settle_in_rounds(self, limit: Distance) -> Distance | None:
         graph, comm, tally = self.graph, self.graph.comm, self._tally
@@ -99,7 +102,7 @@ class DeltaStepping:
         while True:
             tally[STAMP] = tally[STAMP] % _STAMPS + 1
             tally[CLAIMED] = tally[WORK] = tally[LATE] = marks[FARTHEST] = 0
-            self._advance(horizon, budget=4 * aim)
+            self._watch.round(self._advance, horizon, 4 * aim)
             upcoming = kernels.pack(*mail, tally[CLAIMED], self._outbox, header, marks[UPCOMING])
             header[:, _FIGURES:] = tally[WORK], tally[LATE], marks[FARTHEST], upcoming
             incoming, sent, work, late, farthest, upcomings = comm.announce(header)
@@ -164,12 +167,14 @@ class DeltaStepping:
         return scratch(shape, self.distance.dtype), scratch(shape, np.uint32)
 
 
-def weighted_distances(graph: BlockGraph, sources: Array, within: Distance | None = None) -> Array:
+def weighted_distances(
+    graph: BlockGraph, sources: Array, within: Distance | None = None, watch: Stopwatch | None = None
+) -> Array:
     """The owned vertices' distances from the nearest source. `sources` are owned slots.
 
     Rows may be unsorted or directed. On one rank it touches nothing shared, so threads may run it at once.
     """
-    search = DeltaStepping(graph)
+    search = DeltaStepping(graph, watch=watch)
     search.start(sources)
     distance = search.distance[: graph.owned]
     search.settle(within)

@@ -10,6 +10,7 @@ import numpy as np
 
 from gdmpi.arrays import Array, Distance, scratch
 from gdmpi.engine import growth_kernels as kernels
+from gdmpi.engine.bitmaps import mark_ghosts
 from gdmpi.engine.frontier import BATCH_ENTRIES, FOR_YOU, pull_pays, pull_setting
 from gdmpi.graph.csr import BlockGraph
 
@@ -32,6 +33,8 @@ class HopGrowth:
     def __init__(self, graph: BlockGraph, priorities: int = 0) -> None:
         """A non-zero `priorities` seeds a random priority for each center."""
         self.graph = graph
+        # Where rank 0 holds everything, it grows by itself and tells the others how far it came.
+        self._working = graph if graph.blocks.is_shared else graph.alone()
         self.covered = 0  # on all ranks, as of the last `grow_until` or `grow_for`
         self.steps = 0
         self._priorities = np.uint64(priorities)
@@ -50,7 +53,7 @@ class HopGrowth:
         self._claimed = scratch(graph.slots + 1, np.uint32)
         self._batches = (np.zeros(BATCH_ENTRIES, np.uint32), np.empty(BATCH_ENTRIES, np.uint64))
         self._outbox = scratch((len(graph.ghosts), 3), np.uint32)
-        self._header = np.empty((graph.comm.size, kernels.TALLY_SIZE), np.int64)
+        self._header = np.empty((self._working.comm.size, kernels.TALLY_SIZE), np.int64)
 
     def covered_bits(self) -> Array:
         """A bit for each owned vertex, in 64-bit words: whether it is covered."""
@@ -66,22 +69,30 @@ class HopGrowth:
 
     def grow_until(self, covered: int) -> None:
         """Grow until that many vertices are covered, or nothing can grow."""
-        while self.step(covered):
+        while self._step(covered):
             pass
+        self._tell(False)
 
     def grow_for(self, distance: Distance) -> None:
         for _ in range(int(distance)):
-            if not self.step(self.graph.vertices):
-                return
-        self.step(0)
+            if not self._step(self.graph.vertices):
+                break
+        self._tell(self._step(0))
 
     def step(self, goal: int) -> bool:
-        """Take one step, unless `goal` vertices are covered or the frontier is empty.
+        """Take one step, unless `goal` vertices are covered or the frontier is empty."""
+        return self._tell(self._step(goal))
 
-        The totals arrive with the counts of the claims, so claims are made before it is known whether
+    def _tell(self, stepped: bool) -> bool:
+        if self._working is not self.graph:
+            stepped, self.covered, self.steps = self.graph.comm.broadcast((stepped, self.covered, self.steps))
+        return stepped
+
+    def _step(self, goal: int) -> bool:
+        """The totals arrive with the counts of the claims, so claims are made before it is known whether
         the step will happen. They are withdrawn if it does not.
         """
-        graph, comm, cover = self.graph, self.graph.comm, self._cover
+        graph, comm, cover = self._working, self._working.comm, self._cover
         own, frontier, frontier_edges, open_edges = self._tally.tolist()[kernels.COVERED : kernels.HELD_BACK]
         goal_is_met = max(own, self.covered) >= goal
         hold_back = goal_is_met or self._pulls(frontier, frontier_edges, open_edges, graph.owned)
@@ -95,9 +106,7 @@ class HopGrowth:
         self.steps += 1
         if any(held_back):
             if self._pulls(sum(frontiers), sum(edges), sum(opens), graph.vertices):
-                kernels.withdraw(cover, self._claimed)
-                graph.halo.refresh(cover.state)
-                kernels.pull(graph.offsets, graph.neighbors, cover, self._batches[0])
+                self._pull()
                 return True
             incoming, claims, *_ = self._announce(push=hold_back, held_back=False)
         inbox = comm.deliver(self._outbox, self._header[:, FOR_YOU].tolist(), incoming, sum(claims))
@@ -110,6 +119,19 @@ class HopGrowth:
         kernels.unpack(self._cover.state, *cells)
         return cells
 
+    def _pull(self) -> None:
+        """Only the parents' owners are asked for their clusters."""
+        graph, cover = self._working, self._cover
+        kernels.withdraw(cover, self._claimed)
+        mark_ghosts(graph, cover.taken)
+        joins = scratch((graph.owned, 2), np.uint32)
+        rows = (graph.offsets, graph.neighbors)
+        waiting, asked = kernels.pull(*rows, cover, self._batches[0], joins, self._claimed)
+        if graph.blocks.is_shared:
+            slots = self._claimed[:asked]
+            cover.state[slots] = graph.blocks.fetch(cover.state, graph.ghosts[slots - graph.owned])
+        kernels.end_pull(graph.offsets, cover, joins[:waiting])
+
     def _pulls(self, frontier: int, frontier_edges: int, open_edges: int, vertices: int) -> bool:
         if self._pulling is None:
             return pull_pays(frontier, frontier_edges, open_edges, vertices)
@@ -117,7 +139,7 @@ class HopGrowth:
 
     def _announce(self, push: bool, held_back: bool) -> list[list[int]]:
         """Exchange the counts of the claims and the tallies. A rank holds back if it expects no push."""
-        graph, cover = self.graph, self._cover
+        graph, cover = self._working, self._cover
         self._tally[kernels.HELD_BACK] = held_back
         if push:
             kernels.push(graph.offsets, graph.neighbors, self._priorities, cover, *self._batches)

@@ -52,10 +52,15 @@ def _set(bitmap: Array, slot: Scalar) -> None:
 
 
 @borrowing
-def _award(cover: Cover, slot: Scalar, state: Scalar) -> None:
-    cover.state[slot] = state
+def _freshen(cover: Cover, slot: Scalar) -> None:
     _set(cover.fresh, slot)
     _set(cover.summary, np.uint64(slot) >> _WORD_SHIFT)
+
+
+@borrowing
+def _award(cover: Cover, slot: Scalar, state: Scalar) -> None:
+    cover.state[slot] = state
+    _freshen(cover, slot)
 
 
 @borrowing
@@ -122,8 +127,7 @@ def plant(offsets: Array, first: int, cover: Cover, centers: Array) -> None:
         _award(cover, center, np.uint64(first + center))
     tally = cover.tally
     for i in range(tally[LISTED]):
-        _set(cover.fresh, cover.frontier[i])
-        _set(cover.summary, np.uint64(cover.frontier[i]) >> _WORD_SHIFT)
+        _freshen(cover, cover.frontier[i])
     tally[COVERED] -= tally[LISTED]
     tally[OPEN_EDGES] += tally[FRONTIER_EDGES]
     _renew_frontier(offsets, cover)
@@ -244,14 +248,16 @@ def settle(offsets: Array, priorities: Scalar, cover: Cover, inbox: Array, from_
 
 
 @kernel
-def pull(offsets: Array, neighbors: Array, cover: Cover, batch: Array) -> None:
+def pull(
+    offsets: Array, neighbors: Array, cover: Cover, batch: Array, joins: Array, asked: Array
+) -> tuple[int, int]:
     """Each uncovered vertex joins its first covered neighbour: rows ascend, so that one wins the tie.
 
-    The ghosts' states must be up to date.
+    The ghosts' `taken` bits must be up to date. Where that neighbour is a ghost, the pair goes into `joins`,
+    and the ghost once into `asked`, in ascending order. Return the lengths of those two lists.
     """
     state, taken, owned = cover.state, cover.taken, np.uint64(len(offsets) - 1)
-    for slot in range(owned, np.uint64(len(state))):
-        taken[slot >> _WORD_SHIFT] |= np.uint64(state[slot] != UNCOVERED) << (slot & _BIT_MASK)
+    waiting = ZERO
     for begin in range(ZERO, owned, BATCH):
         count = found = ZERO
         for slot in range(begin, min(begin + BATCH, owned)):
@@ -264,13 +270,27 @@ def pull(offsets: Array, neighbors: Array, cover: Cover, batch: Array) -> None:
             for entry in range(np.uint64(offsets[vertex]), np.uint64(offsets[vertex + ONE])):
                 if _is_set(taken, neighbors[entry]):
                     batch[found], batch[BATCH + found] = vertex, neighbors[entry]
-                    prefetch(state, neighbors[entry])
+                    prefetch(state, min(neighbors[entry], owned - ONE))
                     found += ONE
                     break
         for i in range(found):
-            _award(cover, batch[i], state[batch[BATCH + i]] + _ONE_DEEPER)
-    for word in range(len(taken)):
-        taken[word] |= cover.fresh[word]
+            parent = batch[BATCH + i]
+            if parent < owned:
+                _award(cover, batch[i], state[parent] + _ONE_DEEPER)
+            else:
+                joins[waiting, 0], joins[waiting, 1] = batch[i], parent
+                waiting += ONE
+                _freshen(cover, parent)
+    return signed(waiting), signed(_list_fresh(cover, signed(owned), asked, False)) if waiting else 0
+
+
+@kernel
+def end_pull(offsets: Array, cover: Cover, joins: Array) -> None:
+    """The states of the ghosts that were asked for must be up to date."""
+    for i in range(len(joins)):
+        _award(cover, joins[i, 0], cover.state[joins[i, 1]] + _ONE_DEEPER)
+    for word in range(len(cover.taken)):
+        cover.taken[word] |= cover.fresh[word]
     _renew_frontier(offsets, cover)
 
 

@@ -107,6 +107,11 @@ def _push_compressed(
     return count, fresh
 
 
+@borrowing
+def is_near(near: Array, slot: Scalar) -> Scalar:
+    return np.uint64(near[slot >> np.uint64(3)]) >> (slot & np.uint64(7)) & ONE
+
+
 @hot_loop
 def pull(rows: Adjacency, batch: Array, distance: Array, level: int, near: Array, following: Array) -> Scalar:
     """Give `level` to the farther vertices that have a neighbour in the bitmap `near`, and list them."""
@@ -119,8 +124,7 @@ def pull(rows: Adjacency, batch: Array, distance: Array, level: int, near: Array
         for i in range(list_open_rows(offsets, neighbors, is_open, begin, end, batch)):
             vertex = np.uint64(batch[i])
             for entry in range(np.uint64(offsets[vertex]), np.uint64(offsets[vertex + ONE])):
-                slot = np.uint64(neighbors[entry])
-                if near[slot >> np.uint64(3)] >> (slot & np.uint64(7)) & ONE:
+                if is_near(near, np.uint64(neighbors[entry])):
                     distance[vertex], following[count] = level, vertex
                     count += ONE
                     break

@@ -13,11 +13,13 @@ import numpy as np
 
 from gdmpi.arrays import Array, Scalar, scratch, starts_of
 from gdmpi.engine.frontier import FOUR, ONE, THREE, TWO, ZERO, prefetch
-from gdmpi.graph.csr import Rows
+from gdmpi.graph.csr import BlockGraph, Rows
 from gdmpi.jit import borrowing, hot_loop, kernel
 
 WIDTH = 4
 LINK = np.uint32(1 << 31)
+# Rows are packed if their tails add at most this many entries a vertex.
+_MOST_TAILS = 1 / 4
 
 
 class PackedRows(NamedTuple):
@@ -37,6 +39,17 @@ class Tails(NamedTuple):
         heads[WIDTH * self.places + WIDTH - 1] = int(LINK) + self.starts[:-1] + shift
 
 
+def packed_bytes(graph: BlockGraph) -> int | None:
+    """What the whole graph would take in packed rows; None if they do not suit it. Collective."""
+    sides = [graph] if graph.reverse is None else [graph, graph.reverse]
+    if graph.weighted or 2 * graph.edges > len(sides) * (WIDTH + _MOST_TAILS) * graph.vertices:
+        return None
+    tails = graph.comm.sum(sum(_tail_entries(side.offsets) for side in sides))
+    return (
+        4 * (len(sides) * WIDTH * graph.vertices + tails) if tails <= _MOST_TAILS * graph.vertices else None
+    )
+
+
 def pack(rows: Rows, number: Array, place: Array, heads: Array) -> Tails:
     """Fill `heads`, with each slot turned into its `number`, and each row at its `place` if there are any."""
     long = scratch(len(rows.offsets), np.uint32)
@@ -54,7 +67,7 @@ def pack(rows: Rows, number: Array, place: Array, heads: Array) -> Tails:
 
 
 @kernel
-def tail_entries(offsets: Array) -> int:
+def _tail_entries(offsets: Array) -> int:
     entries = 0
     for vertex in range(np.uint64(len(offsets) - 1)):
         degree = offsets[vertex + ONE] - offsets[vertex]

@@ -1,11 +1,13 @@
 """A pass: some searches, and what the caller wants back from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from gdmpi.arrays import Array, Distance, starts_of
+from gdmpi.engine.stopwatch import Rival
 from gdmpi.parallel.threads import shares
 
 End = tuple[Distance, int]  # an eccentricity, and the lowest vertex at that distance
@@ -60,6 +62,8 @@ class Pass:
     sums: Sums | None = None  # if given, it gets the distances, and nothing comes back
     wants_ends: bool = True
     coming: int = 0  # how many more such searches the caller expects
+    single: bool = False  # whether every lane has just one source
+    rivals: Sequence[Rival] = ()  # the methods that may overtake one that takes rounds
 
     def runs(self, lanes: slice, longest: int) -> list[tuple[slice, bool]]:
         """Those lanes, in runs of one direction."""

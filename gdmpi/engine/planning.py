@@ -1,16 +1,22 @@
-"""Choosing the method for a pass. The choice changes only the speed, and all ranks make the same one.
+"""Choosing the method for a pass. The choice changes only the speed, so it may follow the clock.
 
-A method that must first make something is taken once it would have saved as much as that costs.
+A method that must first make something is taken once the time that it would have saved so far, and should
+save on the searches to come, is as much as that costs. One that takes rounds can be overtaken in mid-pass.
+All ranks make the same choice.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 from gdmpi.engine.method import Method
 from gdmpi.engine.passes import Found, Pass
 from gdmpi.engine.site import Site
+from gdmpi.engine.stopwatch import Overtaken, Rival
 from gdmpi.errors import OptionError
+from gdmpi.graph.blocks import copy_bytes_setting
 from gdmpi.graph.limits import job_memory
 
 _BUDGET_SHARE = 1 / 4
@@ -22,22 +28,43 @@ class Planner:
     """Calls are collective."""
 
     def __init__(self, site: Site, methods: Iterable[type[Method]]) -> None:
-        self._comm = site.graph.comm
-        self._methods = [method(site) for method in methods]
+        self._site, self._comm = site, site.graph.comm
+        self._methods = {method.name: method(site) for method in methods}
         self._kept: dict[str, int] = {}  # the bytes of all that methods have made
         self._missed = dict.fromkeys(self._methods, 0.0)  # what each would have saved so far
         self.used: Counter[str] = Counter()
 
     def run(self, job: Pass) -> Found:
-        methods = [method for method in self._methods if method.suits(job)]
+        names = [name for name, method in self._methods.items() if method.suits(job)]
+        wanted, overtaken = self._forced(), set()
         while True:
-            methods = [method for method in methods if self._fits(method.needs(job))]
-            method = self._forced(methods) or self._cheapest(methods, job)
-            self._kept |= method.needs(job)
-            if (found := method.run(job)) is not None:
-                self.used[method.name] += 1
+            names = [name for name in names if self._fits(self._methods[name].needs(job))]
+            is_forced = self._forced() in names
+            costs = {} if is_forced else {name: self._methods[name].cost(job) for name in names}
+            # What making each still has to repay, spread over this pass and those to come.
+            passes = 1 + job.coming / len(job.lanes)
+            debts = {name: max(cost.making - self._missed[name], 0) / passes for name, cost in costs.items()}
+            chosen = (
+                wanted if wanted in names else min(names, key=lambda one: costs[one].running + debts[one])
+            )
+            rivals = [
+                Rival(name, debts[name] * self._site.pace, cost.running / len(job.lanes))
+                for name, cost in costs.items()
+                if name != chosen and name not in overtaken and cost.running < math.inf
+            ]
+            self._kept |= self._methods[chosen].needs(job)
+            try:
+                found = self._methods[chosen].run(replace(job, rivals=rivals))
+            except Overtaken as by:
+                wanted = by.args[0]
+                overtaken.add(chosen)
+                continue
+            if found is not None:
+                self.used[chosen] += 1
+                for name, cost in costs.items():
+                    self._missed[name] += max(costs[chosen].running - cost.running, 0)
                 return found
-            methods.remove(method)
+            names.remove(chosen)
 
     def grant(self, needs: dict[str, int]) -> bool:
         """Count these bytes against the budget from now on, if they fit."""
@@ -45,31 +72,17 @@ class Planner:
             self._kept |= needs
         return fits
 
-    def _forced(self, methods: list[Method]) -> Method | None:
+    def _forced(self) -> str:
         name = self._comm.settings.get("GDMPI_METHOD", "auto")
-        if name not in (names := ["auto", *(method.name for method in self._methods)]):
+        if name not in (names := ["auto", *self._methods]):
             raise OptionError(f"GDMPI_METHOD must be {', '.join(names[:-1])} or {names[-1]}, not {name!r}")
-        return next((method for method in methods if method.name == name), None)
-
-    def _cheapest(self, methods: list[Method], job: Pass) -> Method:
-        costs = {method: method.cost(job) for method in methods}
-        passes = 1 + job.coming / len(job.lanes)
-        best = min(
-            methods,
-            key=lambda one: passes * costs[one].running + max(costs[one].making - self._missed[one], 0),
-        )
-        for method in methods:
-            self._missed[method] += max(costs[best].running - costs[method].running, 0)
-        return best
+        return name
 
     def _fits(self, needs: dict[str, int]) -> bool:
-        total = sum((self._kept | needs).values())
-        text = self._comm.settings.get("GDMPI_COPY_BYTES")
-        if text is not None and not text.isdecimal():
-            raise OptionError(f"GDMPI_COPY_BYTES must be a whole number of bytes, not {text!r}")
+        total, budget = sum((self._kept | needs).values()), copy_bytes_setting(self._comm)
         if not needs:
             return True
-        return total <= int(text) if text else total <= _SMALL_COPY or total <= self._default_budget
+        return total <= _SMALL_COPY or total <= self._default_budget if budget is None else total <= budget
 
     @cached_property
     def _default_budget(self) -> float:

@@ -42,25 +42,24 @@ class Layout(NamedTuple):
 class Cuts(NamedTuple):
     """Shares, by a sample. Clusters that cannot lay the graph out count as cutting every edge."""
 
-    memory: float  # of the vertices, those that lie beside one from another cluster; 0 if unknown
-    blocks: float  # of the edges, those between two blocks
-    clusters: float  # and those between two clusters
+    memory: float  # of the vertices, those that lie beside one from another cluster
+    edges: float  # of the edges, those between two clusters
 
 
-def sample_cuts(graph: BlockGraph, clusters: Clusters | None) -> Cuts:
+def sample_cuts(graph: BlockGraph, clusters: Clusters) -> Cuts:
     """Collective."""
-    entries = np.arange(0, graph.offsets[-1], graph.edges // _SAMPLED_EDGES + 1)
-    rows, slots = np.searchsorted(graph.offsets, entries, side="right") - 1, graph.neighbors[entries]
-    scattered, cut, quotient_edges = 0, len(entries), 0
-    if clusters is not None:
-        index, quotient_edges = clusters.groups.index, len(clusters.pairs)
-        scattered = int(np.count_nonzero(index[rows] != index[np.maximum(rows - _NEARBY, 0)]))
-        cut = int(np.count_nonzero(index[rows] != index[slots]))
-    own = (len(entries), scattered, np.count_nonzero(slots >= graph.owned), cut, quotient_edges)
-    sampled, scattered, remote, cut, quotient_edges = graph.comm.sum(np.array(own)).tolist()
+    entries, index = np.arange(0, graph.offsets[-1], graph.edges // _SAMPLED_EDGES + 1), clusters.groups.index
+    rows = np.searchsorted(graph.offsets, entries, side="right") - 1
+    own = (
+        len(entries),
+        np.count_nonzero(index[rows] != index[np.maximum(rows - _NEARBY, 0)]),
+        np.count_nonzero(index[rows] != index[graph.neighbors[entries]]),
+        len(clusters.pairs),
+    )
+    sampled, scattered, cut, quotient_edges = graph.comm.sum(np.array(own)).tolist()
     if graph.vertices < _LEAST_VERTICES or quotient_edges > _MOST_QUOTIENT_EDGES or not sampled:
-        cut = sampled = max(sampled, 1)
-    return Cuts(scattered / sampled, remote / sampled, cut / sampled)
+        return Cuts(0, 1)
+    return Cuts(scattered / sampled, cut / sampled)
 
 
 def lay_out(graph: BlockGraph, clusters: Clusters, ranks: int) -> Layout:

@@ -1,43 +1,55 @@
-"""What the methods share: the graph, what is known of its shape, and a plain copy of it."""
+"""What the methods share: the graph, what is known of its shape and of the machine, and a plain copy."""
 
 import math
 from functools import cached_property
 
 from gdmpi.engine.copies import WholeCopy
-from gdmpi.engine.packed_rows import WIDTH, tail_entries
-from gdmpi.engine.regions import Clusters, Cuts, sample_cuts
+from gdmpi.engine.link import Link, measure_link
+from gdmpi.engine.packed_rows import packed_bytes
+from gdmpi.engine.regions import Clusters, sample_cuts
 from gdmpi.graph.csr import BlockGraph
 
 # Up to this many searches by hops share their levels, if those are at most so many.
 SHARED_LANES, _SHALLOW_LEVELS = 64, 64
 # Together they count as much as this many plain sweeps, or as half their levels.
 _SHARED_WORK = 6
-_SCATTERED, _MOST_CUT = 0.6, 0.25
-# Rows are packed if their tails add at most this many entries a vertex.
-_MOST_TAILS = 1 / 4
-_ROUND_VISITS = 5000
-_BYTES_PER_VISIT = 8
-_FEW_LEVELS = 48
+# Until searches have been timed: the seconds for a vertex or an entry of a row, by hops and by weight.
+_FIRST_PACE = {False: 2.5e-9, True: 7.5e-9}
+# A search by hops of a denser graph pulls, and reads only about this many entries for each vertex.
+_ENTRIES_READ = 4
+# Clusters can lay a graph out if they cut less than this share of its edges.
+_MOST_CUT = 1 / 4
+# Its numbers are scattered if this share of the vertices lie beside one from another cluster.
+_SCATTERED = 0.6
+# The seconds for writing a byte of a copy's rows into fresh memory.
+_REWRITING = 0.4e-9
+_COPY_ROUNDS = 4
 
 
 class Site:
-    """Calls are collective."""
+    """Calls are collective. Costs are in plain sweeps, as in `Cost`."""
 
     def __init__(self, graph: BlockGraph) -> None:
         self.graph = graph
         self.levels: int | None = None  # of the deepest sweep by hops in the current question
-        self.likely_levels = math.isqrt(graph.vertices) if graph.edges < 4 * graph.vertices else 16
         self.clusters: Clusters | None = None
-        self._cuts: Cuts | None = None
+        self.is_scattered = False  # whether neighbors would lie much closer in the order of the clusters
+        entries = 2 * graph.edges if graph.weighted else min(2 * graph.edges, _ENTRIES_READ * graph.vertices)
+        self._timed_seconds, self._timed_sweeps = (graph.vertices + entries) * _FIRST_PACE[graph.weighted], 1
+
+    @property
+    def threads(self) -> int:
+        """Those of each rank."""
+        return self.graph.comm.threads
 
     @property
     def workers(self) -> int:
         return self.graph.comm.size * self.threads
 
     @property
-    def threads(self) -> int:
-        """Those of this rank."""
-        return self.graph.comm.threads
+    def holders(self) -> int:
+        """The ranks that the graph's blocks are shared among: all, or for a small graph the first."""
+        return self.graph.comm.size if self.graph.blocks.is_shared else 1
 
     @property
     def is_shallow(self) -> bool:
@@ -51,56 +63,41 @@ class Site:
 
     def learn(self, clusters: Clusters) -> None:
         """Keep the first clusters that cut few edges."""
-        if self.clusters is None:
-            self._cuts = sample_cuts(self.graph, clusters)
-            self.clusters = clusters if self._cuts.clusters < _MOST_CUT else None
+        if self.clusters is None and (cuts := sample_cuts(self.graph, clusters)).edges < _MOST_CUT:
+            self.clusters, self.is_scattered = clusters, cuts.memory > _SCATTERED
 
     @property
-    def cuts(self) -> Cuts:
-        self._cuts = self._cuts or sample_cuts(self.graph, None)
-        return self._cuts
+    def pace(self) -> float:
+        """The seconds of a plain sweep."""
+        return self._timed_seconds / self._timed_sweeps
 
-    @property
-    def is_scattered(self) -> bool:
-        """Whether neighbors would lie much closer in memory in the order of the clusters."""
-        return self.clusters is not None and self.cuts.memory > _SCATTERED
-
-    @property
-    def depth(self) -> int:
-        return self.likely_levels if self.levels is None else self.levels
-
-    @property
-    def is_deep(self) -> bool:
-        return self.depth > _FEW_LEVELS or self.graph.weighted
-
-    @cached_property
-    def packs(self) -> bool:
-        """Whether nearly all rows are short enough for a fixed width."""
-        graph = self.graph
-        sides = [graph] if graph.reverse is None else [graph, graph.reverse]
-        if graph.weighted or 2 * graph.edges > len(sides) * (WIDTH + _MOST_TAILS) * graph.vertices:
-            return False
-        tails = graph.comm.sum(sum(tail_entries(side.offsets) for side in sides))
-        return tails <= _MOST_TAILS * graph.vertices
-
-    def row_bytes(self, packed: bool) -> int:
-        """Those of all the graph's rows."""
-        graph = self.graph
-        sides = 2 if graph.directed else 1
-        if packed:
-            return int(4 * graph.vertices * (sides * WIDTH + _MOST_TAILS))
-        return 8 * sides * graph.vertices + 2 * graph.edges * (12 if graph.weighted else 4)
-
-    @property
-    def _visits(self) -> float:
-        graph = self.graph
-        return (graph.vertices + graph.edges / (1 if self.is_deep else 6)) / 2 * (3 if graph.weighted else 1)
+    def note_pace(self, seconds: float, sweeps: int) -> None:
+        self._timed_seconds, self._timed_sweeps = self._timed_seconds + seconds, self._timed_sweeps + sweeps
 
     def sending(self, size: float, rounds: float = 0) -> float:
         """The cost of receiving so many bytes in so many rounds."""
         if self.graph.comm.size == 1:
             return 0
-        return (size / _BYTES_PER_VISIT + rounds * _ROUND_VISITS) / self._visits
+        return (size * self._link.byte_seconds + rounds * self._link.round_seconds) / self.pace
+
+    def copying(self, size: float) -> float:
+        """The cost of a copy that takes so many bytes on each rank."""
+        return self.row_bytes * _REWRITING / self.holders / self.pace + self.sending(size, _COPY_ROUNDS)
+
+    @cached_property
+    def _link(self) -> Link:
+        return measure_link(self.graph.comm, self.row_bytes)
+
+    @property
+    def row_bytes(self) -> int:
+        """Those of the whole graph's compressed rows."""
+        graph = self.graph
+        return 8 * (1 + graph.directed) * graph.vertices + 2 * graph.edges * (12 if graph.weighted else 4)
+
+    @cached_property
+    def packed_bytes(self) -> int | None:
+        """Those of its packed rows, or None if they do not suit it."""
+        return packed_bytes(self.graph)
 
     @cached_property
     def whole(self) -> WholeCopy:
@@ -108,9 +105,13 @@ class Site:
         return WholeCopy(self.graph, None, packed=False)
 
     @property
+    def has_whole(self) -> bool:
+        return self.graph.comm.size == 1 or "whole" in vars(self)
+
+    @property
     def whole_needs(self) -> dict[str, int]:
-        return {"whole copy": self.row_bytes(packed=False)} if self.graph.comm.size > 1 else {}
+        return {"whole copy": self.row_bytes} if self.graph.comm.size > 1 else {}
 
     @property
     def whole_making(self) -> float:
-        return 0 if "whole" in vars(self) else self.sending(self.row_bytes(packed=False))
+        return 0 if self.has_whole else self.copying(self.row_bytes)

@@ -5,7 +5,8 @@ each rank expands the floor, and then runs ahead, lowest level first, for a quot
 on all ranks. A claim that arrives late corrects the distances behind it. Running ahead costs a rank only
 time in which it would wait, so the quota shrinks only where most of the work is done twice.
 
-A frontier that holds much of the graph passes any quota. Such a search goes level by level, and pulls.
+A frontier that holds much of the graph passes any quota. Such a search goes level by level, and pulls
+from a bitmap that all ranks share.
 """
 
 from typing import Any, NamedTuple
@@ -13,8 +14,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdmpi.arrays import Array, Distance, Scalar, scratch, signed
-from gdmpi.engine.frontier import BATCH_ENTRIES, FOR_ALL, FOR_YOU, ZERO, address, addresses, open_outbox
-from gdmpi.engine.levels import WIDE_UNREACHED, Adjacency, edges_of, last_level, pull, push, should_pull
+from gdmpi.engine.bitmaps import mark_ghosts
+from gdmpi.engine.frontier import BATCH_ENTRIES, FOR_ALL, FOR_YOU, ONE, ZERO, address, addresses, open_outbox
+from gdmpi.engine.levels import (
+    WIDE_UNREACHED,
+    Adjacency,
+    edges_of,
+    is_near,
+    last_level,
+    pull,
+    push,
+    should_pull,
+)
+from gdmpi.engine.stopwatch import Stopwatch
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import borrowing, inline, kernel
 
@@ -40,14 +52,19 @@ _PUSH, _MAY_HOLD, _PULL = range(3)
 class _Lanes(NamedTuple):
     distances: Array  # a row of slots for each lane
     lists: Array  # one for each lane, and the two queues of whichever is running
-    near: Array  # for each lane that pulls, a bitmap of the slots up to its floor
+    near: Array  # for each lane, a bitmap of the slots up to the floor at which it last pulled
     plan: Array
     claims: Array  # on ghosts, in this round
     header: Array
 
 
 def spread_sweeps(
-    graph: BlockGraph, rows: Adjacency, lanes: list[Array], distances: Array, within: Distance | None = None
+    graph: BlockGraph,
+    rows: Adjacency,
+    lanes: list[Array],
+    distances: Array,
+    within: Distance | None = None,
+    watch: Stopwatch | None = None,
 ) -> None:
     """Lower each row of `distances` (by slot) to those from a lane's sources (owned slots). Collective.
 
@@ -62,7 +79,7 @@ def spread_sweeps(
     state = _Lanes(
         distances,
         scratch((width + 2, graph.slots + 1), np.uint32),
-        scratch((width, graph.slots // 8 + 1), np.uint8),
+        np.zeros((width, 8 * (graph.slots // 64 + 1)), np.uint8),
         plan,
         scratch((3, width * len(graph.ghosts) + 1), np.int32),
         np.empty((comm.size, _EARLIEST + _PER_LANE * width), np.int64),
@@ -74,8 +91,9 @@ def spread_sweeps(
     most_quota = max(visits // _LEAST_ROUNDS, _SMALL_QUOTAS[1])
     # Plain tuples, because numba takes several times as long to accept named ones.
     arguments, waiting, quota = (tuple(rows), tuple(state)), inbox[:0], least_quota
+    watch, last = watch or Stopwatch(comm), last_level(distances, within)
     while True:
-        waiting, claimed = _advance(*arguments, waiting, inbox, quota, last_level(distances, within))
+        waiting, claimed = watch.round(_advance, *arguments, waiting, inbox, quota, last)
         _pack(*mail, claimed)
         received = comm.transpose(state.header)
         sent, active, pulls, trend = _plan_round(received, plan, rows.pulling, graph.vertices)
@@ -86,9 +104,11 @@ def spread_sweeps(
         if pulls:
             waiting, inbox = _accept(distances, waiting, inbox), inbox[:0]
             for lane in np.flatnonzero(plan[:, _STEP] == _PULL):
-                graph.halo.refresh(distances[lane])
-                near = np.packbits(distances[lane] <= int(plan[lane, _FLOOR]), bitorder="little")
+                near = np.packbits(
+                    distances[lane, : graph.owned] <= int(plan[lane, _FLOOR]), bitorder="little"
+                )
                 state.near[lane, : len(near)] = near
+                mark_ghosts(graph, state.near[lane].view(np.uint64))
 
 
 @kernel
@@ -210,7 +230,7 @@ def _advance(
                 if owned < len(distance):
                     before = claimed
                     size, claimed = _set_ghosts_aside(
-                        following, size, owned, level + 1, lane, claims, claimed
+                        following, size, owned, near[lane], level + 1, lane, claims, claimed
                     )
                     earliest = min(earliest, level + 1 if claimed > before else _NONE)
             queue, following, level, expanded = following, queue, level + 1, expanded + edges
@@ -234,7 +254,7 @@ def _advance(
 
 @borrowing
 def _set_ghosts_aside(
-    queue: Array, size: Scalar, owned: int, level: int, lane: int, claims: Array, claimed: int
+    queue: Array, size: Scalar, owned: int, near: Array, level: int, lane: int, claims: Array, claimed: int
 ) -> tuple[Scalar, int]:
     kept, count = ZERO, np.uint64(claimed)
     for i in range(size):
@@ -242,9 +262,12 @@ def _set_ghosts_aside(
         queue[kept], claims[_SLOT, count] = slot, slot - owned
         kept += np.uint64(slot < owned)
         count += np.uint64(slot >= owned)
+    at = np.uint64(claimed)
     for i in range(np.uint64(claimed), count):
-        claims[_LEVEL, i], claims[_LANE, i] = level, lane
-    return kept, signed(count)
+        slot = np.uint64(claims[_SLOT, i] + owned)
+        claims[_SLOT, at], claims[_LEVEL, at], claims[_LANE, at] = claims[_SLOT, i], level, lane
+        at += ONE - is_near(near, slot)
+    return kept, signed(at)
 
 
 @kernel

@@ -28,6 +28,8 @@ from gdmpi.graph.limits import MAX_PATH_LENGTH
 
 # A full pass holds about this many distances, within these numbers of sources.
 _PASS_DISTANCES, _LEAST_BATCH, _MOST_BATCH = 1 << 23, 8, 128
+# Hardly any question is settled by fewer sweeps.
+_LEAST_QUESTION = 4
 
 Sources = Sequence[int] | Array
 Directions = bool | Sequence[bool]
@@ -55,6 +57,7 @@ class Sweeper:
         self._site = Site(self._graph)
         self._planner = Planner(self._site, METHODS)
         self._kind = graph.distance_type if graph.weighted else np.dtype(np.int16)
+        self._promised = 0  # the sweeps that the question is still sure to need
         self.work = 0.0  # in plain sweeps
 
     @property
@@ -80,13 +83,12 @@ class Sweeper:
 
     def begin(self) -> None:
         """Start a new question, whose passes must not depend on those asked before."""
-        self._site.levels = None
+        self._site.levels, self._promised = None, _LEAST_QUESTION
 
-    def learn(self, clusters: Clusters, steps: int) -> None:
-        """Take note of a decomposition, and of the growing steps that it took."""
-        self.begin()
+    def learn(self, clusters: Clusters) -> None:
+        """Take note of a decomposition, by which copies can be laid out."""
+        self._site.levels = None
         self._site.learn(clusters)
-        self._site.likely_levels = steps * steps // 4
 
     def sweep(
         self,
@@ -101,7 +103,9 @@ class Sweeper:
         numbers, site = np.asarray(sources, np.int64), self._site
         turned = self._turned(backward, len(numbers))
         order = np.argsort(turned, kind="stable")
-        found = self._run(self._lanes(numbers[order]), turned[order], within, only=only, coming=coming)
+        found = self._run(
+            self._lanes(numbers[order]), turned[order], within, only=only, coming=coming, single=True
+        )
         if len(numbers) and not self._graph.weighted and within is None:
             site.levels = max(site.levels or 0, *(int(depth) for depth, _ in found.ends))
         places = zip(numbers.tolist(), np.argsort(order).tolist(), strict=True)
@@ -118,7 +122,9 @@ class Sweeper:
     ) -> Array:
         """A table with a row for each source, and a column for each of the owned slots `only`."""
         turned = self._turned(backward, len(sources))
-        found = self._run(self._lanes(sources), turned, within, only=only, wants_ends=False, coming=coming)
+        found = self._run(
+            self._lanes(sources), turned, within, only=only, wants_ends=False, coming=coming, single=True
+        )
         if not len(sources):
             return np.empty((0, len(only)), self._graph.distance_type)
         return np.asarray(found.distances)
@@ -126,7 +132,7 @@ class Sweeper:
     def add_up(self, sources: Sources, sums: Sums, backward: bool = False, *, coming: int = 0) -> None:
         """Give `sums` the distances from each source, wherever they are found."""
         turned = self._turned(backward, len(sources))
-        self._run(self._lanes(sources), turned, None, sums=sums, wants_ends=False, coming=coming)
+        self._run(self._lanes(sources), turned, None, sums=sums, wants_ends=False, coming=coming, single=True)
 
     def nearest(self, slots: Array, backward: bool = False, *, within: Distance | None = None) -> Array:
         """The owned vertices' distances from the nearest of all ranks' sources, which are distinct slots."""
@@ -149,7 +155,7 @@ class Sweeper:
         """
         if distance is None:
             distance = np.full(self._graph.slots, unreached(np.int32))
-        spread_sweeps(self._graph, self._blocks.forward, [slots], distance[None])
+        spread_sweeps(self._blocks.graph, self._blocks.forward, [slots], distance[None])
         return distance
 
     def whole_instead_of(self, rounds: int) -> BlockGraph | None:
@@ -161,7 +167,7 @@ class Sweeper:
 
     @cached_property
     def _blocks(self) -> Place:
-        return Place.compressed(self._graph)
+        return Place.compressed(self._graph if self._graph.blocks.is_shared else self._graph.alone())
 
     def _turned(self, backward: Directions, count: int) -> Array:
         return np.broadcast_to(np.asarray(backward, bool), count) & self._graph.directed
@@ -181,6 +187,8 @@ class Sweeper:
             within = min(within, MAX_PATH_LENGTH[full.kind])
             within = float(within) if full.kind == "f" else math.floor(within)
         job = Pass(lanes, backward, self._kind, within=within, **wanted)
+        self._promised = max(self._promised - len(lanes), 0)
+        job.coming = max(job.coming, self._promised)
         if not job.wants_ends:  # Only the ends would tell that a narrow type is too narrow.
             job.kind = full
         self.work += self.cost(len(lanes))

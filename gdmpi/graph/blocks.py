@@ -3,9 +3,13 @@
 import numpy as np
 
 from gdmpi.arrays import Array
+from gdmpi.errors import OptionError
 from gdmpi.jit import inline
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.routing import Route
+
+# A search of a graph that takes fewer bytes lasts a few milliseconds, which rounds and ghosts would double.
+_LEAST_SHARED_BYTES = 20 << 20
 
 
 class Blocks:
@@ -18,6 +22,7 @@ class Blocks:
         self.first = int(starts[comm.rank])
         self.stop = int(starts[comm.rank + 1])
         self.count = self.stop - self.first
+        self.is_shared = bool(starts[1] < self.total)  # or else rank 0 holds everything
 
     @classmethod
     def even(cls, comm: Comm, total: int) -> "Blocks":
@@ -57,6 +62,25 @@ class Blocks:
         ordered = np.empty_like(by_owner)
         ordered[np.argsort(self.owners(items), kind="stable")] = by_owner
         return ordered
+
+
+def copy_bytes_setting(comm: Comm) -> int | None:
+    """What GDMPI_COPY_BYTES allows a rank to hold beyond its share of a graph, if it is set."""
+    text = comm.settings.get("GDMPI_COPY_BYTES")
+    if text is not None and not text.isdecimal():
+        raise OptionError(f"GDMPI_COPY_BYTES must be a whole number of bytes, not {text!r}")
+    return None if text is None else int(text)
+
+
+def load_shares(comm: Comm, vertices: int, entries: int) -> Blocks:
+    """Each rank's share of a graph's vertices plus row entries. Rank 0 gets all of a small graph."""
+    spread, budget = comm.settings.get("GDMPI_SPREAD", "auto"), copy_bytes_setting(comm)
+    if spread not in ("auto", "always"):
+        raise OptionError(f"GDMPI_SPREAD must be auto or always, not {spread!r}")
+    size = 16 * vertices + 4 * entries
+    if spread == "always" or size >= _LEAST_SHARED_BYTES or (budget is not None and size > budget):
+        return Blocks.even(comm, vertices + entries)
+    return Blocks(comm, np.array([0] + [vertices + entries] * comm.size, np.int64))
 
 
 @inline

@@ -84,6 +84,12 @@ class BlockGraph:
         """An undirected graph as a directed one, with two arcs for each edge. It takes no more memory."""
         return self if self.directed else replace(self, edges=2 * self.edges, incoming=self.rows)
 
+    def alone(self) -> "BlockGraph":
+        """This rank's block as a graph of its own, if the blocks are not shared. Not collective."""
+        comm = self.comm.alone()
+        halo = Halo(comm, self.owned, np.zeros(2, np.int64), self.ghosts)
+        return replace(self, blocks=Blocks.even(comm, self.owned), halo=halo)
+
     @property
     def comm(self) -> Comm:
         return self.blocks.comm

@@ -194,7 +194,7 @@ def check_packed_copies():
             graph.comm.settings["GDMPI_METHOD"] = way
             engine.begin()
             check_sweeps(graph, rows, sources.tolist(), backward=backward.tolist())
-            assert engine.used[way] == 1 and Site(graph).packs
+            assert engine.used[way] == 1 and Site(graph).packed_bytes
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

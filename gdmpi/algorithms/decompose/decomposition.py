@@ -42,7 +42,7 @@ class Decomposition:
 
     def guide(self, graph: BlockGraph) -> None:
         """Let the clusters guide the sweeps of a graph with the same rows. Collective."""
-        sweeper(graph).learn(Clusters(self.groups, self.numbers, self.edges.pairs), self.steps)
+        sweeper(graph).learn(Clusters(self.groups, self.numbers, self.edges.pairs))
 
     def by_vertex(self, values: Array) -> Array:
         """Hand each owned vertex the value of its cluster, given those of the owned clusters. Collective."""

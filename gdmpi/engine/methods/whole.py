@@ -13,43 +13,52 @@ from gdmpi.engine.regions import lay_out
 from gdmpi.engine.search import own_farthest
 from gdmpi.graph.csr import BlockGraph
 
+# What a search costs once scattered neighbors have been gathered, and once short rows have been packed.
+GATHERED_SEARCH, _PACKED_SEARCH = 0.5, 0.85
+# A lone rank needs no copy, so one that only packs its rows must also repay the memory, by this factor.
+_FOR_THE_MEMORY = 5
+
 
 class OnWholeCopy(Method):
+    """The copy is arranged for speed where that is possible, and is otherwise the site's plain one."""
+
     name = "whole"
     _copy: WholeCopy | None = None
-
-    @property
-    def _is_plain(self) -> bool:
-        if self._copy:
-            return self._copy is vars(self.site).get("whole")
-        return not (self.site.packs or self.site.is_scattered)
 
     def needs(self, job: Pass) -> dict[str, int]:
         site, graph = self.site, self.site.graph
         searches = {"searches": graph.vertices * site.threads * (32 if graph.weighted else 8)}
-        if self._is_plain:
-            return site.whole_needs | searches
-        return {
-            "arranged copy": site.row_bytes(site.packs) + 4 * graph.vertices * site.is_scattered
-        } | searches
+        return searches | ({"arranged copy": self._arranged_bytes} if self._is_arranged else site.whole_needs)
 
     def cost(self, job: Pass) -> Cost:
         site, lanes, graph = self.site, len(job.lanes), self.site.graph
-        search = 0.5 if site.is_scattered else 0.75 if site.packs else 1
-        making = site.sending(site.row_bytes(site.packs)) / 3
-        if graph.comm.size == 1 and not site.is_scattered:
-            making = 4
-        running = math.ceil(lanes / site.workers) * search + site.sending(
-            lanes * graph.vertices / graph.comm.size
-        )
+        making, search = site.whole_making, 1.0
+        if self._is_arranged:
+            making = site.copying(self._arranged_bytes)
+            making *= _FOR_THE_MEMORY if graph.comm.size == 1 and not site.is_scattered else 1
+            search = GATHERED_SEARCH if site.is_scattered else _PACKED_SEARCH
+        returned = lanes * graph.vertices * job.kind.itemsize / site.holders if job.sums is None else 0
+        running = math.ceil(lanes / site.workers) * search + site.sending(returned, rounds=3)
         return Cost(0 if self._copy else making, running)
 
     def run(self, job: Pass) -> Found | None:
-        site, graph = self.site, self.site.graph
-        if self._copy is None:
-            layout = lay_out(graph, site.clusters, 1) if site.clusters and site.is_scattered else None
-            self._copy = site.whole if self._is_plain else WholeCopy(graph, layout, site.packs)
-        return search_plainly(graph, self._copy, job)
+        site = self.site
+        if self._copy is None and self._is_arranged:
+            layout = lay_out(site.graph, site.clusters, 1) if site.clusters and site.is_scattered else None
+            self._copy = WholeCopy(site.graph, layout, site.packed_bytes is not None)
+        self._copy = self._copy or site.whole
+        return search_plainly(site.graph, self._copy, job)
+
+    @property
+    def _is_arranged(self) -> bool:
+        if self._copy:
+            return not (self.site.has_whole and self._copy is self.site.whole)
+        return self.site.is_scattered or self.site.packed_bytes is not None
+
+    @property
+    def _arranged_bytes(self) -> int:
+        site = self.site
+        return (site.packed_bytes or site.row_bytes) + 4 * site.graph.vertices * site.is_scattered
 
 
 def search_plainly(graph: BlockGraph, copy: WholeCopy, job: Pass) -> Found:

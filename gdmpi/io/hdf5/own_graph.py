@@ -7,7 +7,7 @@ import numpy as np
 
 from gdmpi.arrays import Array, Scalar
 from gdmpi.errors import InputError
-from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.blocks import Blocks, load_shares
 from gdmpi.graph.build import Edges, build_graph, graph_from_rows
 from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
 from gdmpi.graph.limits import require_room
@@ -100,9 +100,9 @@ def _sizes(file: Hdf5File) -> tuple[int, int, bool]:
 
 def _balanced_blocks(file: Hdf5File, vertices: int, entries: int) -> Blocks:
     """Each rank finds where its share of vertices plus entries starts, by bisection in the file."""
-    comm = file.comm
+    comm, share = file.comm, load_shares(file.comm, vertices, entries)
     with file.reading():
-        offsets, share = file.dataset("offsets"), Blocks.even(comm, vertices + entries)
+        offsets = file.dataset("offsets")
         first = comm.rank and bisect_left(
             range(vertices), share.first, key=lambda row: row + int(offsets[row])
         )

@@ -1,0 +1,32 @@
+"""What a round and a byte cost between the ranks of this job, by trying."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from gdmpi.graph.blocks import Blocks
+from gdmpi.parallel.comm import Comm
+
+# Enough to outweigh a round on a quick link.
+_MOST_PROBE_BYTES = 1 << 20
+
+
+class Link(NamedTuple):
+    round_seconds: float
+    byte_seconds: float  # for each byte of an array that all ranks complete together
+
+
+def measure_link(comm: Comm, size: int) -> Link:
+    """For sending about `size` bytes, of which it tries a small part. Collective."""
+    probe = np.zeros(min(size // 16 + 1, _MOST_PROBE_BYTES), np.uint8)
+
+    def seconds(length: int) -> float:
+        starts, began = Blocks.even(comm, length).starts, time.perf_counter()
+        comm.fill_in(probe[:length], starts)
+        return time.perf_counter() - began
+
+    # The first try of each also waits for late ranks, or for fresh pages.
+    tries = np.array([seconds(length) for length in (len(probe), 1, len(probe), 1)])
+    full, empty = comm.max(tries.reshape(2, 2).min(axis=0)).tolist()
+    return Link(empty, max(full - empty, 0) / len(probe))

@@ -1,0 +1,73 @@
+"""Methods in which all ranks work on every search, in rounds. What those lose is measured as they run."""
+
+import numpy as np
+
+from gdmpi.arrays import Array, unreached
+from gdmpi.engine.copies import RegionalCopy
+from gdmpi.engine.delta_stepping import weighted_distances
+from gdmpi.engine.method import Method
+from gdmpi.engine.passes import End, Found, Pass
+from gdmpi.engine.places import Place
+from gdmpi.engine.search import overall_farthest, own_farthest
+from gdmpi.engine.site import Site
+from gdmpi.engine.spread_sweeps import spread_sweeps
+from gdmpi.engine.stopwatch import Overtaken, Stopwatch
+
+# Each lane has arrays as long as the block.
+_LANES_AT_ONCE = 8
+# Until it has been timed, a search is taken to lose this much beside each unit of a rank's work.
+_FIRST_LOSS = 0.6
+
+
+class Together(Method):
+    def __init__(self, site: Site) -> None:
+        super().__init__(site)
+        self._lost_seconds = self._timed_lanes = 0.0
+
+    def running(self, job: Pass, search: float = 1) -> float:
+        """The pass's likely cost, if a search of these rows costs `search` on one core."""
+        share = search / self.site.graph.comm.size
+        lost = self._lost_seconds / self._timed_lanes / self.site.pace if self._timed_lanes else None
+        return len(job.lanes) * (share + (_FIRST_LOSS * share if lost is None else lost))
+
+    def search(self, job: Pass, place: Place, copy: RegionalCopy | None = None, search: float = 1) -> Found:
+        site, lanes = self.site, len(job.lanes)
+        rivals = [rival._replace(share=rival.share / search) for rival in job.rivals]
+        expected = lanes * search * site.pace if job.within is None else 0
+        watch = Stopwatch(site.graph.comm, rivals, expected)
+        try:
+            found = self._search(job, place, copy, watch)
+        except Overtaken:
+            elapsed, busy = watch.read()
+            self._note(elapsed, busy, min(busy / (search * site.pace), lanes))
+            raise
+        elapsed, busy = watch.read()
+        self._note(elapsed, busy, lanes)
+        if job.within is None:
+            site.note_pace(busy / search, lanes)
+        return found
+
+    def _note(self, elapsed: float, busy: float, lanes: float) -> None:
+        self._lost_seconds += elapsed - busy / self.site.graph.comm.size
+        self._timed_lanes += lanes
+
+    def _search(self, job: Pass, place: Place, copy: RegionalCopy | None, watch: Stopwatch) -> Found:
+        graph = self.site.graph
+        distances: list[Array] = []
+        ends: list[End] = []
+        for run, backward in job.runs(slice(0, len(job.lanes)), 1 if graph.weighted else _LANES_AT_ONCE):
+            lanes = [copy.slots_of(sources) if copy else sources for sources in job.lanes.part(run).each()]
+            if graph.weighted:
+                table = weighted_distances(place.graph.facing(backward), lanes[0], job.within, watch)[None]
+            else:
+                table = np.full((len(lanes), place.graph.slots), unreached(job.kind))
+                spread_sweeps(place.graph, place.adjacency(backward), lanes, table, job.within, watch)
+            if job.sums is not None:
+                watch.rivals = ()  # A rival would add these again.
+                job.sums.add(run, np.ascontiguousarray(table[:, : place.graph.owned]))
+                continue
+            for row in table[:, : place.graph.owned]:
+                distance = copy.restored(row) if copy else row
+                ends.append(own_farthest(graph, distance))
+                distances.append(distance if job.only is None else distance[job.only])
+        return Found(distances, overall_farthest(graph, ends))
