@@ -27,7 +27,7 @@ from gdmpi.engine.weighted_rows import Claims
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.limits import MAX_PATH_LENGTH
 
-_FIRST_ROOM = 1 << 16
+_FIRST_ROOM = 1 << 15
 _STAMPS = 255
 # The header's own columns, after the two counts of claims.
 _FIGURES, _COLUMNS = 2, 6

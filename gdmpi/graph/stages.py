@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.arrays import Array, starts_of
-from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.blocks import Blocks, load_shares
 from gdmpi.graph.filing import HEAD, TAIL, copy_and_count, group_by_bin, sort_by_cell
 from gdmpi.graph.limits import require_memory
 from gdmpi.parallel.comm import Comm
@@ -102,10 +102,11 @@ class Stages:
         """Cut blocks and slices where vertices plus edge ends balance, to the nearest bin."""
         comm, load = self._comm, self._bin_loads
         below = starts_of(comm.sum(load.sum(axis=0))) + bin_starts
-        cuts = np.searchsorted(below, Blocks.even(comm, int(below[-1])).starts)
+        shares = load_shares(comm, int(bin_starts[-1]), int(below[-1] - bin_starts[-1]))
+        cuts = np.searchsorted(below, shares.starts)
         self.blocks = Blocks(comm, bin_starts[cuts])
-        self.count = min(int(below[-1]) // (comm.size * _STAGE_ENTRIES) + 1, _MOST_STAGES)
-        self.together = max(_PREPARED_ENTRIES * comm.size * self.count // int(below[-1]), 1)
+        self.count = min(int(shares.starts[1]) // _STAGE_ENTRIES + 1, _MOST_STAGES)
+        self.together = max(_PREPARED_ENTRIES * self.count // max(int(shares.starts[1]), 1), 1)
         owners = np.repeat(np.arange(comm.size), np.diff(cuts))
         stages = (below[:-1] - below[cuts][owners]) * self.count // np.diff(below[cuts])[owners]
         self._bin_stages = stages.astype(np.uint8)

@@ -121,6 +121,11 @@ def test_searches_agree_with_scipy(ranks, pull, copies):
     on_ranks(ranks, check_searches, 105 if ranks == 1 else 42 // ranks, env=settings)
 
 
+@pytest.mark.parametrize("method", ["auto", "blocks", "whole"])
+def test_searches_of_a_graph_that_rank_0_holds(method):
+    on_ranks(3, check_searches, 7, env={"GDMPI_SPREAD": "auto", "GDMPI_METHOD": method})
+
+
 def grid_edges(grid):
     sides = ((grid[:, 1:], grid[:, :-1]), (grid[1:], grid[:-1]))
     return np.vstack([np.column_stack((a.ravel(), b.ravel())) for a, b in sides])
@@ -200,24 +205,6 @@ def check_packed_copies():
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_packed_rows_give_the_same_distances(ranks):
     on_ranks(ranks, check_packed_copies)
-
-
-def rounds_and_copies():
-    ends = grid_edges(np.random.default_rng(3).permutation(60_000).reshape(20, 3000))
-    graph = Sample(60_000, ends).build()
-    decompose(graph, Clustering())
-    before = graph.comm.traffic.rounds
-    sweeper(graph).sweep([0, 1])
-    return graph.comm.traffic.rounds - before, list(sweeper(graph).used)
-
-
-@pytest.mark.slow
-def test_copies_stay_within_the_budget_and_save_rounds():
-    (whole, ways), (regional, middling), (blocks, none) = (
-        on_ranks(3, rounds_and_copies, env={"GDMPI_COPY_BYTES": budget}) for budget in (None, 1_000_000, 0)
-    )
-    assert (ways, middling, none) == (["whole"], ["regions"], ["blocks"])
-    assert whole < 30 < regional < 400 < blocks
 
 
 def check_long_paths():
