@@ -18,8 +18,8 @@ class Link(NamedTuple):
 
 
 def measure_link(comm: Comm, size: int) -> Link:
-    """For sending about `size` bytes, of which it tries a small part. Collective."""
-    probe = np.zeros(min(size // 16 + 1, _MOST_PROBE_BYTES), np.uint8)
+    """For sending about `size` bytes, of which it tries a part. Collective."""
+    probe = np.zeros(min(size // 4 + 1, _MOST_PROBE_BYTES), np.uint8)
 
     def seconds(length: int) -> float:
         starts, began = Blocks.even(comm, length).starts, time.perf_counter()

@@ -48,7 +48,7 @@ class Planner:
                 wanted if wanted in names else min(names, key=lambda one: costs[one].running + debts[one])
             )
             rivals = [
-                Rival(name, debts[name] * self._site.pace, cost.running / len(job.lanes))
+                self._as_rival(name, cost.running, debts[name], len(job.lanes))
                 for name, cost in costs.items()
                 if name != chosen and name not in overtaken and cost.running < math.inf
             ]
@@ -71,6 +71,10 @@ class Planner:
         if fits := self._fits(needs):
             self._kept |= needs
         return fits
+
+    def _as_rival(self, name: str, running: float, debt: float, lanes: int) -> Rival:
+        # What it costs beyond the searches of one core goes to messages, however long the searches are.
+        return Rival(name, (debt + max(running - lanes, 0)) * self._site.pace, min(running / lanes, 1))
 
     def _forced(self) -> str:
         name = self._comm.settings.get("GDMPI_METHOD", "auto")
