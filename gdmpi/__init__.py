@@ -51,7 +51,9 @@ if _typing.TYPE_CHECKING:
         from_scipy,
         read,
     )
+    from gdmpi.api.rows import from_rows
     from gdmpi.api.searching import SearchResult, search
+    from gdmpi.api.summary import SummaryResult, summary
     from gdmpi.api.verification import verify
     from gdmpi.api.vertex_array import VertexArray
 
@@ -70,6 +72,8 @@ _LATE_NAMES = {
     "matrix": ("MatrixResult", "matrix"),
     "nearest": ("NearestResult", "nearest"),
     "oracle": ("DistanceOracle",),
+    "rows": ("from_rows",),
+    "summary": ("SummaryResult", "summary"),
     "searching": ("SearchResult", "search"),
     "verification": ("verify",),
     "vertex_array": ("VertexArray",),
@@ -102,6 +106,7 @@ __all__ = [
     "Reading",
     "ResourceError",
     "SearchResult",
+    "SummaryResult",
     "VerificationError",
     "VertexArray",
     "__version__",
@@ -114,6 +119,7 @@ __all__ = [
     "from_igraph",
     "from_networkit",
     "from_networkx",
+    "from_rows",
     "from_scipy",
     "kcenter",
     "load",
@@ -122,6 +128,7 @@ __all__ = [
     "radius",
     "read",
     "search",
+    "summary",
     "verify",
 ]
 

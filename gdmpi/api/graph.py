@@ -7,8 +7,9 @@ from gdmpi.algorithms import components
 from gdmpi.api.arguments import Path, require_same, same_path
 from gdmpi.api.frames import vertex_frame
 from gdmpi.api.nodes import Nodes, own_nodes
-from gdmpi.api.vertex_array import VertexArray, by_vertex
+from gdmpi.api.vertex_array import Spread, VertexArray, spread_over
 from gdmpi.errors import OptionError
+from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.listing import edge_rows
 from gdmpi.io.columns import Column, Labels
@@ -29,7 +30,13 @@ class Graph:
     Methods are collective.
     """
 
-    def __init__(self, _blocks: BlockGraph, _nodes: Nodes | None = None, _news: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        _blocks: BlockGraph,
+        _nodes: Nodes | None = None,
+        _news: tuple[str, ...] = (),
+        _rows: Blocks | None = None,
+    ) -> None:
         if not isinstance(_blocks, BlockGraph):
             raise OptionError(_HOW_TO_MAKE)
         self._blocks = _blocks
@@ -37,6 +44,7 @@ class Graph:
         self._nodes = _nodes if _nodes and has_table else own_nodes(_blocks.labels, _blocks.label_type)
         # The notes from reading, if the user never holds this graph and so must find them in the result.
         self._news = _news
+        self._rows = _rows  # which rows each rank passed to `from_rows`
 
     def __repr__(self) -> str:
         traits = [counted(self.vertices, "vertex", "vertices"), counted(self.edges, "edge")]
@@ -67,7 +75,7 @@ class Graph:
     @property
     def labels(self) -> VertexArray:
         """The labels of this rank's vertices. They ascend, within and across the ranks."""
-        return by_vertex(self._blocks, self._blocks.labels)
+        return spread_over(Spread(self._blocks.comm, self._blocks.labels, self._rows), self._blocks.labels)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -85,7 +93,7 @@ class Graph:
 
     def largest_component(self) -> "Graph":
         """The largest component as a graph; of equal ones, that with the lowest label."""
-        return Graph(unwrap(self, "largest_component", largest_component=True))
+        return Graph(unwrap(self, "largest_component", largest_component=True), _rows=self._rows)
 
     def to_pandas(self) -> Any:
         """A data frame of source, target and, if there is one, weight, whole on every rank."""

@@ -18,6 +18,7 @@ from gdmpi.api.nodes import Nodes
 from gdmpi.api.oracle import DistanceOracle
 from gdmpi.api.per_vertex import Origin, TableResult
 from gdmpi.api.searching import SearchResult
+from gdmpi.api.summary import SummaryResult
 from gdmpi.errors import InputError
 from gdmpi.io.hdf5 import open_hdf5
 from gdmpi.io.saved import (
@@ -29,6 +30,7 @@ from gdmpi.io.saved import (
     read_by_vertex,
 )
 from gdmpi.io.saved.matrices import read_matrix
+from gdmpi.io.saved.summaries import SUMMARY, read_summary
 from gdmpi.io.vertex_table import VertexTable
 from gdmpi.io.write.matrices import MATRIX
 from gdmpi.options import require_path
@@ -51,6 +53,8 @@ def load(path: Path) -> Any:
         kind = file.format
     if kind == "gdmpi-oracle":
         return DistanceOracle.load(path)
+    if kind == SUMMARY:
+        return SummaryResult(Comm(), read_summary(path))
     if kind == MATRIX:
         return MatrixResult(Comm(), Nodes(), *read_matrix(path))
     if kind in (None, "gdmpi-graph"):

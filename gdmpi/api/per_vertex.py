@@ -14,8 +14,9 @@ from gdmpi.api.drawing import plotted
 from gdmpi.api.frames import vertex_frame
 from gdmpi.api.nodes import Nodes, own_nodes
 from gdmpi.api.parameters import documented
-from gdmpi.api.vertex_array import VertexArray, spread_over
+from gdmpi.api.vertex_array import Spread, VertexArray, spread_over
 from gdmpi.arrays import Array
+from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.coordinates import Coordinates
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.columns import Column, Labels
@@ -39,13 +40,14 @@ class Origin(NamedTuple):
     nodes: Nodes
     save: Callable[[str], None]
     notes: tuple[str, ...]
+    rows: Blocks | None = None  # which rows each rank passed to `from_rows`
 
     @classmethod
     def computed(
         cls, graph: Any, blocks: BlockGraph, save: Callable[[str], None], notes: Any = ()
     ) -> "Origin":
         """`blocks` are those of the gdmpi.Graph, or of its largest component."""
-        return cls(blocks, blocks.comm, graph._nodes, save, (*graph._news, *notes))
+        return cls(blocks, blocks.comm, graph._nodes, save, (*graph._news, *notes), graph._rows)
 
     @classmethod
     def loaded(cls, saved: SavedVertices) -> "Origin":
@@ -119,7 +121,7 @@ class PerVertex:
         )
 
     def _spread(self, values: Array) -> VertexArray:
-        return spread_over(self._comm, values)
+        return spread_over(Spread(self._comm, self._origin.place.labels, self._origin.rows), values)
 
     def _columns(self) -> Mapping[str, Column]:
         """This rank's rows of the data frame, after `vertex`."""

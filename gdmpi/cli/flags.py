@@ -58,13 +58,15 @@ def add_vertex_output(parser: Parser, columns: str) -> None:
     add_coordinates(parser)
 
 
-def add_graph(parser: Parser, directed: bool = True) -> None:
+def add_graph(parser: Parser, directed: bool = True, several: bool = False) -> None:
     """A command with no `directed` form still parses the flag, so that it can explain why it refuses."""
     parser.set_defaults(takes_directed=directed)
+    folder = "a folder of graphs" if several else "a folder of part files"
     parser.add_argument(
         "graph",
+        nargs="+" if several else None,
         metavar="GRAPH",
-        help="a file, a folder of part files, - for standard input, or a generator: "
+        help=f"a file, {folder}, - for standard input, or a generator: "
         "mesh:1000, mesh:40x25, torus:100, path:N, cycle:N, rmat:SCALE, rgg:N, expander:N",
     )
     graph, reading = parser.group(GRAPH), parser.group(READING)

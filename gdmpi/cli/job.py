@@ -60,6 +60,20 @@ class Job:
             step = Step(printable(step), printable(step))
         self.display.show(step, self.clock.working, self.clock.elapsed)
 
+    def check_output(self, output: str, check_name: Callable[[str], object], inputs: list[str]) -> object:
+        """Refuse an output that cannot be written, before any work. Returns what `check_name` does."""
+        with self.comm.agreeing():
+            kind = check_name(output)
+        check_output(self.comm, output, inputs)
+        return kind
+
+    def begin(self, phase: str) -> None:
+        """Starting is over."""
+        reuse_freed_memory()
+        gc.freeze()
+        gc.enable()
+        self._enter(phase)
+
     def read_graph(
         self, output: str | None = None, check_name: Callable[[str], object] = vertex_output_kind
     ) -> BlockGraph:
@@ -69,17 +83,13 @@ class Job:
         self.comm.wanted_threads = arguments.threads
         kind, coordinates = None, getattr(arguments, "coordinates", None)
         if output is not None:
-            with self.comm.agreeing():
-                kind = check_name(output)
-            check_output(self.comm, output, [arguments.graph, *([coordinates] if coordinates else [])])
+            inputs = [arguments.graph, *([coordinates] if coordinates else [])]
+            kind = self.check_output(output, check_name, inputs)
         if coordinates is not None and (output is None or kind in ("text", "parquet")):
             self.note(["the coordinates were not used; they go into an output that is .geojson or HDF5"])
             coordinates = None
         jit.expect_reading(arguments.graph, self.comm.size)
-        reuse_freed_memory()
-        gc.freeze()
-        gc.enable()
-        self._enter("read")
+        self.begin("read")
         with activity.listening(lambda text, share: self.progress(Step(text, text, share))):
             graph = load_graph(self.comm, arguments.graph, options)
         if coordinates is not None:
@@ -103,26 +113,31 @@ class Job:
             self._traffic = replace(self.comm.traffic)
             self._enter("write")
 
-    def report(self, keys: dict[str, Any], rows: Rows, components: int | None = None) -> None:
-        """Print the result of a command that read a graph, with the graph's size and the run's cost."""
-        graph = self._graph
-        assert graph is not None
+    def run_keys(self) -> dict[str, Any]:
+        """End the phases, and give the notes and the run's cost. Collective."""
         self.begin_writing()
         self.clock.switch("write")
-        seconds = self.clock.seconds
         traffics, peaks = zip(*self.comm.allgather((self._traffic, _peak_memory())), strict=True)
+        return {
+            "notes": self._notes,
+            "seed": self.arguments.seed,
+            "ranks": self.comm.size,
+            "seconds": {**self.clock.seconds, "communication_by_rank": [one.seconds for one in traffics]},
+            "rounds": self._traffic.rounds,
+            "bytes_sent": sum(traffic.bytes_sent for traffic in traffics),
+            "peak_memory_bytes": max(peaks),
+        }
+
+    def report(self, keys: dict[str, Any], rows: Rows, components: int | None = None) -> None:
+        """Print the result of a command that read a graph, with the graph's size and the run's cost."""
+        graph, seconds = self._graph, self.clock.seconds
+        assert graph is not None
         shape = {"vertices": graph.vertices, "edges": graph.edges, "weighted": graph.weighted}
         common = {
             "graph": {**shape, "directed": True} if graph.directed else shape,
             "source": graph.source,
             "reading": graph.reading.to_dict(),
-            "notes": self._notes,
-            "seed": self.arguments.seed,
-            "ranks": self.comm.size,
-            "seconds": {**seconds, "communication_by_rank": [traffic.seconds for traffic in traffics]},
-            "rounds": self._traffic.rounds,
-            "bytes_sent": sum(traffic.bytes_sent for traffic in traffics),
-            "peak_memory_bytes": max(peaks),
+            **self.run_keys(),
         }
         edge = "arc" if graph.directed else "edge"
         size = [counted(graph.vertices, "vertex", "vertices"), counted(graph.edges, edge)]

@@ -27,6 +27,7 @@ from gdmpi.cli import (
     plot,
     radius,
     search,
+    summary,
     verify,
 )
 from gdmpi.cli.help import HelpfulParser
@@ -47,6 +48,7 @@ _COMMANDS = (
     kcenter,
     oracle,
     distances,
+    summary,
     info,
     convert,
     verify,

@@ -10,6 +10,7 @@ import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError, OptionError
+from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import PIECE_EDGES
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
@@ -29,6 +30,7 @@ __all__ = [
     "graph_from_igraph",
     "graph_from_networkit",
     "graph_from_networkx",
+    "graph_from_rows",
     "graph_from_scipy",
     "without_keys",
 ]
@@ -125,35 +127,59 @@ def graph_from_scipy(
     comm: Comm, matrix: Any, *, weighted: bool = False, directed: bool = False
 ) -> BlockGraph:
     """Rank 0's adjacency matrix, with labels from 0. Every stored entry is an edge. Collective."""
+    with comm.agreeing():
+        entries = _entries(matrix, "matrix") if comm.rank == 0 else None
+        if entries is not None and entries.shape[0] != entries.shape[1]:
+            raise InputError(
+                f"matrix: its shape is {entries.shape}, not square, so it is no adjacency matrix"
+            )
+    rows = Blocks.of(comm, 0 if entries is None else entries.shape[0])
+    return _graph_of_entries(rows, entries, weighted, directed)
+
+
+def graph_from_rows(comm: Comm, rows: Any, *, weighted: bool, directed: bool) -> tuple[BlockGraph, Blocks]:
+    """`graph_from_scipy` where each rank has the next rows, or None; and who has which. Collective."""
+    with comm.agreeing():
+        entries = None if rows is None else _entries(rows, "rows")
+    height, width = (0, 0) if entries is None else entries.shape
+    layout = Blocks.of(comm, height)
+    with comm.agreeing():
+        if height and width != layout.total:
+            raise InputError(
+                f"rows: those of rank {comm.rank} have {width:,} columns, but all ranks together have "
+                f"{layout.total:,} rows; each rank must pass only its own rows, at the matrix's full width"
+            )
+    return _graph_of_entries(layout, entries, weighted, directed), layout
+
+
+def _entries(matrix: Any, name: str) -> Any:
+    """As a SciPy array of coordinates."""
     import scipy.sparse
 
-    pieces, size, has_weights = EdgePieces(), (0, 0), False
+    try:
+        entries = scipy.sparse.coo_array(matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix))
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: expected a SciPy sparse matrix, not {type(matrix).__name__}") from None
+    if len(entries.shape) != 2:
+        raise InputError(f"{name}: its shape is {entries.shape}, not square, so it is no adjacency matrix")
+    return entries
+
+
+def _graph_of_entries(layout: Blocks, entries: Any, weighted: bool, directed: bool) -> BlockGraph:
+    """`entries` are those of this rank's rows. Collective."""
+    comm, pieces, has_weights = layout.comm, EdgePieces(), False
+    count = 0 if entries is None else entries.nnz
+    require_room(comm, "matrix", layout.total, comm.sum(count))
     with comm.agreeing():
-        if comm.rank == 0:
-            try:
-                entries = scipy.sparse.coo_array(
-                    matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix)
-                )
-            except (TypeError, ValueError):
-                raise InputError(
-                    f"matrix: expected a SciPy sparse matrix, not {type(matrix).__name__}"
-                ) from None
-            if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1]:
-                raise InputError(
-                    f"matrix: its shape is {entries.shape}, not square, so it is no adjacency matrix"
-                )
-            size = (entries.shape[0], entries.nnz)
-    vertices, count = comm.broadcast(size)
-    require_room(comm, "matrix", vertices, count)
-    with comm.agreeing():
-        for start in range(0, count if comm.rank == 0 else 0, PIECE_EDGES):
+        for start in range(0, count, PIECE_EDGES):
             rows, columns, values = (
                 a[start : start + PIECE_EDGES] for a in (entries.row, entries.col, entries.data)
             )
             has_weights |= bool((values != 1).any())
             ends = np.stack((rows, columns), axis=1).astype(np.uint32)
+            ends[:, 0] += np.uint32(layout.first)
             pieces.add(ends, _matrix_weights(ends, values) if weighted else None)
-    graph = numbered_graph(comm, "matrix", pieces, Numbering(vertices, 0), weighted, directed)
+    graph = numbered_graph(comm, "matrix", pieces, Numbering(layout.total, 0), weighted, directed)
     return as_from_memory(graph, Reading("matrix", "adjacency matrix"), comm.any(has_weights))
 
 
