@@ -110,12 +110,12 @@ def _verdict(error: BaseException, rank: int) -> tuple[str, int]:
 def _run(arguments: argparse.Namespace) -> NoReturn:
     from gdmpi.cli.signals import InterruptibleComm, Signals
     from gdmpi.parallel.failure import Ending, complain
-    from gdmpi.parallel.launch import connect, promise_one_thread
+    from gdmpi.parallel.launch import all_ranks, promise_one_thread
 
     signals = Signals()
     promise_one_thread()
     try:
-        mpi = connect().mpi if arguments.uses_mpi else None
+        mpi = all_ranks() if arguments.uses_mpi else None
         if mpi is not None and mpi.Get_size() == 1:
             # Now, so that a process that is killed later leaves none of MPI's shared memory behind.
             disconnect()

@@ -6,6 +6,7 @@ Every method is collective. On one rank nothing is sent, so a missing MPI librar
 import contextlib
 import copy
 import os
+import pickle
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -73,17 +74,35 @@ class Comm:
         traffic.bytes_sent += bytes_sent
         traffic.seconds += time.perf_counter() - began
 
+    @property
+    def _roomy(self) -> Any:
+        """Pickled collectives for any size. For small values they are slower than the library's own."""
+        from mpi4py.util import pkl5
+
+        return pkl5.Intracomm(self.mpi)
+
+    def _parcel(self, value: Any, senders: int) -> bytes | None:
+        """The value pickled, or None if so many of that size might not fit in one message."""
+        most = min(self._item_limit, _MESSAGE_BYTES // 2 // senders)
+        if getattr(value, "nbytes", 0) > most:
+            return None
+        parcel = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        return parcel if len(parcel) <= most else None
+
     def allgather(self, value: T) -> list[T]:
-        """Every rank's value, which should be small, in rank order."""
-        began = time.perf_counter()
-        values = [value] if self.size == 1 else self.mpi.allgather(value)
+        """Every rank's value, in rank order."""
+        began, values = time.perf_counter(), [value]
+        if self.size > 1:
+            parcels = self.mpi.allgather(self._parcel(value, self.size))
+            values = self._roomy.allgather(value) if None in parcels else list(map(pickle.loads, parcels))
         self._spent(began, getattr(value, "nbytes", 8) * (self.size - 1))
         return values
 
     def broadcast(self, value: Any, root: int = 0) -> Any:
         began = time.perf_counter()
         if self.size > 1:
-            value = self.mpi.bcast(value, root)
+            parcel = self.mpi.bcast(self._parcel(value, 1) if self.rank == root else None, root)
+            value = self._roomy.bcast(value, root) if parcel is None else pickle.loads(parcel)
         copies = self.size - 1 if self.rank == root else 0
         self._spent(began, getattr(value, "nbytes", 8) * copies)
         return value
@@ -188,7 +207,8 @@ class Comm:
         self, items: Array, outgoing: list[int], arrivals: Array, incoming: list[int], width: int
     ) -> None:
         if items.dtype.hasobject:
-            np.concatenate(self.mpi.alltoall(np.split(items, starts_of(outgoing)[1:])[:-1]), out=arrivals)
+            parts = np.split(items, starts_of(outgoing)[1:])[:-1]
+            np.concatenate(self._roomy.alltoall(parts), out=arrivals)
         else:
             self.mpi.Alltoallv(
                 (np.ascontiguousarray(items), [count * width for count in outgoing], self._byte),

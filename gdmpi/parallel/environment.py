@@ -1,12 +1,14 @@
 """What the launcher's environment says, and what to put in it, without starting MPI."""
 
 import contextlib
+import math
 import os
 import re
 import shutil
 from pathlib import Path
 from typing import NamedTuple
 
+from gdmpi import cgroups
 from gdmpi.parallel import ancestry
 
 # Each launcher's name, and its variables for the number of tasks and for this task's place among them.
@@ -19,6 +21,12 @@ _LAUNCHERS = (
     ("Flux", "FLUX_JOB_SIZE", "FLUX_TASK_RANK"),
     ("srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
     ("PALS", "PALS_LOCAL_SIZE", "PALS_RANKID"),
+)
+# How MPI's tasks find each other under any launcher, also one that is not listed above: the PMI and PMIx
+# protocols, then Open MPI's, MVAPICH's, Cray's, IBM's and Fujitsu's own ways.
+_TASK_VARIABLES = (
+    *("PMI_RANK", "PMI_FD", "PMI_PORT", "PMI_ID", "PMIX_RANK", "PMIX_NAMESPACE", "OMPI_COMM_WORLD_RANK"),
+    *("MV2_COMM_WORLD_RANK", "MPIRUN_RANK", "ALPS_APP_PE", "MP_CHILD", "MPI_RANKID", "PLE_RANK_ON_NODE"),
 )
 _LIBRARY_FOLDERS = ("lib64", "lib", "lib/*-linux-gnu")
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -68,6 +76,13 @@ def launch() -> Launch:
     return Launch()
 
 
+def may_have_company() -> bool:
+    """Whether anything suggests that a launcher started this process."""
+    return (
+        bool(launch().launcher) or any(name in os.environ for name in _TASK_VARIABLES) or ancestry.is_task()
+    )
+
+
 def launcher_rank() -> int:
     """This process's number among those that a launcher started; 0 without one."""
     return launch().rank
@@ -115,7 +130,7 @@ def cores_on_this_node() -> int:
         os.sched_setaffinity(0, range(cores))  # The kernel keeps only those of the job's cpuset.
         cores = len(os.sched_getaffinity(0))
         os.sched_setaffinity(0, bound)
-    return cores
+    return math.ceil(min(cores, cgroups.cpu_quota()))
 
 
 def yield_if_crowded() -> None:

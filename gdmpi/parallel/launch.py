@@ -2,11 +2,18 @@
 
 import os
 import sys
+from functools import cached_property
 from typing import Any
 
 from gdmpi.errors import LaunchError, OptionError
 from gdmpi.parallel.comm import Comm
-from gdmpi.parallel.environment import is_alone, launch, lead_intel_mpi_to_slurm, yield_if_crowded
+from gdmpi.parallel.environment import (
+    is_alone,
+    launch,
+    lead_intel_mpi_to_slurm,
+    may_have_company,
+    yield_if_crowded,
+)
 
 _CURES = {
     "Flux": "use `flux run` with the `-o pmi=` that suits this library",
@@ -15,15 +22,41 @@ _CURES = {
 }
 
 
+class _Unlaunched(Comm):
+    """A process on its own. MPI starts only if its communicator is asked for.
+
+    Starting MPI takes time, shared memory and sockets, and where one is refused it aborts the process.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        del self.mpi
+
+    @cached_property
+    def mpi(self) -> Any:  # type: ignore[override]
+        return _start_mpi()
+
+
 def connect(mpi_comm: Any = None) -> Comm:
-    """Wrap an mpi4py communicator. The default is all ranks, or one process if there is no MPI."""
-    if mpi_comm is not None:
-        # A null communicator is false.
-        if not (hasattr(mpi_comm, "Alltoallv") and mpi_comm) or mpi_comm.Is_inter():
-            raise OptionError("comm must be an mpi4py intracommunicator that this process belongs to")
-        return Comm(mpi_comm)
-    if is_alone():
-        return Comm()
+    """Wrap an mpi4py communicator. The default is all ranks, or one process if there is no launcher."""
+    if mpi_comm is None:
+        world = all_ranks()
+        return _Unlaunched() if world is None and not is_alone() else Comm(world)
+    # A null communicator is false.
+    if not (hasattr(mpi_comm, "Alltoallv") and mpi_comm) or mpi_comm.Is_inter():
+        raise OptionError("comm must be an mpi4py intracommunicator that this process belongs to")
+    return Comm(mpi_comm)
+
+
+def all_ranks() -> Any:
+    """mpi4py's communicator, if a launcher started this process or the program has started MPI itself."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    is_running = mpi is not None and mpi.Is_initialized() and not mpi.Is_finalized()
+    return _start_mpi() if not is_alone() and (is_running or may_have_company()) else None
+
+
+def _start_mpi() -> Any:
+    """None if there is no MPI library, and no need of one."""
     yield_if_crowded()
     lead_intel_mpi_to_slurm()
     tasks = launch().tasks
@@ -31,7 +64,7 @@ def connect(mpi_comm: Any = None) -> Comm:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         if tasks == 1:
-            return Comm()
+            return None
         cause = str(error).partition("\n")[0]
         raise _refusal(
             f"no MPI library loads ({cause}); load your cluster's MPI module, name its libmpi.so in "
@@ -40,7 +73,7 @@ def connect(mpi_comm: Any = None) -> Comm:
     if tasks > 1 and MPI.COMM_WORLD.Get_size() == 1:
         library = MPI.get_vendor()[0]
         raise _refusal(f"{library} sees each as a job of its own; {_cure(library)}")
-    return Comm(MPI.COMM_WORLD)
+    return MPI.COMM_WORLD
 
 
 def promise_one_thread() -> None:

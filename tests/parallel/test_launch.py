@@ -47,6 +47,49 @@ def test_help_and_version_load_nothing_heavy_and_print_once(word):
     assert not any(module in done.stderr for module in ("mpi4py", "numpy", "numba"))
 
 
+UNLAUNCHED = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_FSIZE, (4096 * 512,) * 2)
+try:
+    {}
+finally:
+    assert "mpi4py.MPI" not in sys.modules
+"""
+
+
+@pytest.mark.each_mpi
+@pytest.mark.parametrize(
+    "use",
+    ["import gdmpi; print(gdmpi.diameter('mesh:10').value)", "import gdmpi.__main__"],
+    ids=["library", "command"],
+)
+def test_without_a_launcher_mpi_does_not_start(use):
+    done = python("-c", UNLAUNCHED.format(use), "diameter", "mesh:10", env={"GDMPI_KERNELS": "interpreted"})
+    assert (done.returncode, done.stderr, "18" in done.stdout) == (0, "", True)
+
+
+def test_asking_for_the_communicator_starts_mpi():
+    done = python(
+        "-c", "import gdmpi; print(gdmpi.read('path:3').comm.Get_size())", env={"GDMPI_KERNELS": None}
+    )
+    assert done.stdout == "1\n"
+
+
+@pytest.mark.parametrize(
+    ("variables", "expected"),
+    [
+        *(
+            (words, False)
+            for words in ("", "SLURM_NTASKS=8 SLURM_PROCID=0", "OMPI_MCA_btl=self PMIX_MCA_gds=hash")
+        ),
+        *((words, True) for words in ("PMI_SIZE=1", "PMI_PORT=a:1", "PMIX_RANK=0", "ALPS_APP_PE=3")),
+    ],
+)
+def test_any_sign_of_a_launcher_starts_mpi(monkeypatch, variables, expected):
+    monkeypatch.setattr(os, "environ", dict(word.split("=") for word in variables.split()))
+    assert environment.may_have_company() == expected
+
+
 def test_without_a_library_or_a_launcher_one_process_runs():
     result = gdmpi_json("diameter", "mesh:10", env=NO_LIBRARY)
     assert (result["lower"], result["upper"], result["ranks"]) == (18, 18, 1)

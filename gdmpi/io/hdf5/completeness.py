@@ -16,17 +16,22 @@ class Unreadable(Exception):
 
 
 def require_complete(dataset: Any, depth: int = 0) -> None:
+    from h5py import h5d
+
     if not dataset.size:
         return
-    if dataset.is_virtual:
-        _require_sources(dataset, depth)
-    elif dataset.external:
-        _require_raw_files(dataset)
-    elif not _is_filled(dataset):
-        raise Unreadable(
-            "was never filled, or only in part: the file is damaged or incomplete; write it again"
-        )
-    _require_filters(dataset)
+    # HDF5 2.0 crashes at exit if a virtual dataset's settings are still open. h5py keeps them with the
+    # dataset once `is_virtual`, `chunks` or the like is read, and an error's traceback keeps the dataset.
+    with contextlib.closing(dataset.id.get_create_plist()) as settings:
+        if settings.get_layout() == h5d.VIRTUAL:
+            _require_sources(dataset, depth)
+        elif dataset.external:
+            _require_raw_files(dataset)
+        elif not _is_filled(dataset):
+            raise Unreadable(
+                "was never filled, or only in part: the file is damaged or incomplete; write it again"
+            )
+        _require_filters(settings)
 
 
 def _is_filled(dataset: Any) -> bool:
@@ -55,10 +60,9 @@ def _chunks_written(dataset_id: Any) -> int:
     return count
 
 
-def _require_filters(dataset: Any) -> None:
+def _require_filters(settings: Any) -> None:
     from h5py import h5z
 
-    settings = dataset.id.get_create_plist()
     for code, _, _, name in map(settings.get_filter, range(settings.get_nfilters())):
         if h5z.filter_avail(code):
             continue
@@ -89,7 +93,7 @@ def _require_sources(dataset: Any, depth: int) -> None:
 
     if dataset.file.driver == "fileobj":
         raise Unreadable("is virtual, and this process has the file open; close it first")
-    sources = dataset.virtual_sources()
+    sources = h5py.Dataset(dataset.id).virtual_sources()  # This object, and its settings, go at once.
     if depth > _DEEPEST_NESTING or any(_is_unlimited(source.vspace) for source in sources):
         raise Unreadable("is virtual, and has no fixed list of parts to check; copy it to a plain dataset")
     if _points_covered([source.vspace for source in sources]) < dataset.size:

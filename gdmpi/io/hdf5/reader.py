@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import weakref
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, overload
 
@@ -49,6 +50,7 @@ class Hdf5File:
         self.path = path
         self.handle = handle
         self._complete: set[Any] = set()
+        self._handed_out: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
         self._heaps = HeapChecker(path, handle)
         self._heaps.check_attributes()
         self.attributes: dict[str, Any] = {}
@@ -84,7 +86,14 @@ class Hdf5File:
             except Unreadable as problem:
                 raise InputError(f"{self.path}: the dataset {name!r} {problem}") from None
             self._complete.add(key)
+        self._handed_out[id(found)] = found
         return found
+
+    def close_settings(self) -> None:
+        """h5py keeps a dataset's settings open beyond its file. See `require_complete` for the harm."""
+        for dataset in list(self._handed_out.values()):
+            with contextlib.suppress(AttributeError, OSError, RuntimeError, ValueError):
+                dataset._dcpl.close()
 
     def _heaps_of(self, dataset: Any) -> HeapChecker:
         linked = dataset.id.fileno != self.handle.id.fileno
@@ -186,6 +195,7 @@ def _open_everywhere(comm: Comm, path: str, formats: Sequence[str] | None) -> It
                     # HDF5 refuses if this process already has the file open with locks.
                     handle = h5py.File(stack.enter_context(open(path, "rb")), "r")
                 file = Hdf5File(comm, path, stack.enter_context(handle))
+                stack.callback(file.close_settings)
             if formats is not None:
                 file.require(formats)
         yield file
