@@ -183,7 +183,8 @@ def provide(kernel: Kernel, types: Types) -> None:
 
 
 def is_ready(kernel: Kernel, arguments: tuple[Any, ...]) -> bool:
-    return not numba.config.DISABLE_JIT and load(kernel, types_of(arguments))
+    with status.preparing():  # numba imports more of NumPy to find its first type.
+        return not numba.config.DISABLE_JIT and load(kernel, types_of(arguments))
 
 
 def prepared(kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
