@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError
-from gdmpi.io.columns import cells
-from gdmpi.io.saved import SavedEccentricities, SavedSearch, SavedTable, SavedVertices
+from gdmpi.io.columns import Labels, cells
+from gdmpi.io.saved import SavedClusters, SavedEccentricities, SavedSearch, SavedTable, SavedVertices
 from gdmpi.plots.canvas import NOWHERE, Canvas
+from gdmpi.plots.cluster_map import ClusterMap
 from gdmpi.plots.coordinates import Places
 from gdmpi.plots.style import (
     BLUE,
@@ -45,6 +46,7 @@ class _Subject:
     least: float = 0  # where the colors start
     axis: str | None = None  # the name of the values, unless they are distances
     upper: Array | None = None  # if the values are only lower bounds
+    cells: tuple[str, SavedClusters] | None = None  # for a second map, with the name of their centers
     path: Array = field(default_factory=lambda: np.empty(0, np.int64))
 
 
@@ -92,7 +94,18 @@ def table_figure(saved: SavedTable, places: Places | None) -> Figure:
     subject = _Subject(
         printable(title), short(name), values, numbers.dtype.kind != "f", marks, np.nanmin(values), axis
     )
+    for named, column in saved.columns.items():
+        if isinstance(column, Labels) and column.positions is not None:
+            subject.cells = short(named), _cells(saved, column.labels, column.positions, values)
     return _figure(saved, subject, places)
+
+
+def _cells(saved: SavedTable, labels: Array, positions: Array, values: Array) -> SavedClusters:
+    """The vertices that name the same vertex in a column make up a cell."""
+    common = {name: getattr(saved, name) for name in ("source", "weighted", "labels", "edges", "nodes")}
+    depth = np.where(positions < 0, -1, np.nan_to_num(values))
+    centres = np.searchsorted(saved.labels, labels)
+    return SavedClusters(cluster=positions, depth=depth, centres=centres, quotient=None, **common)
 
 
 def _figure(saved: SavedVertices, subject: _Subject, places: Places | None) -> Figure:
@@ -103,8 +116,12 @@ def _figure(saved: SavedVertices, subject: _Subject, places: Places | None) -> F
         figure = titled_figure(8.5, 4.8, subject.title, subtitle)
         counts = figure.subplots()
     else:
-        figure = titled_figure(11, 5.8, subject.title, subtitle)
-        chart, counts = figure.subplots(1, 2, width_ratios=[1.9, 1])
+        widths = [1.9, 1] if subject.cells is None else [1.6, 1.6, 1]
+        figure = titled_figure(11 if subject.cells is None else 14, 5.8, subject.title, subtitle)
+        *first, chart, counts = figure.subplots(1, len(widths), width_ratios=widths)
+        if subject.cells is not None:
+            ClusterMap(subject.cells[1], places).draw(bare(first[0]))
+            first[0].set(title=f"A color for each {subject.cells[0]}")
         _draw_map(bare(chart), saved, subject, Canvas(places), scale)
     _draw_distribution(counts, subject, scale)
     counts.set(xlabel=subject.axis or unit(saved.weighted), ylabel="vertices")

@@ -1,7 +1,9 @@
-"""Files that format version 1 wrote still open. They are never regenerated."""
+"""Files that earlier releases wrote still open. They are never regenerated."""
 
 import shutil
 from pathlib import Path
+
+import numpy as np
 
 import gdmpi
 
@@ -29,3 +31,24 @@ def test_a_checkpoint_still_resumes(tmp_path):
     path = shutil.copy(SAMPLES / "checkpoint.h5", tmp_path)
     result = gdmpi.diameter(gdmpi.read("torus:9"), exact=True, checkpoint=path)
     assert (result.lower, result.upper, result.notes) == (8, 8, ("resumed after 3 sweeps",))
+
+
+def test_eccentricities_and_searches_still_load_and_save(tmp_path):
+    rows, columns = divmod(np.arange(30), 5)
+    exact = gdmpi.load(SAMPLES / "eccentricity.h5")
+    assert exact.values.tolist() == (np.maximum(rows, 5 - rows) + np.maximum(columns, 4 - columns)).tolist()
+    assert (exact.center, exact.periphery, exact.diameter) == ([12, 17], [0, 4, 25, 29], 9)
+    bounded = gdmpi.load(SAMPLES / "eccentricity-bounds.h5")
+    assert (bounded.diameter_bounds, bounded.exact) == ((8, 13), False)
+    assert (bounded.lower <= 8).all() and (bounded.upper >= 8).all()
+    search = gdmpi.load(SAMPLES / "search.h5")
+    assert (search.distances.tolist(), search.path) == ((rows + columns).tolist(), [0, 1, 2, 3, 4])
+    search = gdmpi.load(SAMPLES / "search-directed-text-weighted.h5")
+    assert (search.distance, search.path) == (5.5, ["東京", "a, b", "Genève"])
+    search.save(table := tmp_path / "again.tsv")
+    assert table.read_text("utf-8") == 'vertex\tdistance\n\'=x\t1.75\nGenève\t5.5\n"a, b"\t1.5\n東京\t0.0\n'
+
+
+def test_a_directed_graph_still_reads():
+    graph = gdmpi.read(SAMPLES / "graph-directed.h5", weighted=True, directed=True)
+    assert (graph.edges, gdmpi.search(graph, "東京", "Genève").distance) == (4, 5.5)
