@@ -32,6 +32,7 @@ from gdmpi.version import __version__
 
 if _typing.TYPE_CHECKING:
     from gdmpi.api.centers import KCenterResult, kcenter
+    from gdmpi.api.closeness import ClosenessResult, closeness
     from gdmpi.api.compiling import CompileResult, compile
     from gdmpi.api.decomposition import Decomposition, decompose
     from gdmpi.api.diameter import diameter
@@ -60,6 +61,7 @@ if _typing.TYPE_CHECKING:
 # Imported at first use, so that `gdmpi --help` loads neither NumPy nor numba.
 _LATE_NAMES = {
     "centers": ("KCenterResult", "kcenter"),
+    "closeness": ("ClosenessResult", "closeness"),
     "compiling": ("CompileResult", "compile"),
     "decomposition": ("Decomposition", "decompose"),
     "diameter": ("diameter",),
@@ -81,6 +83,7 @@ _LATE_NAMES = {
 
 __all__ = [
     "Bounds",
+    "ClosenessResult",
     "CompileResult",
     "Decomposition",
     "DecompositionSummary",
@@ -110,6 +113,7 @@ __all__ = [
     "VerificationError",
     "VertexArray",
     "__version__",
+    "closeness",
     "compile",
     "decompose",
     "diameter",

@@ -12,6 +12,7 @@ DECOMPOSITION_METHODS = ("cluster", "cluster2", "mpx")
 DIAMETER_METHODS = (*DECOMPOSITION_METHODS, "bfs")
 KCENTER_METHODS = ("refined", "paper")
 DISTANCES_METHODS = ("hadi", "sample")
+CENTRALITIES = ("closeness", "harmonic")
 ORACLE_METHODS = ("cluster", "cluster2")
 QUOTIENT_WAYS = ("auto", "gather", "spanner", "squaring")
 # The default run may do about a second's work, but within these numbers of plain sweeps.
@@ -198,7 +199,29 @@ class Surveying:
             raise OptionError(
                 "registers go with the method hadi; samples and exact go with the method sample"
             )
-        return "sample" if sweeps or weighted else "hadi"
+        return "hadi" if sketches else "sample"
+
+
+@dataclass(frozen=True)
+class Centrality:
+    """Which closeness to find, and how."""
+
+    top: int = 10
+    by: str = "closeness"
+    samples: int | None = None
+    reverse: bool = False
+    checkpoint: str | os.PathLike[str] | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.top is None:
+            raise OptionError("top must be a whole number, not None")
+        require_number("top", self.top, 0, whole=True)
+        require_choice("by", self.by, CENTRALITIES)
+        require_number("samples", self.samples, 2, whole=True)
+        if self.checkpoint is not None:
+            require_path("checkpoint", self.checkpoint)
+        _require_seed(self.seed)
 
 
 def unlimited_effort(sweeps: int | None, checkpoint: str | os.PathLike[str] | None, seed: int) -> Effort:

@@ -32,11 +32,15 @@ def require_hops(weighted: bool) -> None:
 
 
 def distance_distribution(
-    graph: BlockGraph, options: Sketching, report: Report | None = None
+    graph: BlockGraph, options: Sketching, report: Report | None = None, merges: int = _MERGES
 ) -> DistancesResult:
     require_hops(graph.weighted)
     sketches, key = Sketches(graph), stream(options.seed, "hadi")
-    passes = math.ceil(options.registers / REGISTERS) if options.registers else _default_passes(sketches, key)
+    passes = (
+        math.ceil(options.registers / REGISTERS)
+        if options.registers
+        else _default_passes(sketches, key, merges)
+    )
     # The ordered pairs at each distance, in the sketches' unit.
     pairs = [0, 0] if graph.edges else [0]
     for part in range(passes):
@@ -59,12 +63,12 @@ def distance_distribution(
     )
 
 
-def _default_passes(sketches: Sketches, key: np.uint64) -> int:
+def _default_passes(sketches: Sketches, key: np.uint64, merges: int) -> int:
     """A trial pass with few vertices finds the rounds that a pass takes, whichever component is deepest."""
     per_round = sketches.graph.vertices + int(sketches.graph.comm.sum(sketches.graph.offsets[-1]))
-    trial = itertools.islice(sketches.growth(key, 0, _MOST_PASSES), _MERGES // _LEAST_PASSES // per_round)
+    trial = itertools.islice(sketches.growth(key, 0, _MOST_PASSES), merges // _LEAST_PASSES // per_round)
     rounds = 1 + sum(1 for _ in trial)
-    return min(max(_MERGES // (per_round * rounds), _LEAST_PASSES), _MOST_PASSES)
+    return min(max(merges // (per_round * rounds), _LEAST_PASSES), _MOST_PASSES)
 
 
 def effective_diameter(within: Sequence[float]) -> float:

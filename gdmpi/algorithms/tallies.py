@@ -1,6 +1,7 @@
 """Totals over all ranks' distances that do not depend on how the ranks share them. All are collective."""
 
 import math
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -22,6 +23,11 @@ def total(comm: Comm, values: Array) -> Fraction:
     else:
         own = (int((values >> 31).sum()) << 31) + int((values & (2**31 - 1)).sum())
     return sum(comm.allgather(own)) / Fraction(2) ** shift
+
+
+def as_float(value: Fraction) -> float:
+    """At most the greatest float, which the reciprocal of the least ones exceeds."""
+    return float(min(value, Fraction(sys.float_info.max)))
 
 
 def hop_counts(comm: Comm, values: Array, greatest: int) -> list[tuple[Distance, int]]:

@@ -30,11 +30,11 @@ def distances(
     seed: int = 0,
     progress: bool = False,
 ) -> DistancesResult:
-    """The mean distance, the effective and harmonic diameters, and the distribution of distances.
+    """The mean distance, the efficiency, the effective diameter, and the distribution of distances.
 
     Args:
-        method: 'hadi' estimates hops from sketches, and suits small-world graphs. 'sample' searches from
-            some sources, and suits roads and meshes. Default: 'hadi' by hops, 'sample' by weight.
+        method: 'sample' searches from some sources; 'hadi' estimates hops from sketches, as in the paper.
+            Default: search from every vertex if that is as quick as a sample, or else from a sample.
         samples: Search from this many sources. Four times as many halve the error.
         exact: Search from every vertex.
         registers: For 'hadi'. Four times as many halve the error, and take up to four times as long.

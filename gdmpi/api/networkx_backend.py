@@ -5,7 +5,6 @@ collective, so each runs in its own process alone, without MPI. NotImplementedEr
 """
 
 import inspect
-import math
 from collections.abc import Iterator, Sequence
 from numbers import Real
 from typing import Any
@@ -14,24 +13,22 @@ import networkx as nx
 import numpy as np
 
 import gdmpi
-from gdmpi.arrays import Array, unreached
+from gdmpi.api.networkx_centrality import Centralities
+from gdmpi.api.networkx_graphs import ROUNDING, converted
+from gdmpi.arrays import unreached
 from gdmpi.engine.catchments import nearest_sources
 from gdmpi.engine.sweeper import sweeper
-from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.in_memory import graph_from_edges
 from gdmpi.options import checked_limit
-from gdmpi.parallel.comm import Comm
 
 # Below this, NetworkX is done before gdmpi has loaded.
 _LEAST_WORK = 10**6
 # All eccentricities usually take about this many sweeps.
 _FEW_SOURCES = 32
-_ROUNDING = 1e-9
 _SINGLE_SEARCHES = ("multi_source_dijkstra_path_length", "voronoi_cells")
 _METHODS = ("unweighted", "dijkstra", "bellman-ford", "floyd-warshall", "floyd-warshall-numpy")
 
 
-class Backend:
+class Backend(Centralities):
     """What NetworkX calls. The parameters have NetworkX's names and meanings."""
 
     @staticmethod
@@ -48,7 +45,7 @@ class Backend:
         given = inspect.signature(getattr(Backend, name)).bind(*args, **kwargs).arguments
         # NetworkX keeps what convert_from_nx returned, and would warn that it may be out of date.
         (getattr(given["G"], "__networkx_cache__", None) or {}).get("backends", {}).pop("gdmpi", None)
-        if callable(given.get("weight")):
+        if callable(given.get("weight")) or callable(given.get("distance")):
             return "the weight is a function"
         if given.get("e") is not None or given.get("sp") is not None:
             return "the distances are known already"
@@ -58,7 +55,9 @@ class Backend:
 
     @staticmethod
     def should_run(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> bool | str:
-        if name in _SINGLE_SEARCHES:
+        if name in _SINGLE_SEARCHES or (
+            name == "closeness_centrality" and (args[1:] or [kwargs.get("u")])[0] is not None
+        ):
             return "one search takes NetworkX about as long as handing over the graph"
         graph = args[0] if args else kwargs["G"]
         return len(graph) * graph.number_of_edges() >= _LEAST_WORK or "the graph is small"
@@ -92,7 +91,7 @@ class Backend:
         nodes = list(dict.fromkeys(G.nbunch_iter(v)))
         if not nodes:
             return {}
-        graph, position = _converted(G, weight), {node: number for number, node in enumerate(G)}
+        graph, position = converted(G, weight), {node: number for number, node in enumerate(G)}
         vertices = [position[node] for node in nodes]
         if len(nodes) > _FEW_SOURCES and graph.info().components == 1:
             values = gdmpi.eccentricity(graph).values[vertices].tolist()
@@ -104,7 +103,7 @@ class Backend:
     def average_shortest_path_length(G: Any, weight: Any = None, method: str | None = None) -> Any:
         if len(G) < 2 or (method is not None and method not in _METHODS):
             return nx.average_shortest_path_length(G, weight, method, backend="networkx")
-        graph = _converted(G, None if method == "unweighted" else weight)
+        graph = converted(G, None if method == "unweighted" else weight)
         if graph.info().components > 1:
             raise nx.NetworkXError(f"Graph is not {'strongly ' if G.is_directed() else ''}connected.")
         return gdmpi.distances(graph, exact=True).mean_distance
@@ -114,7 +113,7 @@ class Backend:
         G: Any, sources: Any, cutoff: Any = None, weight: Any = "weight"
     ) -> dict[Any, Any]:
         starts = np.unique(_vertices(G, sources))
-        distance = sweeper(_converted(G, weight)._blocks).nearest(starts, within=checked_limit(cutoff))
+        distance = sweeper(converted(G, weight)._blocks).nearest(starts, within=checked_limit(cutoff))
         reached = np.flatnonzero(distance != unreached(distance.dtype))
         nodes, nearest_first = list(G), reached[np.argsort(distance[reached], kind="stable")]
         return dict(
@@ -124,7 +123,7 @@ class Backend:
     @staticmethod
     def voronoi_cells(G: Any, center_nodes: Any, weight: Any = "weight") -> dict[Any, set[Any]]:
         centers = np.array(list(dict.fromkeys(_vertices(G, center_nodes))))
-        cell = nearest_sources(_converted(G, weight)._blocks, centers).source
+        cell = nearest_sources(converted(G, weight)._blocks, centers).source
         cell[centers] = np.arange(len(centers))  # even at no distance from an earlier one
         nodes = list(G)
         cells: list[set[Any]] = [set() for _ in range(len(centers) + 1)]  # NO_SOURCE names the last
@@ -144,32 +143,8 @@ def _vertices(G: Any, sources: Any) -> list[int]:
     return [position[source] for source in sources]
 
 
-def _converted(G: Any, weight: Any) -> gdmpi.Graph:
-    """Labeled by the nodes' positions, so that results come in NetworkX's order."""
-    position = {node: number for number, node in enumerate(G)}
-    ends = np.fromiter((position[end] for edge in G.edges() for end in edge), np.int64).reshape(-1, 2)
-    weights = None if weight is None or not len(ends) else _weights(G, weight)
-    options = ReadOptions(weighted=weights is not None, directed=G.is_directed())
-    try:
-        return gdmpi.Graph(graph_from_edges(Comm(), ends, weights, np.arange(len(G)), options))
-    except (gdmpi.InputError, gdmpi.ResourceError) as error:
-        raise NotImplementedError(str(error)) from error
-
-
-def _weights(G: Any, weight: Any) -> Array:
-    values = [attributes.get(weight, 1) for _, _, attributes in G.edges(data=True)]
-    kinds = set(map(type, values))
-    if not all(issubclass(kind, int | float | np.integer) for kind in kinds):
-        raise NotImplementedError("gdmpi takes weights that are integers or 64-bit floats")
-    if not all(
-        0 <= value < 2**63 or (isinstance(value, float) and 0 <= value < math.inf) for value in values
-    ):
-        raise NotImplementedError("gdmpi takes weights that are finite and not negative")
-    return np.array(values, np.float64 if any(issubclass(kind, float) for kind in kinds) else np.int64)
-
-
 def _connected(G: Any, weight: Any, usebounds: bool) -> gdmpi.Graph:
-    graph = _converted(G, weight)
+    graph = converted(G, weight)
     if graph.info().components == 1:
         return graph
     if usebounds is True and not G.is_directed():
@@ -186,7 +161,7 @@ def _extremes(G: Any, graph: gdmpi.Graph, extreme: Any) -> list[Any]:
     values = np.asarray(gdmpi.eccentricity(graph).values)
     if values.dtype.kind == "f":
         # NetworkX compares floats exactly, so near ties need their sums in its order: from each vertex.
-        near = np.flatnonzero(np.isclose(values, extreme(values), rtol=_ROUNDING, atol=0))
+        near = np.flatnonzero(np.isclose(values, extreme(values), rtol=ROUNDING, atol=0))
         values = np.array(list(_swept(G, graph, near.tolist())))
         chosen = near[values == extreme(values)]
     else:

@@ -29,7 +29,7 @@ def register(commands: flags.Commands) -> None:
     parser.add_argument(
         "--method",
         choices=DISTANCES_METHODS,
-        help="sketches, or searches from some sources (default: hadi by hops, sample by weight)",
+        help="sketches, or searches from some sources (default: exact where that is quick, else sample)",
     )
     sources = parser.add_mutually_exclusive_group()
     sources.add_argument(
@@ -74,6 +74,12 @@ def run(job: "Job", arguments: argparse.Namespace) -> None:
     ]
     if result.harmonic_diameter is not None:
         rows.append(("harmonic diameter", amount(result.harmonic_diameter)))
+        rows.append(
+            (
+                "efficiency",
+                about(result.efficiency) if result.exact else f"about {about(result.efficiency, 3)}",
+            )
+        )
     greatest = result.diameter_estimate
     diameter = (
         length(greatest, weighted) if result.exact else f"at least {with_unit(at_least(greatest), weighted)}"

@@ -13,6 +13,7 @@ import traceback
 from typing import NoReturn
 
 from gdmpi.cli import (
+    closeness,
     compile,
     convert,
     decompose,
@@ -41,6 +42,7 @@ _COMMANDS = (
     diameter,
     radius,
     eccentricity,
+    closeness,
     search,
     nearest,
     matrix,

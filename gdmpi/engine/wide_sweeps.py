@@ -5,7 +5,7 @@ Where there are few levels, most vertices are reached by many searches together,
 
 import numpy as np
 
-from gdmpi.arrays import Array, Scalar, scratch, signed
+from gdmpi.arrays import Array, Scalar, scratch, signed, unreached
 from gdmpi.bits import lowest_one
 from gdmpi.engine.frontier import (
     BATCH,
@@ -24,17 +24,14 @@ from gdmpi.engine.frontier import (
     pull_setting,
     repeat,
 )
-from gdmpi.engine.levels import NARROW_UNREACHED
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import borrowing, kernel
 
 WIDE_LANES = 64
-# Past this many levels the searches share too little, and a round for each level costs too much.
-_MOST_LEVELS = 254
 
 
 def wide_sweeps(
-    graph: BlockGraph, lanes: list[Array], watched: Array | None, table: Array
+    graph: BlockGraph, lanes: list[Array], watched: Array | None, table: Array, most_levels: int
 ) -> list[tuple[int, int]] | None:
     """Fill a row of `table` for each lane's sources (owned slots), with the distances of the watched slots.
 
@@ -48,7 +45,7 @@ def wide_sweeps(
     outbox, header = scratch((len(graph.ghosts), 2), np.uint64), np.empty((comm.size, 2), np.int64)
     column = np.full(graph.owned, -1, np.int32)
     column[slice(None) if watched is None else watched] = np.arange(table.shape[1], dtype=np.int32)
-    table[...] = NARROW_UNREACHED
+    table[...] = unreached(table.dtype)
     ends = np.full((len(lanes), 2), -1, np.int64)
 
     bits = np.repeat(np.uint64(1) << np.arange(len(lanes), dtype=np.uint64), list(map(len, lanes)))
@@ -56,7 +53,7 @@ def wide_sweeps(
         np.column_stack((np.concatenate(lanes).astype(np.uint64), bits)), seen, fresh, reached, 0
     )
     open_edges = graph.edges * (1 if graph.directed else 2)
-    for level in range(_MOST_LEVELS):
+    for level in range(most_levels):
         frontier, reached, size = reached, frontier, count
         _record(frontier[:size], fresh, level, column, table, ends)
         tally = _commit(graph.offsets, frontier[:size], seen, fresh, everyone)

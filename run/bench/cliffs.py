@@ -55,7 +55,9 @@ COMMANDS: dict[str, Callable[[gdmpi.Graph, Path], object]] = {
     "eccentricity": lambda graph, _: gdmpi.eccentricity(graph, threads=1),
     "kcenter": _kcenter,
     "oracle": lambda graph, _: gdmpi.DistanceOracle.build(graph),
-    "distances": lambda graph, _: gdmpi.distances(graph, threads=1),
+    "distances": lambda graph, _: gdmpi.distances(
+        graph, method=None if graph.weighted else "hadi", threads=1
+    ),
     "sample": lambda graph, _: gdmpi.distances(graph, method="sample", samples=64, threads=1),
 }
 

@@ -71,13 +71,12 @@ def test_social_graphs_are_within_two_percent(name, effective, mean):
 def rounds_of(edges):
     graph = gdmpi.from_edges(edges)
     before = graph._blocks.comm.traffic.rounds
-    gdmpi.distances(graph)
+    # A smaller allowance gives a short path the passes that one of 3,000 has by default.
+    distance_distribution(graph._blocks, Sketching(), merges=2**23)
     return graph._blocks.comm.traffic.rounds - before
 
 
-def test_the_deepest_component_sets_the_passes(monkeypatch):
-    # A smaller allowance gives a short path the passes that one of 3,000 has by default.
-    monkeypatch.setattr("gdmpi.algorithms.hadi._MERGES", 2**23)
+def test_the_deepest_component_sets_the_passes():
     path = [(v, v + 1) for v in range(599)]
     alone = rounds_of(path)
     assert alone < 3 * 600 * 10

@@ -35,6 +35,7 @@ def check_exact(count):
         if apart.any():
             harmonic = graph.n * (graph.n - 1) / (1 / apart[apart > 0]).sum()
             assert result.harmonic_diameter == pytest.approx(harmonic, rel=1e-12)
+            assert result.efficiency == pytest.approx(1 / harmonic, rel=1e-12)
             ninety = np.quantile(apart, 0.9, method="inverted_cdf")
             assert abs(result.effective_diameter - ninety) <= result.step
         else:
@@ -101,3 +102,30 @@ def test_a_huge_weight_that_no_path_uses_leaves_the_error_as_it_is():
     )
     assert huge.mean_distance_error == pytest.approx(modest.mean_distance_error)
     assert modest.mean_distance_error > 0.1
+
+
+@pytest.mark.parametrize(
+    "weights, mean",
+    [
+        ([1e-200, 1e-200, 1e200], 4e-200 / 3),
+        ([3e-308] * 3, 3e-308),
+        ([5e-324] * 3, 5e-324),
+        ([1e306] * 3, 1e306),
+    ],
+)
+def test_weights_at_the_ends_of_the_floats(weights, mean):
+    triangle = gdmpi.from_edges(np.array([(0, 1), (1, 2), (0, 2)]), np.array(weights), weighted=True)
+    result = gdmpi.distances(triangle, exact=True)
+    assert result.mean_distance == pytest.approx(mean, rel=1e-15, abs=0)
+    harmonic = 1.2e-200 if weights[0] == 1e-200 else mean
+    assert result.harmonic_diameter == pytest.approx(harmonic, rel=1e-15, abs=0)
+    assert result.pairs_within[-1] == 9
+    assert mean / 2 <= gdmpi.distances(triangle, samples=2).mean_distance <= 2 * mean
+
+
+def test_the_default_is_exact_where_that_is_cheap_and_else_a_sample():
+    assert gdmpi.distances("mesh:50").exact
+    large = gdmpi.distances("mesh:150")
+    assert (large.method, large.exact) == ("sample", False)
+    assert large.mean_distance == pytest.approx(100, abs=4 * large.mean_distance_error)
+    assert not gdmpi.distances("mesh:50", method="sample").exact

@@ -110,8 +110,15 @@ def compare_with_networkx():
         graph = random_graph(seed)
         calls = [(name, {}) for name in FUNCTIONS]
         calls += [("eccentricity", {"v": v}) for v in (*list(graph)[:1], list(graph)[1:4], 99)]
-        for name, options in calls:
-            options["weight"] = "km" if seed % 3 else None
+        weight, some = "km" if seed % 3 else None, list(graph)[1:3]
+        calls += [("wiener_index", {}), ("barycenter", {}), ("barycenter", {"attr": "total"})]
+        calls = [(name, {**options, "weight": weight}) for name, options in calls]
+        for name, choices in [
+            ("closeness_centrality", [{}, {"wf_improved": False}, *({"u": u} for u in some)]),
+            ("harmonic_centrality", [{}, {"nbunch": some}, {"sources": some}]),
+        ]:
+            calls += [(name, {**options, "distance": weight}) for options in choices]
+        for name, options in [*calls, ("global_efficiency", {})]:
             expected = outcome(getattr(nx, name), graph, **options)
             found = outcome(getattr(nx, name), graph, backend="gdmpi", **options)
             if isinstance(expected, list):

@@ -85,7 +85,7 @@ def test_pairs_in_every_spelling(tmp_path):
 
 
 def test_distances_says_that_it_estimates(roads):
-    result = gdmpi_json("distances", "cycle:21", ranks=2)
+    result = gdmpi_json("distances", "cycle:21", "--method", "hadi", ranks=2)
     assert result["pairs_within"][:2] == [21, 63] and result["diameter_estimate"] == 10
     assert (result["mean_distance"], result["effective_diameter"]) == pytest.approx((5.5, 9), rel=0.03)
     text = gdmpi_command("distances", "cycle:21", "--registers", 1024).stdout

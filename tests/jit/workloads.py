@@ -25,6 +25,8 @@ COMMANDS = {
     "search G 1 2 -o out.csv": "large shared",
     "nearest G --sources 1,2,3 -o out.csv": "large shared",
     "matrix G --sources 1,2,3 --targets 2,4 -o out.csv": "shared",
+    "closeness G -o out.csv": "shared",
+    "closeness G --samples 70": "shared",
     "distances G --method sample --samples 70": "shared",
     "distances G --method hadi --registers 64": "shared",
     "distances G --exact": "small",

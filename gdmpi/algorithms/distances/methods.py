@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from gdmpi.activity import Listener
 from gdmpi.algorithms.distances.sampling import Totals, sample_distances
 from gdmpi.algorithms.hadi import distance_distribution, effective_diameter
+from gdmpi.algorithms.tallies import as_float
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.options import Sketching, Surveying
 from gdmpi.results import DistancesResult
@@ -34,7 +36,7 @@ def distances(
     def report(done: int, sources: int) -> None:
         progress(f"{done:,} of {sources:,} sources", done / sources)
 
-    return _result(graph, sample_distances(graph, options.samples, options.exact, options.seed, report))
+    return _result(graph, sample_distances(graph, options, report))
 
 
 def _by_sketches(
@@ -51,32 +53,40 @@ def _by_sketches(
 
     result = distance_distribution(graph, options, report)
     pairs = np.diff(np.array(result.pairs_within, float))
+    inverses = Fraction((pairs / np.arange(1, len(pairs) + 1)).sum())
     return replace(
         result,
-        harmonic_diameter=_harmonic_diameter(graph, float((pairs / np.arange(1, len(pairs) + 1)).sum())),
+        harmonic_diameter=_harmonic_diameter(graph, inverses),
+        efficiency=_efficiency(graph, inverses),
         connected_pairs=result.pairs_within[-1] - graph.vertices,
         notes=tuple(notes),
     )
 
 
 def _result(graph: BlockGraph, totals: Totals) -> DistancesResult:
-    within, tally = np.cumsum(totals.pairs).tolist(), totals.tally
+    pairs, step, greatest = totals.histogram
+    within = np.cumsum(pairs).tolist()
     return DistancesResult(
         pairs_within=tuple(graph.vertices + round(count) for count in within),
-        effective_diameter=float(min(effective_diameter(within) * tally.step, tally.greatest)),
+        effective_diameter=float(min(effective_diameter(within) * step, greatest)),
         mean_distance=totals.mean,
-        diameter_estimate=tally.greatest,
+        diameter_estimate=greatest,
         registers=None,
         relative_error=None,
         method="sample",
         exact=totals.exact,
-        harmonic_diameter=_harmonic_diameter(graph, totals.closeness),
+        harmonic_diameter=_harmonic_diameter(graph, totals.inverses),
+        efficiency=_efficiency(graph, totals.inverses),
         connected_pairs=round(within[-1]),
         samples=totals.sources,
         mean_distance_error=totals.mean_error,
-        step=tally.step if tally.greatest else 1,
+        step=step if greatest else 1,
     )
 
 
-def _harmonic_diameter(graph: BlockGraph, closeness: float) -> float | None:
-    return graph.vertices * (graph.vertices - 1) / closeness if closeness else None
+def _harmonic_diameter(graph: BlockGraph, inverses: Fraction) -> float | None:
+    return as_float(graph.vertices * (graph.vertices - 1) / inverses) if inverses else None
+
+
+def _efficiency(graph: BlockGraph, inverses: Fraction) -> float:
+    return as_float(inverses / max(graph.vertices * (graph.vertices - 1), 1))

@@ -5,25 +5,27 @@ Thorup). So a few large components are not missed among a great many small ones.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from gdmpi.algorithms.components import find_components
-from gdmpi.algorithms.distances.tally import Sums, Tally
-from gdmpi.arrays import Array, starts_of
-from gdmpi.engine.search import farthest, highest
+from gdmpi.algorithms.all_pairs.pieces import Pieces, find_pieces
+from gdmpi.algorithms.all_pairs.sweeping import Pace, sweep_all
+from gdmpi.algorithms.distances.tally import Histogram, Tally
+from gdmpi.arrays import Array
+from gdmpi.engine.lengths import Lengths, lengths_of
+from gdmpi.engine.search import highest
+from gdmpi.engine.sums import Digits
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.hashing import stream, uniforms
-from gdmpi.parallel.routing import Route
+from gdmpi.options import Surveying
 
 _LEAST_SAMPLES, _MOST_SAMPLES = 64, 1024
 # Between those, the default takes as many samples as visit about this many vertices and edges.
 _VISITS = 2**28
-# Smaller components than this share of the vertices are swept together, with a source in each.
-_LARGE_SHARE = 1 / 8
 
 # Called on every rank after each pass, with the sources done and their final number.
 Report = Callable[[int, int], object]
@@ -32,116 +34,87 @@ Report = Callable[[int, int], object]
 class Totals(NamedTuple):
     """Over the ordered pairs of distinct, connected vertices."""
 
-    tally: Tally
-    pairs: Array  # by the tally's step
+    histogram: Histogram
     mean: float
     mean_error: float
-    closeness: float  # the sum of 1 / distance
+    inverses: Fraction  # the sum of 1 / distance
     sources: int
     exact: bool
 
 
-def sample_distances(
-    graph: BlockGraph, samples: int | None, exact: bool, seed: int, report: Report | None = None
-) -> Totals:
-    sweeper(graph).begin()
-    reach, component = _reach(graph)
-    sources = graph.comm.sum(int(np.count_nonzero(reach)))
+def sample_distances(graph: BlockGraph, options: Surveying, report: Report | None = None) -> Totals:
+    """With no method and no number of samples, it takes every source if that costs no more than a sample."""
+    comm, lengths, size = graph.comm, lengths_of(graph), graph.vertices + graph.edges
+    report, samples = report or (lambda done, wanted: None), options.samples
+    is_source = graph.degrees() > 0
+    sources = comm.sum(int(np.count_nonzero(is_source)))
     if samples is None:
-        samples = min(max(_VISITS // (graph.vertices + graph.edges), _LEAST_SAMPLES), _MOST_SAMPLES)
+        samples = min(max(_VISITS // size, _LEAST_SAMPLES), _MOST_SAMPLES)
         samples -= samples % _LEAST_SAMPLES
-    report = report or (lambda done, wanted: None)
-    if exact or samples >= sources:
-        return _from_all(graph, reach, component, sources, report)
-    return _from_sample(graph, reach, int(samples), seed, report)
+    is_free = options.method is None and options.samples is None
+    if options.exact or samples >= sources or (is_free and sources * size <= _VISITS):
+        return _from_all(lengths, find_pieces(lengths), sources, report)
+    if graph.directed:  # How many a vertex reaches is not known in advance.
+        return _from_sample(lengths, is_source.astype(np.int64), int(samples), options.seed, report)
+    pieces = find_pieces(lengths)
+    if is_free and comm.sum(int(pieces.size[is_source].sum())) * size <= _VISITS * graph.vertices:
+        return _from_all(lengths, pieces, sources, report)
+    return _from_sample(lengths, pieces.size - 1, int(samples), options.seed, report)
 
 
-def _reach(graph: BlockGraph) -> tuple[Array, Array | None]:
-    """How many others each owned vertex reaches, and its component. With directions, only whether any."""
-    if graph.directed:
-        return np.minimum(graph.degrees(), 1), None
-    components = find_components(graph)
-    by_vertex = components.decomposition.by_vertex
-    return by_vertex(components.size) - 1, by_vertex(components.leader)
+def _from_all(lengths: Lengths, pieces: Pieces, sources: int, report: Report) -> Totals:
+    graph, own, tally = lengths.graph, lengths.sums(0), Tally(lengths)
+    done, pairs, length, inverses = 0, 0, Fraction(), Fraction()
+    for swept in sweep_all(lengths, pieces, graph.degrees() > 0, counted=True):
+        own.lengths.words, own.inverses.words = swept.lengths, swept.inverses
+        length, inverses = length + own.lengths.total(), inverses + own.inverses.total()
+        done, pairs = done + swept.sources, pairs + int((swept.reached - 1).sum())
+        tally.add(swept.sums)
+        report(done, sources)
+    pairs, length, inverses = map(sum, zip(*graph.comm.allgather((pairs, length, inverses)), strict=True))  # type: ignore[assignment]
+    unit = Fraction(lengths.unit)
+    mean = float(length * unit / max(pairs, 1))
+    return Totals(tally.histogram(pairs), mean, 0.0, inverses / unit / Fraction(own.numerator), sources, True)
 
 
-def _from_sample(graph: BlockGraph, reach: Array, samples: int, seed: int, report: Report) -> Totals:
-    priority = reach / (
-        1 - uniforms(stream(seed, "sources"), np.arange(graph.blocks.first, graph.blocks.stop))
-    )
+def _from_sample(lengths: Lengths, reach: Array, samples: int, seed: int, report: Report) -> Totals:
+    graph, blocks = lengths.graph, lengths.graph.blocks
+    priority = reach / (1 - uniforms(stream(seed, "sources"), np.arange(blocks.first, blocks.stop)))
     drawn = np.array(highest(graph, np.arange(graph.owned), priority, samples + 1))
-    sources, threshold = np.sort(drawn[:-1]), graph.blocks.share(priority, drawn[-1:]).item()
-    drawn_reach = graph.blocks.share(reach, sources)
+    sources, threshold = np.sort(drawn[:-1]), blocks.share(priority, drawn[-1:]).item()
+    drawn_reach = blocks.share(reach, sources)
     chance = np.minimum(drawn_reach / threshold, 1)
     # Scaled so that the sample stands for the known total of `reach`.
     shares = graph.comm.sum(int(reach.sum())) / (drawn_reach / chance).sum() / chance
+    # The bins count in whole numbers, as finely as 62 bits allow.
+    fineness = 2.0 ** (62 - math.frexp(shares.sum() * graph.vertices)[1])
+    whole_shares = np.rint(shares * fineness).astype(np.int64)
 
-    tally, parts, done = Tally(graph), [], 0
-    for sums in _sweep(graph, tally, sources, shares):
-        parts.append(sums)
-        done += len(sums.reached)
-        report(done, samples)
-    count, length, closeness = map(np.concatenate, zip(*parts, strict=True))
-    pairs = (shares * (count - 1)).sum()
+    tally, every = Tally(lengths), lengths.sums(samples)
+    for part in Pace(graph).passes(samples):
+        sums = lengths.sums(part.stop - part.start, whole_shares[part])
+        sweeper(graph).add_up(sources[part], sums, coming=samples - part.stop)
+        tally.add(sums)
+        sums.join(graph.comm)
+        every.reached[part] = sums.reached
+        every.lengths.words[part], every.inverses.words[part] = sums.lengths.words, sums.inverses.words
+        report(part.stop, samples)
+
+    others, (length, scale), unit = every.reached - 1, _scaled(every.lengths), Fraction(lengths.unit)
+    pairs = (shares * others).sum()
     mean = (shares * length).sum() / pairs
-    misses = shares * (length - mean * (count - 1)) / pairs
+    misses = shares * (length - mean * others) / pairs
     error = math.hypot(*np.sqrt(1 - chance) * misses) * math.sqrt(samples / (samples - 1))
-    distinct = tally.pairs.copy()
-    distinct[0] = max(distinct[0] - shares.sum(), 0) if graph.weighted else 0
-    reciprocals = float((shares * closeness).sum())
-    return Totals(tally, distinct, float(mean) * tally.unit, error * tally.unit, reciprocals, samples, False)
+    mean, error = (float(Fraction(value) * scale * unit) for value in (mean, error))
+    inverse, scale = _scaled(every.inverses)
+    inverses = Fraction((shares * inverse).sum()) * scale / unit / Fraction(every.numerator)
+    return Totals(
+        tally.histogram(int(whole_shares @ others), fineness), mean, error, inverses, samples, False
+    )
 
 
-def _from_all(
-    graph: BlockGraph, reach: Array, component: Array | None, sources: int, report: Report
-) -> Totals:
-    tally, done, pairs, length, closeness = Tally(graph), 0, 0, 0.0, 0.0
-    for sums, started in _sweep_all(graph, tally, reach, component):
-        done, pairs = done + started, pairs + int(sums.reached.sum()) - started
-        length, closeness = length + math.fsum(sums.length), closeness + math.fsum(sums.closeness)
-        report(done, sources)
-    distinct = tally.pairs.copy()
-    distinct[0] -= sources
-    return Totals(tally, distinct, length / max(pairs, 1) * tally.unit, 0.0, closeness, sources, True)
-
-
-def _sweep_all(
-    graph: BlockGraph, tally: Tally, reach: Array, component: Array | None
-) -> Iterator[tuple[Sums, int]]:
-    """Yield each pass's sums, with its number of sources."""
-    comm, engine = graph.comm, sweeper(graph)
-    is_alone = reach > 0 if component is None else (reach > 0) & (reach >= _LARGE_SHARE * graph.vertices)
-    alone = np.flatnonzero(is_alone) + graph.blocks.first
-    starts = comm.starts(len(alone))
-    for start in range(0, starts[-1], _MOST_SAMPLES):
-        own = np.clip([start, start + _MOST_SAMPLES] - starts[comm.rank], 0, len(alone))
-        sources = comm.concatenate(alone[own[0] : own[1]])
-        for sums in _sweep(graph, tally, sources, np.ones(len(sources))):
-            yield sums, len(sums.reached)
-    if component is not None:
-        slots = np.flatnonzero((reach > 0) & ~is_alone)
-        turn = _turns(graph, component[slots])
-        for now in range(comm.max(int(turn.max(initial=-1))) + 1):
-            distance = engine.nearest(slots[turn == now])
-            ((greatest, _),) = farthest(graph, [distance])
-            yield tally.add([distance], greatest, np.ones(1)), comm.sum(int(np.count_nonzero(turn == now)))
-
-
-def _sweep(graph: BlockGraph, tally: Tally, sources: Array, shares: Array) -> Iterator[Sums]:
-    engine, start = sweeper(graph), 0
-    while start < len(sources):
-        found = engine.sweep(sources[start : start + engine.batch].tolist())
-        greatest = max(sweep.eccentricity for sweep in found)
-        yield tally.add([sweep.distance for sweep in found], greatest, shares[start : start + len(found)])
-        start += len(found)
-
-
-def _turns(graph: BlockGraph, component: Array) -> Array:
-    """For some ascending owned vertices: how many lower ones, on any rank, are in the same component."""
-    route = Route(graph.comm, component % graph.comm.size)
-    arrivals = route.send(component)
-    order = np.argsort(arrivals, kind="stable")
-    sizes = np.unique(arrivals, return_counts=True)[1]
-    turn = np.empty(len(order), np.int64)
-    turn[order] = np.arange(len(order)) - np.repeat(starts_of(sizes)[:-1], sizes)
-    return route.reply(turn)
+def _scaled(digits: Digits) -> tuple[Array, Fraction]:
+    """The sums in a unit near their total, and that unit: the sums themselves might overflow."""
+    total = digits.total()
+    exponent = total.numerator.bit_length() - total.denominator.bit_length()
+    return digits.floats(-exponent), Fraction(2) ** exponent

@@ -1,0 +1,1 @@
+"""Every vertex's closeness: exact, or estimated from a sample of sweeps."""

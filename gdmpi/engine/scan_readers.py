@@ -1,0 +1,179 @@
+"""What becomes of a scan's distances, chunk by chunk: sums, or a table with each lane's farthest vertex."""
+
+import math
+
+import numpy as np
+
+from gdmpi.arrays import Array, Scalar, signed
+from gdmpi.engine.scans import CHUNK, Scan, Seeds, descend
+from gdmpi.engine.sums import BIN_BITS, DIGIT, Sums
+from gdmpi.engine.vectors import (
+    LANES,
+    as_floats,
+    bit_patterns,
+    both,
+    floor,
+    if_below,
+    load,
+    minus,
+    over,
+    plus,
+    shifted_right,
+    store,
+    widened,
+)
+from gdmpi.jit import hot_loop, kernel
+
+# A reciprocal is scaled to at most this many bits, and cut at the point. Then a chunk's whole parts add up
+# exactly in a float, and so do its fractions, as long as the distances lie within so many octaves.
+_WHOLE_BITS = 53 - (CHUNK - 1).bit_length()
+_OCTAVES = 2 * _WHOLE_BITS - 52
+# Cut once more at these places, the sums of all chunks are exact too.
+_WHOLE_CUT, _FRACTION_CUT = 2.0**26, 2.0**-16
+_REACHED, _GREATEST, _LOW, _HIGH = range(4)
+
+
+class ScanSums:
+    """The sums of some blocks of lanes, which go into a `Sums` together."""
+
+    @staticmethod
+    def serves(sums: Sums) -> bool:
+        return sums.span.longest < 2 ** (int(sums.span.shortest).bit_length() - 1 + _OCTAVES)
+
+    def __init__(self, sums: Sums, count: int) -> None:
+        self._sums, self._scale = sums, math.ldexp(1, int(sums.span.shortest).bit_length() - 1 + _WHOLE_BITS)
+        self._integers, self._floats = (np.zeros((count, 4, LANES), kind) for kind in (np.int64, np.float64))
+        self._shares = np.zeros(count * LANES, np.int64)
+        if sums.shares is not None:
+            self._shares[: len(sums.shares)] = sums.shares
+
+    def read(self, block: int, scan: Scan, seeds: Seeds, rows: Array) -> None:
+        sums, shares = self._sums, self._shares[block * LANES : (block + 1) * LANES]
+        found = self._integers[block], self._floats[block]
+        first_bin = sums.first_bin if sums.weighted else -1
+        _add_up(scan, seeds, rows, self._scale, *found, shares, first_bin, sums.counts())
+
+    def hand_over(self, blocks: slice) -> None:
+        sums = self._sums
+        lanes = slice(blocks.start * LANES, min(blocks.stop * LANES, len(sums.reached)))
+        integers, floats = (
+            found[blocks].transpose(0, 2, 1).reshape(-1, 4)[: max(lanes.stop - lanes.start, 0)]
+            for found in (self._integers, self._floats)
+        )
+        sums.reached[lanes], sums.greatest[lanes] = integers[:, _REACHED], integers[:, _GREATEST]
+        sums.lengths.words[lanes, :2] = integers[:, _LOW:]
+        sums.inverses.add(lanes, floats / self._scale)
+
+
+@kernel
+def _add_up(
+    scan: Scan,
+    seeds: Seeds,
+    rows: Array,
+    scale: float,
+    integers: Array,
+    floats: Array,
+    shares: Array,
+    first_bin: int,
+    counts: Array,
+) -> None:
+    bins = np.empty((CHUNK, LANES), np.int64)
+    for begin in range(0, len(scan.rows), CHUNK):
+        end = min(begin + CHUNK, len(scan.rows))
+        descend(scan, seeds, rows, begin, end)
+        _add_chunk(rows, scan.rows[begin:end], scan.infinite, scale, integers, floats)
+        if len(counts):
+            _count_chunk(rows, scan.rows[begin:end], scan.infinite, shares, first_bin, bins, counts)
+
+
+@hot_loop
+def _add_chunk(
+    rows: Array, chunk: Array, infinite: int, scale: float, integers: Array, floats: Array
+) -> None:
+    reached = greatest = both(load(rows, 0), 0)
+    low, high = load(integers, _LOW), load(integers, _HIGH)
+    zeros = wholes = fractions = as_floats(reached)
+    for row in chunk:
+        found = load(rows, row)
+        distance = if_below(found, infinite, found, 0)
+        reached = plus(reached, if_below(found, infinite, 1, 0))
+        greatest = if_below(greatest, distance, distance, greatest)
+        low = plus(low, both(widened(distance), 2**DIGIT - 1))
+        high = plus(high, shifted_right(widened(distance), DIGIT))
+        length = as_floats(distance)
+        inverse = if_below(zeros, length, over(plus(zeros, scale), length), zeros)
+        whole = floor(inverse)
+        wholes, fractions = plus(wholes, whole), plus(fractions, minus(inverse, whole))
+    store(integers, _REACHED, plus(load(integers, _REACHED), widened(reached)))
+    earlier = load(integers, _GREATEST)
+    store(integers, _GREATEST, if_below(earlier, widened(greatest), widened(greatest), earlier))
+    store(integers, _LOW, low)
+    store(integers, _HIGH, high)
+    for at, total, cut in ((0, wholes, _WHOLE_CUT), (2, fractions, _FRACTION_CUT)):
+        upper = over(floor(over(total, cut)), 1 / cut)
+        store(floats, at, plus(load(floats, at), upper))
+        store(floats, at + 1, plus(load(floats, at + 1), minus(total, upper)))
+
+
+@hot_loop
+def _count_chunk(
+    rows: Array, chunk: Array, infinite: int, shares: Array, first_bin: int, bins: Array, counts: Array
+) -> None:
+    """A `first_bin` of -1 means hops."""
+    for i in range(len(chunk)):
+        found = load(rows, chunk[i])
+        distance = widened(if_below(found, infinite, found, 0))
+        if first_bin >= 0:
+            top = shifted_right(plus(bit_patterns(as_floats(distance)), 2**BIN_BITS - 1), BIN_BITS)
+            distance = if_below(top, first_bin, 0, minus(top, first_bin))
+        store(bins, i, distance)
+    for i in range(len(chunk)):
+        for lane in range(LANES):
+            counts[np.uint64(bins[i, lane])] += shares[lane]
+
+
+@kernel
+def fill_table(
+    scan: Scan,
+    seeds: Seeds,
+    rows: Array,
+    limit: int,
+    columns: Array,
+    table: Array,
+    unreached: Scalar,
+    names: Array,
+    ends: Array,
+) -> None:
+    """Write each step's distances up to `limit` into its column, unless that is -1.
+
+    If there are `names` by step, `ends` gets each lane's greatest distance, and the lowest name there.
+    """
+    greatest, listed = np.empty((1, LANES), rows.dtype), np.empty((CHUNK, 2), np.uint32)
+    for begin in range(0, len(scan.rows), CHUNK):
+        end, size = min(begin + CHUNK, len(scan.rows)), 0
+        descend(scan, seeds, rows, begin, end)
+        for step in range(begin, end):
+            listed[size, 0], listed[size, 1] = scan.rows[step], max(columns[step], 0)
+            size += columns[step] >= 0
+        for lane in range(len(table)):
+            for i in range(size):
+                distance = rows[listed[i, 0], lane]
+                table[lane, listed[i, 1]] = distance if distance <= limit else unreached
+        if len(names):
+            _greatest(rows, scan.rows[begin:end], limit, greatest)
+            for lane in range(len(ends)):
+                if greatest[0, lane] > ends[lane, 0]:
+                    ends[lane, 0], ends[lane, 1] = greatest[0, lane], len(names)
+                for step in range(begin, end if greatest[0, lane] == ends[lane, 0] else begin):
+                    if rows[scan.rows[step], lane] == ends[lane, 0]:
+                        ends[lane, 1] = min(ends[lane, 1], signed(names[step]))
+
+
+@hot_loop
+def _greatest(rows: Array, chunk: Array, limit: int, greatest: Array) -> None:
+    best = both(load(rows, 0), 0)
+    for row in chunk:
+        found = load(rows, row)
+        distance = if_below(found, limit + 1, found, 0)
+        best = if_below(best, distance, distance, best)
+    store(greatest, 0, best)
