@@ -18,10 +18,10 @@ from gdmpi.io.companions import webgraph_files
 from gdmpi.io.compression import STREAM_ERRORS, compression_of, decompressing
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read import delta
+from gdmpi.io.read.bundles.choosing import choose
 from gdmpi.io.read.bundles.stores import Entry, Folder, Store, Tar, Zip, is_tar, listing
 from gdmpi.io.read.bundles.vertex_tables import listed_labels, with_listed_vertices
 from gdmpi.io.read.describe.contents import (
-    choose,
     could_be_graph,
     delimiter_of,
     have_other_columns,

@@ -16,9 +16,10 @@ from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.read.bundles import sheet_dump
 from gdmpi.io.read.bundles.archives import ZIP_SIGNATURES
+from gdmpi.io.read.bundles.choosing import choose
 from gdmpi.io.read.bundles.stores import Entry, Zip
 from gdmpi.io.read.bundles.vertex_tables import listed_labels, with_listed_vertices
-from gdmpi.io.read.describe.contents import choose, sort_out
+from gdmpi.io.read.describe.contents import sort_out
 from gdmpi.io.read.edges import reject_options, shown
 from gdmpi.io.read.format import Finish, Probe
 from gdmpi.io.read.inputs import Part

@@ -11,12 +11,14 @@ from gdmpi.errors import InputError, OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.describe.ends import BY_NAMES, BY_OPTION, Ends, find_ends
+from gdmpi.io.read.describe.matrix_shapes import is_matrix
 from gdmpi.io.read.describe.names import Pair, find_name
 from gdmpi.io.read.describe.sample import Sample, listed
 from gdmpi.io.read.describe.sense import doubts_about_ends, doubts_about_weight
 from gdmpi.io.read.describe.ways import Ways, find_ways
 from gdmpi.io.read.describe.weights import weight_columns
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, no_weights, shown
+from gdmpi.io.read.tables.requested import requested
 from gdmpi.reading import Reading
 
 _ROWS_SHOWN = 3
@@ -43,7 +45,7 @@ def choose_columns(source: str, sample: Sample, options: ReadOptions) -> Columns
         None if column is None else _position(source, sample, column) for column in requested(options)
     )
     found = (
-        _ends(source, sample, weight)
+        _ends(source, sample, weight, options.format is None)
         if first is None or second is None
         else Ends([(first, second)], BY_OPTION)
     )
@@ -74,30 +76,6 @@ def choose_columns(source: str, sample: Sample, options: ReadOptions) -> Columns
     raise InputError(f"{source}: {problem}{_listing(sample)}; choose one{example}, or leave out --weighted")
 
 
-def requested(options: ReadOptions) -> list[str | int | None]:
-    """The two ends and the weight as the user gave them: a name, a number from 1, or None."""
-    given = options.columns.split(",") if isinstance(options.columns, str) else options.columns
-    if given is not None and len(given) not in (2, 3):
-        raise OptionError(
-            "--columns takes two columns, or three with the weight, such as source,target or 1,2,4"
-        )
-    wanted: list[str | int | None] = [*(given or (None, None)), None][:3]
-    if options.weight_column is not None:
-        wanted[2] = options.weight_column
-    return [_name_or_number(column) for column in wanted]
-
-
-def _name_or_number(column: str | int | None) -> str | int | None:
-    if column is None:
-        return None
-    text = str(column).strip()
-    if not re.fullmatch(r"-?[0-9]{1,18}", text):
-        return text
-    if int(text) < 1:
-        raise OptionError(f"--columns and --weight-column count columns from 1, so {text} is not a column")
-    return int(text)
-
-
 def _position(source: str, sample: Sample, column: str | int) -> int:
     if isinstance(column, int):
         if column > sample.width:
@@ -114,13 +92,13 @@ def _position(source: str, sample: Sample, column: str | int) -> int:
     return found[0]
 
 
-def _ends(source: str, sample: Sample, weight: int | None) -> Ends:
+def _ends(source: str, sample: Sample, weight: int | None, unsure: bool) -> Ends:
     found, rows = find_ends(sample, weight), len(sample.cells[0]) if sample.cells else 0
-    if found.evidence != BY_NAMES and _is_matrix(sample):
+    if found.evidence != BY_NAMES and unsure and is_matrix(sample):
         raise InputError(
-            f"{source}: this looks like a matrix of zeros and ones, not a list of edges; "
-            "read it with --format matrix (and --bipartite if it is not square), "
-            "or to read two of its columns as edges, use --columns 1,2"
+            f"{source}: this looks like a dense adjacency matrix, not a list of edges; read its text with "
+            "--format matrix (and --bipartite if it is not square), or pass it to gdmpi.from_scipy; "
+            "to read two of its columns as edges, use --columns 1,2"
         )
     if sample.whole and rows in (2, 3) and sample.width > 2 * rows + 2 and not sample.is_named:
         raise InputError(
@@ -137,13 +115,6 @@ def _ends(source: str, sample: Sample, weight: int | None) -> Ends:
         f"{source}: cannot tell which two columns hold the ends of the edges{_listing(sample)}; "
         f"name them, as in {guesses}"
     )
-
-
-def _is_matrix(sample: Sample) -> bool:
-    """An incidence matrix, or one between two kinds of vertex. The first column may name the rows."""
-    binary = [column.counts.keys() <= {"0", "1", "-1"} for column in sample.columns[: len(sample.cells)]]
-    varied = sum(len(column.counts) > 1 for column in sample.columns[1:4])
-    return all(binary[1:]) and varied >= (2 if any(binary[:1]) else 3) and len(sample.cells[0]) >= 3
 
 
 def _spelled(sample: Sample, columns: Sequence[int]) -> str:

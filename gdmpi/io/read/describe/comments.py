@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from gdmpi.io.read.describe.columns import requested
 from gdmpi.io.read.describe.names import find_name, mentions_a_weight, named_ends, twin_names
+from gdmpi.io.read.tables.requested import requested
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import TextSource
 from gdmpi.io.read.text.tokens import Dialect

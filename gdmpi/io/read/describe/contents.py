@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gdmpi.errors import InputError
 from gdmpi.io.compression import split_suffix
 from gdmpi.io.read.bundles.stores import START_BYTES, Entry
 from gdmpi.io.read.describe.delimiters import DELIMITERS
@@ -50,7 +49,6 @@ _MARKED = re.compile(
 _JSON_GRAPH = re.compile(rb'(?s)\A\W*\{.*"(nodes|links|edges|elements)"')
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 _MOST_WORDS_IN_A_ROW = 3
-_NAMES_SHOWN = 20
 
 
 class Contents(NamedTuple):
@@ -98,31 +96,6 @@ def has_words_above_numbers(rows: Sequence[Sequence[str]]) -> bool:
     if len(rows) < 2 or any(map(_NUMBER.fullmatch, rows[0])):
         return False
     return any(name and all(map(_NUMBER.fullmatch, below)) for name, *below in zip(*rows, strict=False))
-
-
-def choose(
-    source: str, entries: Sequence[Entry], graphs: list[Entry], wanted: str | None, kind: str
-) -> Entry:
-    """`kind` is "member" or "sheet", as in the flag. A member may be named without its folders."""
-    if wanted is None:
-        if len(graphs) == 1:
-            return graphs[0]
-        if graphs:
-            raise InputError(
-                f"{source}: several {kind}s could be the graph; choose with --{kind}: {_listed(graphs)}"
-            )
-        if not entries:
-            raise InputError(f"{source}: it is empty, so the graph has no vertices")
-        raise InputError(f"{source}: no {kind} looks like a graph; choose with --{kind}: {_listed(entries)}")
-    name = wanted.removeprefix("./")
-    found = [entry for entry in entries if entry.name == name]
-    found = found or [entry for entry in entries if f"/{entry.name}".lower().endswith(f"/{name}".lower())]
-    if len(found) == 1:
-        return found[0]
-    problem = f"several {kind}s are" if found else f"no {kind} is"
-    raise InputError(
-        f"{source}: {problem} named {wanted!r}; --{kind} takes one of: {_listed(found or entries)}"
-    )
 
 
 def could_be_graph(entry: Entry) -> bool:
@@ -203,8 +176,3 @@ def _lists_vertices(entry: Entry, others_have_edges: bool) -> bool:
         and bool(header)
         and bool(re.fullmatch(r"(\w+[ _])?id|name|label", header[0], re.IGNORECASE))
     )
-
-
-def _listed(entries: Sequence[Entry]) -> str:
-    names = ", ".join(repr(entry.name[-200:]) for entry in entries[:_NAMES_SHOWN])
-    return names if len(entries) <= _NAMES_SHOWN else f"{names} and {len(entries) - _NAMES_SHOWN:,} more"

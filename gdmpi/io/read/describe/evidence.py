@@ -5,9 +5,8 @@ values by accident, so each sign is weighed against what unrelated columns with 
 Scores are rough log-odds.
 """
 
-from bisect import bisect_left, bisect_right
 from collections import Counter
-from math import comb, gcd, log
+from math import comb, gcd
 from typing import NamedTuple
 
 from gdmpi.io.read.describe.sample import INTEGER, WORD, Column
@@ -16,7 +15,7 @@ HINT, CLEAR = 1.0, 3.0
 
 _ALIKE = 6.0  # for the very same stock of values
 _EACH_SHARED_LABEL, _SHARED_LABELS = 2.5, 8.0
-_ONE_SIGN = 3.0  # the most for no loops, no repeats, or a steady order
+_ONE_SIGN = 3.0  # the most for no loops, or for no repeats
 _MEASURES = 1.5  # the most for dates or fractions, which also come in pairs
 _SMALL_RANGE = 30
 _FEW_VALUES = 0.03  # the chance that two categories agree
@@ -39,9 +38,7 @@ def weigh(one: Column, other: Column, whole: bool) -> Evidence:
     likeness = _likeness(one, other, len(shared), whole)
     chance_loops = sum(one.counts[label] * other.counts[label] for label in shared) / len(pairs)
     telling = min(_EACH_SHARED_LABEL * _shared_beyond_chance(one, other, len(shared)), _SHARED_LABELS)
-    signs = (
-        _shortfall(loops, chance_loops) + _distinctness(one, other, pairs, chance_loops) + _order(one, other)
-    )
+    signs = _shortfall(loops, chance_loops) + _distinctness(one, other, pairs, chance_loops)
     score = _ALIKE * likeness + telling + signs * (0.2 + 0.8 * min(2 * likeness, 1))
     if chance_loops > _FEW_VALUES * len(pairs) and loops > chance_loops / 3:
         score *= (len({pair for pair in pairs if pair[0] != pair[1]}) / len(pairs)) ** 2
@@ -118,18 +115,3 @@ def _distinctness(one: Column, other: Column, pairs: list[tuple[str, str]], chan
     if returned > 3 * chance_returned + 3:
         return _ONE_SIGN
     return _shortfall(repeats + returned, chance_repeats + chance_returned)
-
-
-def _order(one: Column, other: Column) -> float:
-    """Many lists put the lower end first in every row, or in none."""
-    if not len(one.integers) == len(other.integers) == len(one.cells):
-        return 0.0
-    rows = list(zip(one.integers, other.integers, strict=True))
-    ascending = sorted(other.integers)
-    if all(tail < head for tail, head in rows):
-        agreeing = sum(len(rows) - bisect_right(ascending, tail) for tail in one.integers)
-    elif all(tail > head for tail, head in rows):
-        agreeing = sum(bisect_left(ascending, tail) for tail in one.integers)
-    else:
-        return 0.0
-    return min(-len(rows) * log(agreeing / len(rows) ** 2) / 2, _ONE_SIGN)

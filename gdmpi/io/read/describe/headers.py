@@ -9,10 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.describe.columns import requested
 from gdmpi.io.read.describe.delimiters import TOP_ROWS
-from gdmpi.io.read.describe.names import find_name, is_typical_name, named_ends, named_weights, twin_names
+from gdmpi.io.read.describe.names import (
+    find_name,
+    is_numbering,
+    is_typical_name,
+    named_ends,
+    named_weights,
+    twin_names,
+)
 from gdmpi.io.read.describe.sample import MANY_ROWS, WORD, Column
+from gdmpi.io.read.tables.requested import requested
 from gdmpi.io.read.text.numbers import EMPTY, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
 from gdmpi.io.read.text.source import SAMPLE_ROWS
@@ -44,11 +51,6 @@ def find_top(rows: Rows, options: ReadOptions, delimited: bool) -> Top:
     if delimited and table.has_numbers_for_names():
         return Top(1, 0, guessed=True)
     return table.above_integers() or table.above_text()
-
-
-def is_numbering(names: list[str]) -> bool:
-    """Whether these are the names that pandas gives to unnamed columns."""
-    return len(names) >= 2 and names == list(map(str, range(len(names))))
 
 
 def has_row_names(rows: Rows, header: int, data: Rows) -> bool | None:
@@ -114,20 +116,9 @@ class _FirstRows:
         return is_numbering(names) and len(self.rows) > 1 and bool((self.flags[1:] & TEXT).all())
 
     def is_units(self, header: int) -> bool:
-        """Whether the next row is a rule, or has only dashes or brackets where the rest has integers."""
+        """Whether the next row is a rule, or holds units."""
         below = self.rows[header + 1 :]
-        if len(below) and _RULE.fullmatch(below.line(0)):
-            return True
-        if self.delimited and _is_bare_units(below):
-            return True
-        ends = named_ends(self.rows.texts(header))
-        if (
-            ends is None
-            or len(below) < 2
-            or (below[1:].integers(below[1:].columns(*ends))[1] & NOT_INTEGER).any()
-        ):
-            return False
-        return all(_UNIT.fullmatch(below.text(field)) for field in below.columns(*ends)[0])
+        return bool(len(below) and _RULE.fullmatch(below.line(0))) or _is_bare_units(below)
 
     def above_integers(self) -> Top | None:
         """Words above rows that are mostly integers are titles, and the last full row of them names."""

@@ -7,16 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.describe.columns import choose_columns, requested
+from gdmpi.io.read.describe.columns import choose_columns
 from gdmpi.io.read.describe.comments import commented_names, declared_by
 from gdmpi.io.read.describe.delimiters import choose_dialect
 from gdmpi.io.read.describe.ends import BY_POSITION
-from gdmpi.io.read.describe.headers import Top, find_top, has_row_names, is_numbering
+from gdmpi.io.read.describe.headers import Top, find_top, has_row_names
+from gdmpi.io.read.describe.names import is_numbering
 from gdmpi.io.read.describe.sample import MANY_ROWS, SAMPLED_COLUMNS, SAMPLED_ROWS, Sample
-from gdmpi.io.read.describe.shapes import has_arrows, refuse_matrix, refuse_other_shapes
+from gdmpi.io.read.describe.shapes import has_arrows, refuse_other_shapes
 from gdmpi.io.read.describe.sizes import SizeLines
 from gdmpi.io.read.edges import UNUSED_WEIGHTS
 from gdmpi.io.read.formats.declared import sizes
+from gdmpi.io.read.tables.requested import requested
 from gdmpi.io.read.text.attributes import has_attributes
 from gdmpi.io.read.text.layout import Layout, end_of_row
 from gdmpi.io.read.text.numbers import NOT_INTEGER_LABEL, NOT_NUMBER
@@ -53,8 +55,6 @@ def describe_table(source: TextSource, plain: bool) -> Description:
     )
     data, notes = rows[top.data :], _top_notes(source, rows, top)
     guessing = options.columns is None and not plain
-    if guessing and options.format is None and (top.header is None or top.guessed):
-        refuse_matrix(source, rows[top.data if top.header is None else top.header :][:SAMPLE_ROWS])
     widths = data.widths[:SAMPLE_ROWS] if len(data) else np.array([2])
     layout = Layout(
         dialect,

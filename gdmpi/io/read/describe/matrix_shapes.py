@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.io.read.describe.delimiters import DELIMITERS, requested_delimiter
-from gdmpi.io.read.describe.names import simplified
-from gdmpi.io.read.describe.totals import says_total
+from gdmpi.io.read.describe.names import is_numbering, says_total, simplified
+from gdmpi.io.read.describe.sample import DECIMAL, INTEGER, SAMPLED_COLUMNS, Sample
 from gdmpi.io.read.text.numbers import NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.tokens import Dialect
@@ -39,6 +39,24 @@ def is_word_of_cells(text: bytes) -> bool:
 def label_key(label: bytes) -> str:
     """A row's label may be spelled a little otherwise than its column's."""
     return simplified(text := label.decode(errors="replace")) or text
+
+
+def is_matrix(sample: Sample) -> bool:
+    """Whether what passed for a table is a matrix. Its first column and its first row may name the others."""
+    columns, rows = sample.columns[: len(sample.cells)], len(sample.cells[0]) if sample.cells else 0
+    binary = [column.counts.keys() <= {"0", "1", "-1"} for column in columns]
+    if rows >= 3 and all(binary[1:]) and sum(len(c.counts) > 1 for c in columns[1:4]) >= 3 - binary[0]:
+        return True
+    top = int(rows > 3 and is_numbering([cells[0] for cells in sample.cells]))
+    for left in (0, 1) if sample.names else (0,):
+        size, known = sample.width - left, min(len(columns) - left, rows - top)
+        cells = np.array([column.cells[top:][:known] for column in columns[left:][:known]], object)
+        is_square = size >= 3 and (rows - top == size if sample.whole else size > max(rows, SAMPLED_COLUMNS))
+        if is_square and all(column.kind in (INTEGER, DECIMAL) for column in columns[left:]):
+            signs = [{*cells.diagonal()} <= {"0", ""}, (cells == cells.T).all(), all(binary[left:])]
+            if sum(map(bool, signs)) >= 2:
+                return True
+    return False
 
 
 def labelled_shape(head: bytes, is_whole: bool, delimiter: str | None) -> Shape | None:
@@ -97,7 +115,7 @@ def _has_most_labels(header: Rows, body: Rows) -> bool:
 
 
 def _has_labels(header: Rows, body: Rows, shape: Shape, size: int, is_whole: bool) -> bool:
-    if len(body) > 2 and says_total([body.text(body.firsts[-1])]):
+    if len(body) > 2 and says_total(body.text(body.firsts[-1])):
         body = body[:-1]
     labels, fields = body.column(size if shape.labels_last else 0), header.fields()[shape.corner :][:size]
     across, down = [header.raw(field)[shape.from_r :] for field in fields], list(map(body.raw, labels))

@@ -78,6 +78,11 @@ _NEO4J_END = re.compile(r".*:(?:(start)|end)_id(?:\((.*)\))?", re.IGNORECASE)
 _NEO4J_TYPE = re.compile(r":(?:int|long|short|float|double)$", re.IGNORECASE)
 _WORD = re.compile(r"\d+|[A-Z]+(?![^\W\d_A-Z])|[^\W\d_][^\W\d_A-Z]*")
 _LONGEST_NAME = 80
+TOTAL_WORDS = re.split(
+    " ",
+    "total totals grandtotal subtotal sum summe gesamt gesamtergebnis ergebnis somme totale totales totaal "
+    "totalt totalgénéral totalgeneral suma soma summa razem итого всего 合计 总计 合計 합계",
+)
 
 
 def simplified(name: str) -> str:
@@ -152,6 +157,15 @@ def _families(names: Sequence[str]) -> list[dict[str, int]]:
 
 def is_typical_name(name: str) -> bool:
     return bool(_TYPICAL.fullmatch(simplified(name)))
+
+
+def is_numbering(names: Sequence[str]) -> bool:
+    """Whether these are the names that pandas gives to unnamed columns."""
+    return len(names) >= 2 and list(names) == list(map(str, range(len(names))))
+
+
+def says_total(label: str) -> bool:
+    return simplified(label) in TOTAL_WORDS or label.lower().startswith("total ")
 
 
 def are_numbered(names: Sequence[str]) -> bool:

@@ -27,7 +27,7 @@ _KINDS = {
     ),
     DECIMAL: re.compile(r"[-+]?(\d{1,3}([,.'\s]\d{3})+|\d*)[.,]?\d+([eE][-+]?\d+)?"),
 }
-_WHOLE_DECIMAL = re.compile(r"(-?\d+)\.0*")
+_WHOLE_DECIMAL = re.compile(r"(-?\d+)\.0*|-?\d\.\d{10,}e\+[01]\d")
 # Years, dates as 20240131, and seconds, milliseconds or nanoseconds since 1970.
 _TIMES = [(1900, 2100), (19000101, 21001231), *((6 * 10**k, 22 * 10**k) for k in (8, 11, 17))]
 _KIND_ROWS = 200
@@ -190,5 +190,7 @@ def spelled(value: Any) -> str:
     text = "" if value is None else str(value)[:_LONGEST_CELL]
     if not isinstance(value, str) and text in ("nan", "NaT", "<NA>"):
         return ""
-    whole = _WHOLE_DECIMAL.fullmatch(text) if "." in text else None
-    return whole[1] if whole else text
+    # `numpy.savetxt` writes 1 as 1.000000000000000000e+00.
+    if "." in text and (found := _WHOLE_DECIMAL.fullmatch(text)):
+        return found[1] or (str(int(float(text))) if float(text).is_integer() else text)
+    return text

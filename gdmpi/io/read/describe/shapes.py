@@ -3,15 +3,12 @@
 import re
 from typing import NamedTuple
 
-import numpy as np
-
 from gdmpi.errors import InputError
 from gdmpi.io.read.describe.delimiters import choose_dialect
 from gdmpi.io.read.describe.evidence import weigh
-from gdmpi.io.read.describe.headers import is_numbering
-from gdmpi.io.read.describe.names import named_ends
-from gdmpi.io.read.describe.sample import INTEGER, SAMPLED_ROWS, Column
-from gdmpi.io.read.text.numbers import NOT_INTEGER, NOT_NUMBER
+from gdmpi.io.read.describe.names import is_numbering, named_ends
+from gdmpi.io.read.describe.sample import INTEGER, SAMPLED_ROWS, Column, spelled
+from gdmpi.io.read.text.numbers import NOT_INTEGER
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import SAMPLE_ROWS, TextSource
 from gdmpi.io.read.text.tokens import Dialect
@@ -37,29 +34,6 @@ def has_arrows(source: TextSource, data: Rows) -> bool:
     if source.input.suffix == ".sif":
         return bool(data.widths.max() == 3)
     return all(_ARROW.fullmatch(data.text(field)) for field in data[:SAMPLE_ROWS].column(1))
-
-
-def refuse_matrix(source: TextSource, rows: Rows) -> None:
-    """With or without names above the columns and before the rows."""
-    is_whole = source.complete and len(rows) < SAMPLE_ROWS
-    for top, left in ((0, 0), (1, 0), (1, 1)):
-        body = rows[top:]
-        size = int(body.widths.max(initial=0)) - left
-        square = len(body) == size or (not is_whole and size > max(len(body), SAMPLE_ROWS - 2))
-        if size < 3 or not square or (body.widths != size + left).any():
-            continue
-        values, flags = body.integers(body.firsts[:, None] + left + np.arange(len(body)))
-        if (flags & NOT_NUMBER).any() or (
-            top and not (rows.integers(rows[:1].fields())[1] & NOT_NUMBER).any()
-        ):
-            continue
-        matrix = np.where(flags & NOT_INTEGER, 1, values)
-        signs = [not matrix.diagonal().any(), np.array_equal(matrix, matrix.T), np.isin(matrix, (0, 1)).all()]
-        if sum(map(bool, signs)) >= 2:
-            raise InputError(
-                f"{source.name}: this looks like a dense adjacency matrix, not a list of edges; "
-                f"read it with --format matrix, or {_CURE}"
-            )
 
 
 def refuse_other_shapes(source: TextSource, data: Rows) -> None:
@@ -101,7 +75,7 @@ def sideways_shape(source: TextSource) -> Sideways | None:
     dialect = choose_dialect(source)[0]
     rows = source.sample(dialect)
     rows = rows.without(rows.marked())
-    lines = [[_plain(text) for text in rows.texts(row, SAMPLED_ROWS)] for row in range(len(rows))]
+    lines = [list(map(spelled, rows.texts(row, SAMPLED_ROWS))) for row in range(len(rows))]
     if len(lines) < 2 or len(lines[-1]) < 4:
         return None
     top = len(lines) > 2 and options.header is not False and is_numbering(lines[0][not lines[0][0] :])
@@ -121,10 +95,3 @@ def sideways_shape(source: TextSource) -> Sideways | None:
     if top and not left and options.header is None and one.numbers_rows and one.rises and one.span[0] == 1:
         raise source.error(rows.places[0], "this may be the sources or a header; use --header or --no-header")
     return Sideways(dialect, top, left and not is_named, is_named)
-
-
-def _plain(text: str) -> str:
-    """`numpy.savetxt` writes 1 as 1.000000000000000000e+00."""
-    return (
-        str(int(float(text))) if re.fullmatch(r"\d\.\d*(e\+[01]\d)?", text) and float(text) % 1 == 0 else text
-    )

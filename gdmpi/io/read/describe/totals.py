@@ -1,24 +1,17 @@
 """The rows of totals that people put below a table."""
 
-import re
-
 import numpy as np
 
 from gdmpi.arrays import Array
-from gdmpi.io.read.describe.names import simplified
+from gdmpi.io.read.describe.names import TOTAL_WORDS, says_total
 from gdmpi.io.read.text.layout import Layout
 from gdmpi.io.read.text.numbers import NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows
 
 TOTALS = "totals"
 
-_WORDS = re.split(
-    " ",
-    "total totals grandtotal subtotal sum summe gesamt gesamtergebnis ergebnis somme totale totales totaal "
-    "totalt totalgénéral totalgeneral suma soma summa razem итого всего 合计 总计 合計 합계",
-)
 _FIRST_BYTES = np.zeros(256, np.bool_)
-_FIRST_BYTES[[spell(word).encode()[0] for word in _WORDS for spell in (str.lower, str.upper)]] = True
+_FIRST_BYTES[[spell(word).encode()[0] for word in TOTAL_WORDS for spell in (str.lower, str.upper)]] = True
 
 
 def without_totals(rows: Rows, layout: Layout) -> Rows:
@@ -27,7 +20,9 @@ def without_totals(rows: Rows, layout: Layout) -> Rows:
     lacking = (rows.starts[fields] == rows.stops[fields]).any(axis=1)
     suspects = np.flatnonzero(lacking | _FIRST_BYTES[rows.data[rows.starts[rows.firsts]]])
     suspects = suspects[lacking[suspects] | _unlike_edges(rows[suspects], fields[suspects], layout)]
-    totals = [row for row in suspects.tolist() if says_total(rows.texts(row, layout.width))]
+    totals = [
+        row for row in suspects.tolist() if says_total(next(filter(None, rows.texts(row, layout.width)), ""))
+    ]
     if not totals:
         return rows
     rows.remark(TOTALS, totals[0], rows.quote(totals[0]), len(totals))
@@ -40,8 +35,3 @@ def _unlike_edges(rows: Rows, fields: Array, layout: Layout) -> Array:
     if layout.numbered_labels is None:
         return np.zeros(len(rows), np.bool_)
     return ~numbers.all(axis=1) if layout.numbered_labels else numbers.any(axis=1)
-
-
-def says_total(texts: list[str]) -> bool:
-    first = next((text for text in texts if text), "")
-    return simplified(first) in _WORDS or first.lower().startswith("total ")

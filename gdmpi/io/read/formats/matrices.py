@@ -15,8 +15,8 @@ from gdmpi.io.read.describe.matrix_shapes import (
     labelled_shape,
     named_shape,
 )
+from gdmpi.io.read.describe.names import says_total
 from gdmpi.io.read.describe.separators import decimal_mark_notes
-from gdmpi.io.read.describe.totals import says_total
 from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.lines import Lines
@@ -125,7 +125,7 @@ class Matrix(Document):
 
     def _is_total(self, label: bytes) -> bool:
         """`All` is pandas' word."""
-        return label == b"All" or says_total([label.decode(errors="replace")])
+        return label == b"All" or says_total(label.decode(errors="replace"))
 
     def _skip_totals(self, lines: Lines) -> None:
         rows = lines.rows

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gdmpi.arrays import Array
-from gdmpi.io.read.describe.separators import MARK_FLAGS, remark_on_marks, remark_on_wholes, separated_number
 from gdmpi.io.read.edges import CLOSED, shown
+from gdmpi.io.read.text.marks import MARK_FLAGS, remark_on_marks, remark_on_wholes, separated_number
 from gdmpi.io.read.text.numbers import EMPTY, GROUPED, HUGE, INEXACT, NOT_INTEGER, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows, first_of
 
