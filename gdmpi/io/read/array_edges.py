@@ -9,10 +9,13 @@ from gdmpi.arrays import Array
 from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import LABEL_TYPES, compact
-from gdmpi.io.read.edges import EdgePieces, labelled_graph, shown
+from gdmpi.io.read.describe.ways import NO_WAY, UNKNOWN, Ways
+from gdmpi.io.read.edges import CLOSED, EdgePieces, labelled_graph, shown
 from gdmpi.io.read.sides import separate_sides
 from gdmpi.io.read.text_columns import Coded, merged
 from gdmpi.parallel.comm import Comm
+
+_NATURAL = "natural"
 
 
 class ArrayEdges:
@@ -30,7 +33,7 @@ class ArrayEdges:
     def add(self, tails: Array, heads: Array, weights: Array | None, first: int, file: str = "") -> None:
         """`first` is the number of the first of these edges, for messages."""
         where = self._where(first, file)
-        self._types |= {side.dtype.name for side in (tails, heads) if len(side)}
+        self._types |= {_type_of(side) for side in (tails, heads) if len(side)}
         sides = [checked_labels(side, where) for side in (tails, heads)]
         if any(side.dtype.hasobject for side in sides):
             sides = [_as_texts(side) for side in sides]
@@ -51,8 +54,16 @@ class ArrayEdges:
             weights = checked_weights(weights, (ends[:, 0] == ends[:, 1]) & (not self._bipartite), where)
         self._pieces.add(ends, weights if self._weighted else None)
 
+    def add_ways(self, ways: Ways, values: Array, first: int, file: str = "") -> None:
+        """How the edges that were added last run."""
+        found = ways.of(values.tolist())
+        if (found == UNKNOWN).any():
+            at = int(found.argmax())
+            raise InputError(f"{self._where(first, file)(at)}: {shown(str(values[at]))} {NO_WAY}")
+        self._pieces.ways.append(found)
+
     def add_vertices(self, labels: Array) -> None:
-        self._types |= {labels.dtype.name} if len(labels) else set()
+        self._types |= {_type_of(labels)} if len(labels) else set()
         labels = checked_labels(labels, lambda at: f"{self._source}, vertex {at}")
         self._pieces.lone.append(labels if labels.dtype.hasobject else compact(labels))
 
@@ -66,7 +77,11 @@ class ArrayEdges:
         notes = separate_sides(comm, pieces) if self._bipartite else []
         graph = labelled_graph(comm, self._source, pieces, self._weighted, self._directed)
         graph.notes[:0] = notes
-        first, *others = set().union(*comm.allgather(self._types)) or {""}
+        types: set[str] = set().union(*comm.allgather(self._types))
+        # Python's integers are of any type that holds them all.
+        if _NATURAL in types and types <= {_NATURAL, "uint64"} and comm.any(graph.labels.dtype.hasobject):
+            types = {"uint64"}
+        first, *others = types or {""}
         if first in LABEL_TYPES and not others and not notes:
             graph.label_type = first
         return graph
@@ -119,22 +134,31 @@ def checked_labels(labels: Array, where: Callable[[int], str]) -> Array:
 
 
 def checked_weights(weights: Array, loops: Array, where: Callable[[int], str]) -> Array:
-    """int64 or float64, with zero on the loops."""
+    """int64 or float64, with zero on the loops, and CLOSED for infinity."""
     if weights.dtype.hasobject:
         weights = _plain_weights(np.where(loops, 0, weights).tolist(), where)
     if weights.dtype.kind not in "biuf":
         raise InputError(f"{where(0)}: weights must be real numbers, not {weights.dtype}")
-    limit = np.inf if weights.dtype.kind == "f" else 2**63
+    if weights.dtype.kind == "f":
+        weights = weights.astype(np.float64, copy=False)
     if weights.dtype.kind == "b":
         weights = weights.astype(np.int64)
-    valid = loops | ((weights >= 0) & (weights < limit))
+    valid = loops | ((weights >= 0) & (weights.dtype.kind == "f" or weights < 2**63))
     if not valid.all():
         at = int(valid.argmin())
         problem = (
             "negative; weights must be zero or more" if weights[at] < 0 else "not a finite 64-bit number"
         )
         raise InputError(f"{where(at)}: the weight {weights[at]} is {problem}")
-    return np.where(loops, 0, weights).astype(np.float64 if weights.dtype.kind == "f" else np.int64)
+    if weights.dtype.kind == "f":
+        return np.where(loops, 0.0, np.where(weights == np.inf, CLOSED, weights))
+    return np.where(loops, 0, weights).astype(np.int64)
+
+
+def _type_of(labels: Array) -> str:
+    if labels.dtype.hasobject and set(map(type, labels)) <= {int, np.uint64}:
+        return _NATURAL if min(labels) >= 0 and max(labels) < 2**64 else "object"
+    return labels.dtype.name
 
 
 def _as_texts(labels: Array) -> Array:
@@ -148,10 +172,15 @@ def _is_storable(text: str) -> bool:
         return False
 
 
+def _is_missing(value: Any) -> bool:
+    """pandas' NA is neither equal nor unequal to itself."""
+    return value is None or type(value).__name__ == "NAType" or value is np.ma.masked or bool(value != value)
+
+
 def _plain_label(value: Any, where: Callable[[int], str], at: int) -> int | str:
     if isinstance(value, np.generic):
         value = value.item()
-    if value is None or value != value:
+    if _is_missing(value):
         raise InputError(f"{where(at)}: a label is missing")
     if isinstance(value, int) or (isinstance(value, float) and value.is_integer()):
         return int(value)
@@ -160,7 +189,7 @@ def _plain_label(value: Any, where: Callable[[int], str], at: int) -> int | str:
 
 def _plain_weights(values: list[Any], where: Callable[[int], str]) -> Array:
     for at, value in enumerate(values):
-        if value is None:
+        if value is None or type(value).__name__ == "NAType":
             raise InputError(f"{where(at)}: the weight is missing")
         if isinstance(value, int | np.integer):
             if abs(int(value)) >= 2**63:

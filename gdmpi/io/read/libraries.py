@@ -1,5 +1,6 @@
 """Rank 0's NetworkX, igraph or NetworKit graph. None of these libraries is imported. All is collective."""
 
+import contextlib
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -75,23 +76,38 @@ def graph_from_igraph(
 
 
 def graph_from_networkit(
-    comm: Comm, graph: Any, *, weighted: bool = False, directed: bool = False
+    comm: Comm, graph: Any, *, weighted: bool = False, directed: bool = False, weight: str = "weight"
 ) -> BlockGraph:
     """Labeled by node id. The ids of removed nodes are left out."""
 
     def contents() -> _Contents:
         _require(graph, "numberOfNodes", "a NetworKit")
-        if graph.isWeighted():
-            return _Contents(graph.iterNodes(), graph.iterEdgesWeights(), graph.isDirected())
-        if weighted:
-            raise InputError("graph: this NetworKit graph has no weights; leave out weighted=True")
-        return _Contents(
-            graph.iterNodes(), ((tail, head, None) for tail, head in graph.iterEdges()), graph.isDirected()
-        )
+        edges: Iterable[tuple[Any, Any, Any]] = ((tail, head, None) for tail, head in graph.iterEdges())
+        if graph.isWeighted() and (weight == "weight" or not weighted):
+            edges = graph.iterEdgesWeights()
+        elif weighted:
+            values, listed = _edge_attribute(graph, weight), []
+            graph.forEdges(lambda tail, head, _, id: listed.append((tail, head, values.get(id))))
+            edges = listed
+        return _Contents(graph.iterNodes(), edges, graph.isDirected())
 
-    return _build(
-        comm, contents, Reading("networkit", "NetworKit graph", weight="weight"), weighted, directed
+    return _build(comm, contents, Reading("networkit", "NetworKit graph", weight=weight), weighted, directed)
+
+
+def _edge_attribute(graph: Any, name: str) -> dict[int, Any]:
+    """By edge id. NetworKit gives an attribute only to who names its type."""
+    for kind in (float, int, str) if graph.hasEdgeIds() else ():
+        with contextlib.suppress(RuntimeError, AttributeError, TypeError):
+            return {
+                id: value.decode() if isinstance(value, bytes) else value
+                for id, value in graph.getEdgeAttribute(name, kind)
+            }
+    if name == "weight":
+        raise InputError("graph: this NetworKit graph has no weights; leave out weighted=True")
+    cure = (
+        "for its own weights, say weighted=True" if graph.isWeighted() else "attach it, or leave out weight"
     )
+    raise InputError(f"graph: this NetworKit graph has no edge attribute {name!r}; {cure}")
 
 
 def _require(graph: Any, method: str, kind: str) -> None:

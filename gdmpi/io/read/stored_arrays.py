@@ -20,6 +20,9 @@ from gdmpi.io.read.stores import FillRuns, Store, fill_value
 # An array of at most so few rows, and at least so many times as wide, is a table on its side.
 _FEW_ROWS, _MUCH_WIDER = 8, 16
 
+# The tails, heads and weights, which rows hold only the fill value, and how the rows run.
+_Piece = tuple[Array, Array, Array | None, Array, Array | None]
+
 
 class Table(NamedTuple):
     names: Sequence[str]  # of the columns, or none
@@ -52,8 +55,6 @@ def read_edge_array(
             f"{store.name}: an array of shape {shape} is not a list of edges, (m, 2) or (m, 3); "
             "save a matrix with scipy.sparse.save_npz, or choose columns with --columns"
         )
-    if shape == (3, 3) and not chosen:
-        _refuse_small_matrix(store, array)
     on_its_side, notes = (False, []) if names else _orientation(shape[0], shape[1], chosen)
 
     def columns(rows: slice) -> list[Array]:
@@ -92,16 +93,25 @@ def read_table(store: Store, table: Table, options: ReadOptions, beside: Beside 
     edges = ArrayEdges(store.name, options.weighted, directed=options.directed, bipartite=options.bipartite)
     unwritten = FillRuns()
 
-    def fetch(rows: slice) -> tuple[Array, Array, Array | None, Array]:
+    def fetch(rows: slice) -> _Piece:
         columns = table.columns(rows)
         weights = None if choice.weight is None else columns[choice.weight]
         if beside and options.weighted:
             weights = beside.array[rows]
-        return columns[choice.ends[0]], columns[choice.ends[1]], weights, _only_fill(columns, table.fill)
+        ways = columns[choice.ways.column] if choice.ways else None
+        return (
+            columns[choice.ends[0]],
+            columns[choice.ends[1]],
+            weights,
+            _only_fill(columns, table.fill),
+            ways,
+        )
 
-    def take(rows: slice, piece: tuple[Array, Array, Array | None, Array]) -> None:
+    def take(rows: slice, piece: _Piece) -> None:
         edges.add(*piece[:3], rows.start)
         unwritten.add(rows.start, piece[3])
+        if choice.ways and piece[4] is not None:
+            edges.add_ways(choice.ways, piece[4], rows.start)
 
     store.share_out(table.length, fetch, take)
     choice.notes.extend(unwritten.judge(store, table.length, table.fill))
@@ -120,12 +130,3 @@ def _only_fill(columns: list[Array], fill: Any) -> Array:
             return found[:0]
         found &= column == fill
     return found
-
-
-def _refuse_small_matrix(store: Store, array: Any) -> None:
-    matrix = store.ask(lambda: array[:3])
-    if matrix.dtype.kind in "biuf" and np.array_equal(matrix, matrix.T) and not matrix.diagonal().any():
-        raise InputError(
-            f"{store.name}: this 3 x 3 array looks like a dense adjacency matrix; "
-            "to read it as three edges, use --columns 1,2"
-        )

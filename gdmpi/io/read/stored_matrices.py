@@ -16,6 +16,7 @@ from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.array_edges import checked_weights
 from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, reject_options
 from gdmpi.io.read.stores import FillRuns, Store, fill_value
+from gdmpi.parallel.routing import Route
 
 MATRIX_ARRAYS = ("indptr", "indices", "row", "col", "coords", "data", "weights")
 
@@ -62,10 +63,12 @@ def read_sparse_matrix(
         unwritten.add(entries.start, is_fill)
         # The rows of a star have nothing but its hub, but have it once each.
         repeats |= bool((np.diff(pair[0][is_fill]) == 0).any())
-        pieces.add(*_entries(store, pair[::-1] if by_columns else pair, vertices, weights))
+        pieces.add(_ends(store, pair[::-1] if by_columns else pair, vertices), weights)
 
     store.share_out(count, fetch, take)
     notes = unwritten.judge(store, count, fill) if comm.any(repeats) else []
+    if options.weighted:
+        _weigh(store, pieces, vertices, by_columns)
     has_values = values is not None and values.dtype.kind in "iuf"
     if has_values and not options.weighted and store.ask(lambda: (values[:PIECE_EDGES] != 1).any()):
         notes.append(UNUSED_WEIGHTS)
@@ -143,13 +146,37 @@ def _row_finder(store: Store, vertices: int, count: int) -> Callable[[slice], Ar
     return rows_of
 
 
-def _entries(store: Store, pair: list[Array], vertices: int, values: Array | None) -> tuple[Array, Any]:
+def _ends(store: Store, pair: list[Array], vertices: int) -> Array:
     for side in pair:
         if side.min() < 0 or side.max() >= vertices:
             index = side.min() if side.min() < 0 else side.max()
             raise _invalid(store, f"the index {index} is outside its range, 0 to {vertices - 1}")
-    ends = np.stack(pair, axis=1, dtype=np.uint32, casting="unsafe")
-    if values is not None:
-        loops = ends[:, 0] == ends[:, 1]
-        values = checked_weights(values, loops, lambda at: f"{store.name}, entry {tuple(ends[at].tolist())}")
-    return ends, values
+    return np.stack(pair, axis=1, dtype=np.uint32, casting="unsafe")
+
+
+def _weigh(store: Store, pieces: EdgePieces, vertices: int, by_columns: bool) -> None:
+    """Turn the stored values into weights. As in SciPy, repeated entries add up. Collective."""
+    comm, rises, outer = store.comm, True, []
+    for ends in pieces.ends:
+        keys = ends[:, int(by_columns)].astype(np.int64) * vertices + ends[:, int(not by_columns)]
+        rises &= bool((np.diff(keys) > 0).all())
+        outer += keys[[0, -1][: len(keys)]].tolist()
+    is_real = all(values.dtype.kind in "iuf" for values in pieces.weights)
+    rises &= bool((np.diff(comm.concatenate(np.array(outer, np.int64))) > 0).all())
+    if comm.any(not rises) and not comm.any(not is_real):
+        kind = np.float64 if comm.any(any(v.dtype.kind == "f" for v in pieces.weights)) else np.int64
+        ends = np.concatenate([np.empty((0, 2), np.int64), *pieces.ends])
+        route = Route(comm, Blocks.even(comm, vertices).owners(ends[:, 0]))
+        keys, places = np.unique(route.send(ends[:, 0] * vertices + ends[:, 1]), return_inverse=True)
+        sums = np.zeros(len(keys), kind)
+        np.add.at(sums, places, route.send(np.concatenate([np.empty(0, kind), *pieces.weights], dtype=kind)))
+        pieces.ends, pieces.weights = [np.stack(np.divmod(keys, vertices), axis=1).astype(np.uint32)], [sums]
+    with comm.agreeing():
+        for index, ends in enumerate(pieces.ends):
+            pieces.weights[index] = entry_weights(store.name, ends, pieces.weights[index])
+
+
+def entry_weights(source: str, ends: Array, values: Array) -> Array:
+    return checked_weights(
+        values, ends[:, 0] == ends[:, 1], lambda at: f"{source}, entry {tuple(ends[at].tolist())}"
+    )

@@ -1,14 +1,13 @@
 """Adding the vertices that have no edge, from the table of vertices that comes with a list of edges."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 
 import numpy as np
 
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.labels import Numbering
-from gdmpi.io.read.describe.contents import has_words_above_numbers
+from gdmpi.io.read.describe.vertex_headers import INTEGER_LABEL, find_header, has_id
 from gdmpi.io.read.documents.dealing import dealt
 from gdmpi.io.read.documents.document import Ids
 from gdmpi.io.read.documents.numbering import Declarations, IdLists, joined
@@ -16,9 +15,6 @@ from gdmpi.io.read.documents.packed import pack
 from gdmpi.io.read.edges import EdgePieces, numbered_graph
 from gdmpi.wording import counted
 
-_ID_NAME = re.compile(r"#?\s*(?:(?:node|vertex)[ _]?)?(?:id|index|osmid)|.*:ID(?:\(.*\))?", re.IGNORECASE)
-_OTHER_NAME = re.compile(r"name|label|node|vertex", re.IGNORECASE)
-_INTEGER = re.compile(r"-?[0-9]{1,19}")
 _TOTALS = ("Total", "TOTAL", "Totals", "Grand Total")
 _TOP_ROWS = 8
 _ROWS_AT_ONCE = 1 << 16
@@ -27,7 +23,7 @@ _ROWS_AT_ONCE = 1 << 16
 def listed_labels(rows: Iterable[Sequence[str]], graph: BlockGraph) -> Iterator[Ids]:
     """The id column, or else the first, without any titles, header or total. Collective; rank 0 reads."""
     comm = graph.comm
-    filled = (row for row in rows if (any(row) and not row[0].startswith(("% ", "# "))) or _has_id(row))
+    filled = (row for row in rows if (any(row) and not row[0].startswith(("% ", "# "))) or has_id(row))
     top: list[Sequence[str]] = []
     with comm.agreeing():
         if comm.rank == 0:
@@ -36,7 +32,7 @@ def listed_labels(rows: Iterable[Sequence[str]], graph: BlockGraph) -> Iterator[
     # A row that starts with a vertex of the graph is no title, and nor is any below it.
     known = [comm.any(_has_vertex(graph, row[0].strip())) for row in top]
     is_numbered = not comm.any(graph.labels.dtype.hasobject)
-    above, column = _find_header(top, [*known, True].index(True), is_numbered, bool(graph.reading.header))
+    above, column = find_header(top, [*known, True].index(True), is_numbered, bool(graph.reading.header))
     totals = {label for label in _TOTALS if not comm.any(_has_vertex(graph, label))}
     return _batches(chain(top[above:], filled), column, totals)
 
@@ -44,37 +40,13 @@ def listed_labels(rows: Iterable[Sequence[str]], graph: BlockGraph) -> Iterator[
 def _has_vertex(graph: BlockGraph, label: str) -> bool:
     if graph.labels.dtype.hasobject:
         return bool((graph.labels == label).any())
-    return bool(_INTEGER.fullmatch(label) and (graph.labels == int(label)).any())
-
-
-def _find_header(
-    top: list[Sequence[str]], unknown: int, is_numbered: bool, edges_have_one: bool
-) -> tuple[int, int]:
-    """How many rows stand above the vertices, of the first `unknown`, and the column of the labels."""
-    for at, row in enumerate(top[: max(unknown, 1)]):
-        if _has_id(row) if at else any(_ID_NAME.fullmatch(name.strip()) for name in row):
-            return at + 1, next(place for place, name in enumerate(row) if _ID_NAME.fullmatch(name.strip()))
-    for at, row in enumerate(top[:unknown]):
-        if _OTHER_NAME.fullmatch(row[0].strip()) or has_words_above_numbers(top[at:]):
-            return at + 1, 0
-    above = 0
-    for row, below in pairwise(top[: unknown + 1]):
-        label = row[0].strip()
-        is_count = len(row) == 1 < len(below) and label.isdecimal()
-        if not (is_count or label.startswith(("#", "%")) or (is_numbered and not _INTEGER.fullmatch(label))):
-            break
-        above += 1
-    return above or int(edges_have_one and unknown > 0 and not top[0][0].strip().isdecimal()), 0
+    return bool(INTEGER_LABEL.fullmatch(label) and (graph.labels == int(label)).any())
 
 
 def _batches(rows: Iterator[Sequence[str]], column: int, totals: set[str]) -> Iterator[Ids]:
     labels = (row[column].strip() for row in rows if len(row) > column)
     while batch := list(islice(labels, _ROWS_AT_ONCE)):
         yield pack([label for label in batch if label and label not in totals and "\0" not in label])
-
-
-def _has_id(row: Sequence[str]) -> bool:
-    return any(_ID_NAME.fullmatch(name.strip()) for name in row[:3])
 
 
 def with_listed_vertices(graph: BlockGraph, name: str, listed: Iterator[Ids]) -> BlockGraph:

@@ -105,20 +105,16 @@ def _by_values(sample: Sample, free: list[int]) -> Ends:
         if _contests(sample, pair, found[pair], first, own)
     ]
     if not rivals and _may_be_other(sample, first, labels, own):
-        return Ends(
-            [
-                (0, 2)
-                if _has_layers(sample)
-                else min((p for p in found if first[0] not in p), default=first),
-                first,
-            ]
-        )
+        behind = min((pair for pair in found if first[0] not in pair), default=first)
+        return Ends([(0, 2) if _has_layers(sample) else behind, first])
     if not rivals:
         return Ends([first], BY_VALUES if own.score >= CLEAR else BY_POSITION)
     best = rivals[0]
     same = [pair for pair in rivals[1:4] if _are_one_graph(sample, best, pair)]
     others = [pair for pair in rivals[1:] if pair not in same]
-    needed = max(CLEAR, own.score + _LEAD, *(_beating(found[pair]) for pair in others))
+    # Labels that are shared beyond chance in two places are two graphs, whichever scores a little more.
+    doubled = [2 * found[pair].score for pair in others if found[pair].telling]
+    needed = max(CLEAR, own.score + _LEAD, *doubled, *(found[pair].score + _LEAD for pair in others))
     # Small integers share values by chance: a weight with the ends before it, or a rating with anything.
     may_be_weight = _is_usual(sample, first) and best[0] in first and best[1] == first[1] + 1
     may_be_weight &= found[best].score < CLEAR + _CUSTOM
@@ -127,11 +123,6 @@ def _by_values(sample: Sample, free: list[int]) -> Ends:
     if found[best].score < needed or found[best].accidental or is_weak:
         return Ends([best, *others, first][:2])
     return Ends([min([best, *same])], BY_VALUES)
-
-
-def _beating(rival: Evidence) -> float:
-    """Labels that are shared beyond chance in two places are two graphs, whichever scores a little more."""
-    return rival.score + max(_LEAD, rival.score * rival.telling)
 
 
 def _weigh(sample: Sample, pair: Pair, are_twins: bool = False) -> Evidence:
@@ -159,8 +150,10 @@ def _contests(sample: Sample, pair: Pair, found: Evidence, first: Pair, own: Evi
             return True
         if own.score < HINT and found.score >= CLEAR:
             return True
-        if own.score < CLEAR and is_tree(one, other) and not (one.numbers_rows and other.numbers_rows):
-            return not (own.likeness and is_tree(*sample.pair(first)))
+        if is_tree(one, other) and not (one.numbers_rows and other.numbers_rows):
+            is_path = all(column.numbers_rows for column in sample.pair(first))
+            is_sound = own.score >= CLEAR or (own.likeness and is_tree(*sample.pair(first)))
+            return not is_sound or found.telling or (is_path and min(pair) > max(first))
     if found.telling or not (_is_usual(sample, first) or found.accidental or not is_long):
         odd = any(column.numbers_rows for column in sample.pair(first))
         return found.score >= max(2 * HINT, own.score + (-HINT if odd else HINT))

@@ -64,11 +64,7 @@ def has_row_names(rows: Rows, header: int, data: Rows) -> bool | None:
         return False
     # The edges of a path count up too.
     steps = sum(abs(tail - head) == 1 for tail, head in zip(first.integers, second.integers, strict=False))
-    counts = (
-        len(data) >= MANY_ROWS
-        and first.span in ((0, len(data) - 1), (1, len(data)))
-        and 2 * steps < len(data)
-    )
+    counts = len(data) >= MANY_ROWS and first.span[1] <= len(data) and 2 * steps < len(data)
     return not data.line(0).endswith(b"}") and (counts or None)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.describe.columns import choose_columns
-from gdmpi.io.read.describe.comments import commented_names, declared_by
+from gdmpi.io.read.describe.comments import commented_names
 from gdmpi.io.read.describe.delimiters import choose_dialect
 from gdmpi.io.read.describe.ends import BY_POSITION
 from gdmpi.io.read.describe.headers import Top, find_top, has_row_names
@@ -20,6 +20,7 @@ from gdmpi.io.read.edges import UNUSED_WEIGHTS
 from gdmpi.io.read.formats.declared import sizes
 from gdmpi.io.read.tables.requested import requested
 from gdmpi.io.read.text.attributes import has_attributes
+from gdmpi.io.read.text.declarations import declared_by
 from gdmpi.io.read.text.layout import Layout, end_of_row
 from gdmpi.io.read.text.numbers import NOT_INTEGER_LABEL, NOT_NUMBER
 from gdmpi.io.read.text.rows import Rows

@@ -1,13 +1,13 @@
 """How a dense matrix is laid out in text: its delimiter, any titles or totals, and where its labels are."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gdmpi.io.read.describe.delimiters import DELIMITERS, requested_delimiter
 from gdmpi.io.read.describe.names import is_numbering, says_total, simplified
-from gdmpi.io.read.describe.sample import DECIMAL, INTEGER, SAMPLED_COLUMNS, Sample
+from gdmpi.io.read.describe.sample import DECIMAL, INTEGER, SAMPLED_COLUMNS, Sample, spelled
 from gdmpi.io.read.text.numbers import NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.tokens import Dialect
@@ -57,6 +57,18 @@ def is_matrix(sample: Sample) -> bool:
             if sum(map(bool, signs)) >= 2:
                 return True
     return False
+
+
+def has_names_of_a_matrix(names: list[str], row_names: Any, columns: list[Any]) -> bool:
+    """Whether a frame's rows are named as its columns are. So are two or three edges without names."""
+    if len(names) < 2 or len(row_names) != len(names) or set(map(str, row_names)) != set(names):
+        return False
+    if len(names) > 3 or not is_numbering(names):
+        return True
+    cells = np.array([list(map(spelled, column)) for column in columns])
+    is_binary, is_hollow = set(cells.flat) <= {"0", "1"}, set(cells.diagonal()) == {"0"}
+    # Either reading of two rows of zeros and ones is the one edge.
+    return (is_binary or is_hollow) and not (len(names) == 2 and is_binary)
 
 
 def labelled_shape(head: bytes, is_whole: bool, delimiter: str | None) -> Shape | None:

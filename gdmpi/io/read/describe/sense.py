@@ -14,11 +14,9 @@ def doubts_about_ends(sample: Sample, found: Ends) -> list[str]:
         return ["the two ends have different ID spaces, but equal labels were read as one vertex"]
     if evidence == BY_NAMES and len(found.likely) > 1:
         return [f"{' and '.join(map(sample.shown, found.likely[1]))} are also named like ends, but {cure}"]
-    if evidence in (BY_NAMES, BY_OPTION):
-        return []
-    if any(column.is_measure for column in sample.pair(ends)):
+    if evidence != BY_OPTION and any(column.is_measure for column in sample.pair(ends)):
         return [f"the vertices are dates or fractions, since {cure}"]
-    if sample.width <= 2:
+    if evidence in (BY_NAMES, BY_OPTION) or sample.width <= 2:
         return []
     first, second, third = sample.columns[:3]
     counts_rows = first.numbers_rows and not second.numbers_rows and len(first.cells) >= MANY_ROWS

@@ -1,10 +1,11 @@
 """Files that would pass for edge lists with extra columns: matrices, adjacency lists and triples."""
 
 import re
+from itertools import chain
 from typing import NamedTuple
 
 from gdmpi.errors import InputError
-from gdmpi.io.read.describe.delimiters import choose_dialect
+from gdmpi.io.read.describe.delimiters import TOP_ROWS, choose_dialect
 from gdmpi.io.read.describe.evidence import weigh
 from gdmpi.io.read.describe.names import is_numbering, named_ends
 from gdmpi.io.read.describe.sample import INTEGER, SAMPLED_ROWS, Column, spelled
@@ -16,7 +17,7 @@ from gdmpi.io.read.text.tokens import Dialect
 WEIGHTED_NEIGHBOR = re.compile(r"\(?([^\s,:()]+)[,:]([\d.]+(?:[eE][-+]?\d+)?)\)?;?")
 
 _CURE = "to read the first two columns as edges, use --columns 1,2"
-_TUPLE = re.compile(rb'"?[(\[]+[^)\]]*,')
+_TUPLE = re.compile(r'"?[(\[]+[^)\]]*,')
 _ARROW = re.compile(r"<?[-=]+>|--|<-+|→|↔")
 
 
@@ -38,21 +39,13 @@ def has_arrows(source: TextSource, data: Rows) -> bool:
 
 def refuse_other_shapes(source: TextSource, data: Rows) -> None:
     """For rows without column names."""
-    if _TUPLE.match(data.line(len(data) - 1)) and (
-        data.widths[-1] == 1 or not re.search(rb"[)\]]", data.raw(data.firsts[-1]))
-    ):
+    lines = [data.line(row).decode(errors="replace") for row in range(min(len(data), TOP_ROWS))]
+    first = data.text(data.firsts[len(lines) - 1])
+    if _TUPLE.match(lines[-1]) and (data.widths.max() == 1 or not {")", "]"} & {*first}):
         raise source.error(data.places[0], "the lines hold tuples; remove the brackets, or quote each label")
-    is_ragged = (
-        len(set(data.widths.tolist())) > 3 and not (data.integers(data.fields())[1] & NOT_INTEGER).any()
-    )
+    is_ragged = len({*data.widths.tolist()}) > 3 and not (data.integers(data.fields())[1] & NOT_INTEGER).any()
     has_colons = data.widths.max() > 2 and (data.data[data.stops[data.firsts] - 1] == ord(":")).all()
-    if (
-        is_ragged
-        or has_colons
-        or has_weighted_neighbors(
-            [data.line(row).decode(errors="replace") for row in range(min(len(data), 50))]
-        )
-    ):
+    if is_ragged or has_colons or has_weighted_neighbors(lines):
         raise InputError(
             f"{source.name}: the lines look like an adjacency list, not a list of edges; "
             f"read it with --format adjlist or --format metis, or {_CURE}"
@@ -62,9 +55,7 @@ def refuse_other_shapes(source: TextSource, data: Rows) -> None:
 def has_weighted_neighbors(lines: list[str]) -> bool:
     """Whether they are like `a b,3 c,4`. With one pair on every line, the comma may mark decimals."""
     rows = [line.split()[1:] for line in lines]
-    return any(len(row) > 1 for row in rows) and all(
-        WEIGHTED_NEIGHBOR.fullmatch(pair) for row in rows for pair in row
-    )
+    return any(len(row) > 1 for row in rows) and all(map(WEIGHTED_NEIGHBOR.fullmatch, chain(*rows)))
 
 
 def sideways_shape(source: TextSource) -> Sideways | None:

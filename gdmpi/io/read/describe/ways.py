@@ -14,6 +14,7 @@ from gdmpi.io.read.edges import BACKWARD, BOTH_WAYS, ONE_WAY
 UNKNOWN = 255
 NO_WAY = "does not say which way the row runs, as the rest of its column does; correct it"
 
+_GAPS = re.compile(r"(?<=\w)[-_ ]")
 _YES, _NO = ("1", "true", "t", "yes", "y"), ("0", "false", "f", "no", "n")
 # These words mean the same under any name.
 _WORDS = dict.fromkeys(("undirected", "mutual", "bidirectional", "twoway", "both"), BOTH_WAYS)
@@ -39,8 +40,9 @@ class Ways(NamedTuple):
 
     def of(self, values: Iterable[object]) -> Array:
         """How each row runs, or UNKNOWN."""
-        keys = (re.sub(r"(?<=\w)[-_ ]", "", spelled(value).strip().lower()) for value in values)
-        return np.array([self.meanings.get(key, UNKNOWN) for key in keys], np.uint8)
+        texts = list(map(spelled, values))
+        codes = {text: self.meanings.get(_GAPS.sub("", text.strip().lower()), UNKNOWN) for text in set(texts)}
+        return np.fromiter(map(codes.__getitem__, texts), np.uint8, len(texts))
 
 
 def find_ways(sample: Sample, ends: Pair) -> tuple[Ways | None, list[str]]:

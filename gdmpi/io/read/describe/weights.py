@@ -30,12 +30,10 @@ def weight_columns(sample: Sample, ends: Pair, wanted: bool) -> list[int]:
         return plain if any(_LENGTH.match(simplified(names[i])) for i in plain) else plain + mentioned
     possible = [i for i in others if i >= len(names) or not names[i] or could_name_a_weight(names[i])]
     following, is_nameless = max(ends) + 1, len(names) <= 2 or not sample.is_named
-    if is_nameless and following in possible and (following == 2 or following in numeric):
+    if is_nameless and following in possible and (following == 2 or (names and following in numeric)):
         # If it does not hold numbers, reading it says so, with the line.
         fits = wanted or following in numeric or not columns[following].counts
-        is_alone = following == 2 or bool(names) or (numeric[-1] == following and min(numeric) >= min(ends))
-        if is_alone:
-            return [following] if fits and not _is_stamp(sample, ends, columns[following]) else []
+        return [following] if fits and not _is_stamp(sample, ends, columns[following]) else []
     amounts = [i for i in numeric if i in possible and not _is_stamp(sample, ends, columns[i])]
     amounts = [i for i in amounts if not columns[i].is_time]
     amounts = [i for i in amounts if i > min(ends) or not (columns[i].numbers_rows or columns[i].rises)]

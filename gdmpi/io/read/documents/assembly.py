@@ -14,9 +14,17 @@ from gdmpi.graph.limits import most_vertices, require_room
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.describe.weights import choose_weight, likely_weights
 from gdmpi.io.read.documents.dealing import dealt
-from gdmpi.io.read.documents.document import AS_THE_GRAPH, BOTH_WAYS, ONE_WAY, Batch, Document, Findings
+from gdmpi.io.read.documents.document import AS_THE_GRAPH, Batch, Document, Findings
 from gdmpi.io.read.documents.numbering import Declarations, IdLists, joined
-from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, no_weights, numbered_graph, shown
+from gdmpi.io.read.edges import (
+    BOTH_WAYS,
+    ONE_WAY,
+    UNUSED_WEIGHTS,
+    EdgePieces,
+    no_weights,
+    numbered_graph,
+    shown,
+)
 from gdmpi.io.read.format import Format, Probe
 from gdmpi.io.read.inputs import Input
 from gdmpi.io.read.positions import WIDTH, coordinates_of
@@ -68,7 +76,14 @@ def document_format(
 def _read_document(comm: Comm, input: Input, options: ReadOptions, kind: type[Document]) -> BlockGraph:
     first_guess = str(options.weight_column or "weight") if options.weighted else None
     share, found = _read(comm, input, options, kind, first_guess)
-    if options.weighted and not found.weighed and comm.sum(share.edges):
+    is_unnamed = options.weight_column == "weight" or not (
+        options.weight_column or likely_weights(found.attributes)
+    )
+    if (
+        options.weighted
+        and not (found.weighed or (kind.is_always_weighted and is_unnamed))
+        and comm.sum(share.edges)
+    ):
         # Some formats show the names of their edges' values only as they go.
         weight = choose_weight(input.name, found.attributes, options.weight_column)
         if weight != found.weight:
@@ -87,7 +102,7 @@ def _read_document(comm: Comm, input: Input, options: ReadOptions, kind: type[Do
         found.notes.append(UNUSED_WEIGHTS)
     numbering, ends, placed = _numbered(comm, share, found)
     pieces = _directed_pieces(comm, ends, share, found, options)
-    pieces.arcs = kind.declares_arcs and not pieces.symmetric
+    pieces.arcs = found.declares_arcs and not pieces.symmetric
     graph = numbered_graph(comm, input.name, pieces, numbering, options.weighted, options.directed)
     graph.notes[:0] = found.notes
     points = np.concatenate([np.empty((0, WIDTH)), *(piece for piece in share.points if piece is not None)])
@@ -145,17 +160,16 @@ def _numbered(comm: Comm, share: _Share, found: Findings) -> tuple[Numbering, li
 def _directed_pieces(
     comm: Comm, ends: list[Array], share: _Share, found: Findings, options: ReadOptions
 ) -> EdgePieces:
-    """Empties `ends`. In a mixed graph, each undirected edge gains its reverse."""
+    """Empties `ends`."""
     usual = BOTH_WAYS if found.undirected else ONE_WAY
     two_way = [np.where(np.equal(ways, AS_THE_GRAPH), usual, ways) == BOTH_WAYS for ways in share.ways]
     has_arcs = any(len(piece) and not both.all() for piece, both in zip(ends, two_way, strict=True))
     pieces = EdgePieces(symmetric=not comm.any(has_arcs))
+    is_mixed = options.directed and not pieces.symmetric and any(both.any() for both in two_way)
     for piece, weights, both in zip(ends, share.weights, two_way, strict=True):
+        ways = np.broadcast_to(np.where(both, BOTH_WAYS, ONE_WAY).astype(np.uint8), len(piece))
         if len(piece):
-            pieces.add(piece, weights)
-        if len(piece) and options.directed and not pieces.symmetric and both.any():
-            kept = both & (piece[:, 0] != piece[:, 1])
-            pieces.add(np.ascontiguousarray(piece[kept, ::-1]), None if weights is None else weights[kept])
+            pieces.add(piece, weights, ways if is_mixed else None)
     ends.clear()
     share.weights.clear()
     return pieces

@@ -12,7 +12,7 @@ from gdmpi.arrays import Array
 from gdmpi.errors import InputError
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.documents.packed import integers, unpack
-from gdmpi.io.read.edges import shown
+from gdmpi.io.read.edges import CLOSED, shown
 from gdmpi.io.read.inputs import Part
 from gdmpi.io.read.text.chunks import chunks, open_text
 from gdmpi.io.read.text.rows import Fault, count_lines
@@ -21,7 +21,7 @@ from gdmpi.io.read.text.tokens import Dialect
 # What edges call a vertex by: an array of integers, or packed texts.
 Ids = Array | bytes
 
-AS_THE_GRAPH, ONE_WAY, BOTH_WAYS = 0, 1, 2
+AS_THE_GRAPH = 0  # beside ONE_WAY and BOTH_WAYS
 BLOCK_BYTES = 1 << 18
 MAX_DEPTH = 256
 MAX_ITEM_BYTES = 16 << 20
@@ -46,6 +46,7 @@ class Findings:
     weight: str | None = None  # the name of what the weights are taken from
     attributes: dict[str, None] = field(default_factory=dict)  # the names of the edges' values, in order
     undirected: bool = False  # how to read edges that run AS_THE_GRAPH
+    declares_arcs: bool = True  # whether a one-way edge is meant as one, and is not just written once
     declares_vertices: bool = True
     misdeclared: str = ""  # the error, if the file's writer lists each vertex exactly once
     weighed: bool = False  # whether any edge has the weight
@@ -57,20 +58,24 @@ class Findings:
 class Document(ABC):
     """One reading of a file. Its methods run on rank 0 alone, and raise there alone."""
 
-    declares_arcs = True  # whether a one-way edge is meant as one, and is not just written once
+    declares_arcs = True  # until the file shows otherwise
     names_weights = True  # whether the weights have a name in the file
     unit_weights = False  # whether the format says that an edge without its `weight` has the weight 1
+    is_always_weighted = False  # whether that holds even if no edge gives one
 
     def __init__(self, part: Part, options: ReadOptions, weight: str | None, room: int) -> None:
         """`weight` is the attribute to take weights from, and `room` the most vertices that fit."""
         self.part, self.options, self.room = part, options, room
-        self.found = Findings(weight)
+        self.found = Findings(weight, declares_arcs=self.declares_arcs)
 
     @abstractmethod
     def batches(self) -> Iterator[Batch]: ...
 
+    def where(self, line: int) -> str:
+        return f"{self.part.name}, line {line}"
+
     def error(self, line: int, message: str) -> InputError:
-        return InputError(f"{self.part.name}, line {line}: {message}")
+        return InputError(f"{self.where(line)}: {message}")
 
     def note(self, text: str) -> None:
         if text not in self.found.notes:
@@ -124,12 +129,15 @@ class Document(ABC):
             text, values[edge] = texts[edge].strip().decode(errors="replace"), 1
             if is_loop(edge):
                 continue
+            if text.lower().lstrip("+") in ("inf", "infinity"):
+                values[edge] = CLOSED
+                continue
             if text:
                 problem = "is negative; weights must be zero or more"
                 if not _number(texts[edge]) < 0:
                     problem = "is not a finite number; correct it, or see --weight-column"
                 raise self.error(line_of(edge), f"the weight {shown(text)} {problem}")
-            self.found.unweighed = self.found.unweighed or f"{self.part.name}, line {line_of(edge)}"
+            self.found.unweighed = self.found.unweighed or self.where(line_of(edge))
         if values.max(initial=0) <= _LARGEST_WHOLE_DECIMAL and (values == np.floor(values)).all():
             return values.astype(np.int64)
         return values

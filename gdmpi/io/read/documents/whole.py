@@ -11,9 +11,12 @@ from gdmpi.errors import InputError
 from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.packed import pack
 from gdmpi.io.read.edges import shown
+from gdmpi.io.read.positions import points_of
 from gdmpi.io.read.text.chunks import open_text
 
 _AT_ONCE = 1 << 16
+
+Vertices = Mapping[str, Mapping[str, object]]  # the attributes of each id
 
 
 class Edge(NamedTuple):
@@ -25,8 +28,7 @@ class Edge(NamedTuple):
 
 class WholeDocument(Document):
     @abstractmethod
-    def parse(self, text: str) -> tuple[Iterable[str], Iterable[Edge]]:
-        """The ids of the vertices, and the edges."""
+    def parse(self, text: str) -> tuple[Vertices, Iterable[Edge]]: ...
 
     def where(self, line: int) -> str:
         """The libraries keep no lines, so an edge is known by its number."""
@@ -41,7 +43,7 @@ class WholeDocument(Document):
             raise InputError(f"{self.part.name}: the file is nested too deeply to be read") from None
         ids, remaining, done = iter(vertices), iter(edges), 0
         while some := list(islice(ids, _AT_ONCE)):
-            yield Batch(self._packed(some))
+            yield Batch(self._packed(some), points=points_of(map(vertices.__getitem__, some)))
         while batch := list(islice(remaining, _AT_ONCE)):
             yield self._edges(batch, done)
             done += len(batch)

@@ -10,9 +10,8 @@ from typing import Any
 
 from gdmpi.errors import InputError
 from gdmpi.io.read.documents.assembly import document_format
-from gdmpi.io.read.documents.document import BOTH_WAYS, ONE_WAY
-from gdmpi.io.read.documents.whole import Edge, WholeDocument
-from gdmpi.io.read.edges import shown
+from gdmpi.io.read.documents.whole import Edge, Vertices, WholeDocument
+from gdmpi.io.read.edges import BOTH_WAYS, ONE_WAY, shown
 
 _START = re.compile(
     rb'(?:\s|(?:#|//)[^\r\n]*[\r\n]|/\*(?:[^*]|\*(?!/))*\*/)*(?:strict\s+)?(?:di)?graph\b\s*(?:"[^"]*"|[^\s{]*)'
@@ -24,7 +23,7 @@ _ID = re.compile(r'"((?:[^"\\]|\\.)*)"|(<.*>|[^:]*)', re.DOTALL)
 
 
 class Dot(WholeDocument):
-    def parse(self, text: str) -> tuple[Iterable[str], Iterable[Edge]]:
+    def parse(self, text: str) -> tuple[Vertices, Iterable[Edge]]:
         try:
             import pydot
         except ImportError:
@@ -41,7 +40,9 @@ class Dot(WholeDocument):
             raise InputError(f"{self.part.name}: it holds several graphs; save each in a file of its own")
         self._ways = ONE_WAY if graphs[0].get_type().lower() == "digraph" else BOTH_WAYS
         self._edges_found: list[Edge] = []
-        return self._walk(graphs[0].obj_dict, {}), self._edges_found
+        self._attributes: dict[str, dict[str, str]] = {}
+        ids = self._walk(graphs[0].obj_dict, {})
+        return {id: self._attributes.get(id, {}) for id in ids}, self._edges_found
 
     def _walk(self, graph: Mapping[str, Any], defaults: dict[str, str]) -> dict[str, None]:
         """The vertices of a graph or subgraph. `edge [...]` holds for the edges after it."""
@@ -63,7 +64,8 @@ class Dot(WholeDocument):
             elif item["name"].lower() == "edge":
                 defaults = defaults | values
             elif item["name"].lower() not in ("node", "graph"):
-                vertices |= self._ends(item["name"], defaults)
+                vertices |= (own := self._ends(item["name"], defaults))
+                self._attributes.setdefault(min(own), {}).update(values)
         return vertices
 
     def _ends(self, end: Any, defaults: dict[str, str]) -> dict[str, None]:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from gdmpi.io.read.documents.assembly import document_format
-from gdmpi.io.read.documents.document import BOTH_WAYS, MAX_ATTRIBUTES, ONE_WAY, Batch
+from gdmpi.io.read.documents.document import MAX_ATTRIBUTES, Batch
 from gdmpi.io.read.documents.markup import WEIGHT, Attributes, XmlDocument, root_element
-from gdmpi.io.read.edges import shown
+from gdmpi.io.read.edges import BOTH_WAYS, ONE_WAY, shown
 from gdmpi.io.read.positions import is_position
 
 _WAYS = {"directed": ONE_WAY, "undirected": BOTH_WAYS, "mutual": BOTH_WAYS}
@@ -21,7 +21,7 @@ _LISTS = {
 
 class Gexf(XmlDocument):
     root = "gexf"
-    unit_weights = True
+    unit_weights = is_always_weighted = True  # Gephi writes no weight of 1.
 
     def batches(self) -> Iterator[Batch]:
         self._titles: dict[str, str] = {}  # of the edges' attributes, by id

@@ -11,15 +11,14 @@ from gdmpi.io.read.documents.assembly import document_format
 from gdmpi.io.read.documents.document import (
     AS_THE_GRAPH,
     BLOCK_BYTES,
-    BOTH_WAYS,
     MAX_DEPTH,
     MAX_ITEM_BYTES,
-    ONE_WAY,
     Batch,
     Document,
 )
 from gdmpi.io.read.documents.entities import unescaped
-from gdmpi.io.read.documents.packed import pack_spans, unpack
+from gdmpi.io.read.documents.packed import pack_bytes, pack_spans, unpack
+from gdmpi.io.read.edges import BOTH_WAYS, ONE_WAY
 from gdmpi.io.read.formats import gml_pairs
 from gdmpi.io.read.formats.gml_pairs import RECORD_DEPTH, Pairs, cut_pairs
 from gdmpi.io.read.positions import AXES, PAIRS, points_of
@@ -37,6 +36,7 @@ _PROBLEMS = {
     gml_pairs.NO_VALUE: "the key has no value",
     gml_pairs.TOO_DEEP: f"lists are nested deeper than gdmpi's limit of {MAX_DEPTH}",
 }
+_PADDED = re.compile(rb"\0(?:\+[0-9]|-0|0[0-9])[0-9]{,30}\0")
 _FALSE = (b"0", b"false")
 
 
@@ -96,6 +96,9 @@ class _Block:
         )
         return pack_spans(self._data, starts, stops)
 
+    def are_quoted(self, pairs: Array) -> Array:
+        return self._data[self.pairs.starts[pairs] - 1] == ord('"')
+
     def line(self, pair: int) -> int:
         return self._line + count_lines(self._text, int(self.pairs.key_starts[pair]))
 
@@ -148,7 +151,7 @@ class Gml(Document):
             for records, key in ((nodes, "id"), (edges, "source"), (edges, "target"))
         )
         names, other_names = (block.field(nodes, key) for key in self._name_keys)
-        ends = self._texts(block, np.stack((tails, heads), axis=1).ravel())
+        ends = self._ids(block, np.stack((tails, heads), axis=1).ravel())
         for key in block.keys_in(edges):
             if key.lower() not in ("source", "target"):
                 self.saw_attribute(key)
@@ -163,7 +166,7 @@ class Gml(Document):
         for crs in unpack(block.values(np.flatnonzero(inside & block.having("crs", 1)))):
             self.found.crs = crs.decode(errors="replace")
         ways, points = _ways(block, edges), block.points(nodes)
-        return Batch(self._texts(block, ids), self._texts(block, names), ends, weights, ways, points)
+        return Batch(self._ids(block, ids), self._texts(block, names), ends, weights, ways, points)
 
     def _inside_graph(self, block: _Block) -> Array:
         graphs = block.having("graph", 0, True)
@@ -180,6 +183,16 @@ class Gml(Document):
         if (pairs < 0).any():
             raise self.error(block.line(records[pairs.argmin()]), f"the list has no `{key}`")
         return pairs
+
+    def _ids(self, block: _Block, pairs: Array) -> bytes:
+        """An id without quotes is a number, so `03` and `+3` are 3."""
+        packed = self._texts(block, pairs)
+        if not _PADDED.search(b"\0" + packed):
+            return packed
+        return pack_bytes(
+            b"%d" % int(id) if not is_quoted and _PADDED.match(b"\0%b\0" % id) else id
+            for id, is_quoted in zip(unpack(packed), block.are_quoted(pairs), strict=True)
+        )
 
     def _texts(self, block: _Block, pairs: Array) -> bytes:
         return unescaped(self.decoded(block.values(pairs))).encode()

@@ -6,9 +6,10 @@ from itertools import chain, islice
 
 from gdmpi.io.read.describe.weights import choose_weight
 from gdmpi.io.read.documents.assembly import document_format
-from gdmpi.io.read.documents.document import BOTH_WAYS, MAX_ATTRIBUTES, ONE_WAY, Batch
+from gdmpi.io.read.documents.document import MAX_ATTRIBUTES, Batch
 from gdmpi.io.read.documents.markup import ID, NAME, WEIGHT, Attributes, XmlDocument, root_element
 from gdmpi.io.read.documents.packed import pack_bytes
+from gdmpi.io.read.edges import BOTH_WAYS, ONE_WAY
 from gdmpi.io.read.positions import is_position
 from gdmpi.io.read.text.rows import count_lines
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from gdmpi.errors import InputError
 from gdmpi.io.read.documents.assembly import document_format
-from gdmpi.io.read.documents.document import BOTH_WAYS, ONE_WAY
-from gdmpi.io.read.documents.whole import Edge, WholeDocument
+from gdmpi.io.read.documents.whole import Edge, Vertices, WholeDocument
+from gdmpi.io.read.edges import BOTH_WAYS, ONE_WAY
 
 Record = dict[str, Any]
 
@@ -18,7 +18,7 @@ _END_KEYS = (("source", "target"), ("from", "to"))
 
 
 class JsonGraph(WholeDocument):
-    def parse(self, text: str) -> tuple[Iterable[str], Iterable[Edge]]:
+    def parse(self, text: str) -> tuple[Vertices, Iterable[Edge]]:
         try:
             top = json.loads(text)
         except json.JSONDecodeError as error:
@@ -36,12 +36,14 @@ class JsonGraph(WholeDocument):
         ids, ends = self._resolved(nodes, ends)
         self.found.declares_vertices = bool(nodes)
         said = top.get("directed") if isinstance(top, dict) else None
-        self.declares_arcs = said is True
+        self.found.declares_arcs = said is True
+        about = top.get("graph") if isinstance(top, dict) else None
+        self.found.crs = str(about["crs"]) if isinstance(about, dict) and "crs" in about else None
         ways = (
             BOTH_WAYS if link.pop("directed", said) is False or link.get("undirected") is True else ONE_WAY
             for link in links
         )
-        return ids, map(Edge, ends[::2], ends[1::2], ways, links)
+        return dict(zip(ids, nodes, strict=True)), map(Edge, ends[::2], ends[1::2], ways, links)
 
     def _lists(self, top: Any) -> tuple[list[Record], list[Record]]:
         """The vertices and the edges. Cytoscape may give both in one list."""

@@ -7,11 +7,11 @@ import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.io.read.documents.assembly import document_format
-from gdmpi.io.read.documents.document import BOTH_WAYS, ONE_WAY, Batch, Document
+from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.entities import unescaped
 from gdmpi.io.read.documents.lines import Lines, numbers_from_one
 from gdmpi.io.read.documents.packed import pack
-from gdmpi.io.read.edges import shown
+from gdmpi.io.read.edges import BOTH_WAYS, ONE_WAY, shown
 from gdmpi.io.read.text.numbers import INEXACT, NOT_NUMBER
 from gdmpi.io.read.text.rows import ABSENT, count_lines, first_of
 

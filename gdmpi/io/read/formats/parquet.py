@@ -36,6 +36,7 @@ def read_parquet(probe: Probe) -> BlockGraph:
         sample = _sample(input, names, described) if comm.rank == 0 else None
     chosen = choose_columns(input.name, comm.broadcast(sample), options)
     wanted = [names[column] for column in (*chosen.ends, chosen.weight) if column is not None]
+    wanted += [names[chosen.ways.column]] if chosen.ways else []
     groups = []
     for index, columns, sizes in described:
         if missing := [name for name in wanted if columns.count(name) != 1]:
@@ -50,11 +51,13 @@ def read_parquet(probe: Probe) -> BlockGraph:
             with opened_parquet(part) as file:
                 for batch in file.iter_batches(PIECE_EDGES, [group], wanted, use_threads=False):
                     tails, heads, *others = map(batch.column, wanted)
-                    weights = _values(others[0]) if others else None
+                    weights = None if chosen.weight is None else _values(others[0])
                     if coded := coded_ends(tails, heads):
                         edges.add_coded(coded, weights, row, part.name)
                     else:
                         edges.add(_values(tails), _values(heads), weights, row, part.name)
+                    if chosen.ways:
+                        edges.add_ways(chosen.ways, _values(others[-1]), row, part.name)
                     row += len(batch)
     return chosen.describe(edges.graph(comm))
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gdmpi.io.read.documents.assembly import document_format
-from gdmpi.io.read.documents.document import BOTH_WAYS, ONE_WAY, Batch, Document
+from gdmpi.io.read.documents.document import Batch, Document
 from gdmpi.io.read.documents.lines import Lines, numbers_from_one
+from gdmpi.io.read.edges import BOTH_WAYS, ONE_WAY
 from gdmpi.io.read.text.rows import first_of
 
 _START = re.compile(rb"(?:\s|#[^\r\n]*[\r\n])*(?:33d32945\s|section\s+(?:graph|comments?)\s)", re.IGNORECASE)

@@ -1,5 +1,6 @@
 """Tables in memory: data frames of pandas, Polars or Arrow, and arrays of records."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 from gdmpi.errors import InputError
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.describe.columns import Columns, choose_columns
+from gdmpi.io.read.describe.matrix_shapes import has_names_of_a_matrix
 from gdmpi.io.read.describe.sample import SAMPLED_ROWS, Sample, sampled_values
 from gdmpi.parallel.comm import Comm
 
@@ -15,6 +17,7 @@ class Frame(NamedTuple):
     names: list[str]
     columns: list[Any]
     leading: tuple[int, int] | None = None
+    labels: Sequence[Any] = ()  # of the columns, as the frame's own library knows them
 
 
 def is_table(edges: Any) -> bool:
@@ -27,10 +30,14 @@ def frame_of(table: Any, guessing: bool) -> Frame:
         keys = list(
             getattr(table, "column_names", table.columns) if hasattr(table, "columns") else table.dtype.names
         )
-        frame = Frame(list(map(str, keys)), [table[key] for key in keys])
+        frame = Frame(list(map(str, keys)), [table[key] for key in keys], labels=keys)
     else:
         width, index = len(table.columns), table.index
-        frame = Frame(list(map(str, table.columns)), [table.iloc[:, i] for i in range(width)])
+        frame = Frame(
+            list(map(str, table.columns)),
+            [table.iloc[:, i] for i in range(width)],
+            labels=list(table.columns),
+        )
         if guessing:
             _refuse_adjacency(frame, index)
         if index.nlevels > 1 or index.name is not None or index.dtype.kind == "O":
@@ -62,22 +69,27 @@ def choose_in_frames(comm: Comm, frame: Frame | None, options: ReadOptions) -> C
         pieces = zip(*(shares[rank] for rank in alike if shares[rank]), strict=True)
         rows = sum(shapes[rank][1] for rank in alike)
         sample = Sample.of(frame.names, [chain(*column) for column in pieces], rows)
-        return choose_columns("edges", replace(sample, leading=frame.leading), options)
+        return choose_columns("edges", replace(sample, leading=frame.leading), _by_labels(frame, options))
+
+
+def _by_labels(frame: Frame, options: ReadOptions) -> ReadOptions:
+    """A column labeled 2 is what `weight=2` means. `columns` count from 1 unless one of them is 0."""
+
+    def number(wanted: Any) -> Any:
+        places = [at for at, label in enumerate(frame.labels) if label == wanted]
+        return places[0] + 1 if len(places) == 1 and wanted is not None else wanted
+
+    columns = options.columns
+    if columns is not None and not isinstance(columns, str) and any(isinstance(c, int) for c in columns):
+        if 0 not in columns:
+            return options
+        columns = list(map(number, columns))
+    return replace(options, columns=columns, weight_column=number(options.weight_column))
 
 
 def _refuse_adjacency(frame: Frame, row_names: Any) -> None:
-    size = len(frame.names)
-    if size < 2 or len(row_names) != size or set(map(str, row_names)) != set(frame.names):
-        return
-    # Two or three edges in a frame without names have such a shape too.
-    if size <= 3 and frame.names == list(map(str, range(size))):
-        rows = [sampled_values(column) for column in frame.columns]
-        is_binary = all(value in (0, 1) for row in rows for value in row)
-        is_hollow = not any(rows[i][i] for i in range(size))
-        # Either reading of two rows of zeros and ones is the one edge.
-        if (size == 2 and is_binary) or not (is_binary or is_hollow):
-            return
-    raise InputError(
-        "edges: the rows and the columns have the same names, so this is an adjacency matrix, not a table of "
-        "edges; use gdmpi.from_scipy(frame.to_numpy()), or networkx.from_pandas_adjacency to keep the names"
-    )
+    if has_names_of_a_matrix(frame.names, row_names, frame.columns):
+        raise InputError(
+            "edges: the rows and the columns have the same names, so this is an adjacency matrix, not a table "
+            "of edges; use gdmpi.from_scipy(frame.to_numpy()), or networkx.from_pandas_adjacency to keep the names"
+        )

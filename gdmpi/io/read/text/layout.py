@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gdmpi.io.read.describe.comments import Declared
 from gdmpi.io.read.describe.names import simplified
 from gdmpi.io.read.describe.ways import Ways
+from gdmpi.io.read.text.declarations import Declared
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import Position, TextSource
 from gdmpi.io.read.text.tokens import Dialect
