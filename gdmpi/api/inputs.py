@@ -12,10 +12,12 @@ import numpy as np
 from gdmpi.api.arguments import require_same, same_path
 from gdmpi.api.graph import Graph
 from gdmpi.api.nodes import Label, Nodes, choose_labels, pack_nodes, shared_nodes
+from gdmpi.api.sameness import PER_RANK, warn_if_different
 from gdmpi.errors import InputError, OptionError
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read import in_memory
 from gdmpi.io.read.sources import load_graph
+from gdmpi.io.read.tables.frames import is_table
 from gdmpi.options import require_undirected
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
@@ -82,7 +84,9 @@ def take_in(comm: Comm, graph: Any, weight: Weight, weighted: bool | None, direc
             comm, graph, weighted=weighted, weight=attribute, directed=directed, named=comm.broadcast(named)
         )
     elif kind == "networkit":
-        blocks = in_memory.graph_from_networkit(comm, graph, weighted=weighted, directed=directed)
+        blocks = in_memory.graph_from_networkit(
+            comm, graph, weighted=weighted, weight=attribute, directed=directed
+        )
     elif kind == "matrix":
         blocks = in_memory.graph_from_scipy(comm, graph, weighted=weighted, directed=directed)
     elif kind == "table":
@@ -92,6 +96,10 @@ def take_in(comm: Comm, graph: Any, weight: Weight, weighted: bool | None, direc
             edges = _listed(graph, weighted, weight)
         edges, nodes = _labelled_edges(comm, edges)
         blocks = in_memory.graph_from_edges(comm, edges, options=options)
+    if kind in ("networkx", "igraph", "networkit", "matrix"):
+        blocks.notes += warn_if_different(comm, graph, attribute, stacklevel=5)
+    if kind == "matrix" and attribute != "weight":
+        blocks.notes.append(f"a matrix has no {attribute!r}, so its entries are the weights")
     return Graph(blocks, nodes, (*blocks.notes, *nodes.notes))
 
 
@@ -143,6 +151,7 @@ def _agreed_kind(comm: Comm, graph: Any) -> tuple[str, bool]:
         if other is not None and other != first:
             raise OptionError(
                 f"every rank must pass the same graph, but rank {rank}'s differs from rank 0's; "
+                f"{PER_RANK}; "
                 "for separate work, give each rank comm=MPI.COMM_SELF"
             )
     return first[0], first[1]
@@ -168,7 +177,7 @@ def _describe(graph: Any) -> tuple[str, bool, object]:
     ):
         with contextlib.suppress(ValueError):
             _is_adjacency(np.array(graph))  # for its error, since a list is never taken as a matrix
-    if hasattr(graph, "columns") or getattr(getattr(graph, "dtype", None), "names", None):
+    if is_table(graph):
         return "table", False, None
     if isinstance(graph, bytes | dict) or not (hasattr(graph, "__iter__") or hasattr(graph, "__array__")):
         raise OptionError(f"the graph must be {_KINDS}, not {type(graph).__name__}")
@@ -183,6 +192,9 @@ def _is_adjacency(array: Any) -> bool:
         return True
     if array.dtype.kind not in "iuf":
         return False
+    # No label is infinite, NaN or masked.
+    if np.ma.is_masked(array) or not np.isfinite(array[:, :2]).all():
+        return True
     if not array.diagonal().any() or (len(array) == 3 and (array == array.T).all()):
         raise InputError(
             f"this {len(array)} x {len(array)} array could be rows of edges or an adjacency matrix; "

@@ -7,8 +7,10 @@ from typing import Any
 from gdmpi.api.arguments import Path, require_same, same_path
 from gdmpi.api.graph import Graph
 from gdmpi.api.parameters import documented
+from gdmpi.api.sameness import warn_if_different
+from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.describe.columns import requested
+from gdmpi.io.read.describe.directions import DROPPED_DIRECTIONS
 from gdmpi.io.read.in_memory import (
     graph_from_edges,
     graph_from_igraph,
@@ -17,6 +19,7 @@ from gdmpi.io.read.in_memory import (
     graph_from_scipy,
 )
 from gdmpi.io.read.sources import load_graph
+from gdmpi.io.read.tables.requested import requested
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 
@@ -25,7 +28,15 @@ class _Default(str):
     """A default that can be told from the same text given by the caller."""
 
 
+class _Unsaid(int):
+    """A False that can be told from the caller's."""
+
+    def __repr__(self) -> str:
+        return "False"
+
+
 _WEIGHT = _Default("weight")
+_UNDIRECTED: Any = _Unsaid()
 
 
 @documented
@@ -116,26 +127,37 @@ def from_edges(
     """
     options = ReadOptions(weighted, columns=columns, weight_column=weight_column, directed=directed)
     ranks = _connect(comm, "from_edges", **vars(options))
-    _warn_if_unused(weighted, weights=weights, weight_column=requested(options)[2])
+    is_named = len(columns.split(",") if isinstance(columns, str) else columns or ()) > 2
+    _warn_if_unused(weighted, weights=weights, weight_column=is_named or weight_column)
     return Graph(graph_from_edges(ranks, edges, weights, vertices, options))
 
 
 @documented
-def from_scipy(matrix: Any, *, comm: Any = None, weighted: bool = False, directed: bool = False) -> Graph:
-    """The graph of rank 0's square sparse matrix, labeled by row number.
+def from_scipy(
+    matrix: Any, *, comm: Any = None, weighted: bool = False, directed: bool = _UNDIRECTED
+) -> Graph:
+    """The graph of rank 0's square matrix, labeled by row number. `from_rows` takes each rank's rows.
 
     Args:
-        matrix: Each stored entry is an edge.
+        matrix: In a sparse one, each stored entry is an edge, and repeated entries add up. In a dense
+            one, so is each cell but zero, inf, NaN and masked ones.
         weighted: Take the entries as weights.
         directed: Take the entry in row i and column j as an arc from i to j.
     """
     ranks = _connect(comm, "from_scipy", weighted=weighted, directed=directed)
-    return Graph(graph_from_scipy(ranks, matrix, weighted=weighted, directed=directed))
+    return _checked(
+        graph_from_scipy(ranks, matrix, weighted=weighted, directed=bool(directed)), matrix, directed
+    )
 
 
 @documented
 def from_networkx(
-    graph: Any, *, comm: Any = None, weighted: bool = False, weight: str = _WEIGHT, directed: bool = False
+    graph: Any,
+    *,
+    comm: Any = None,
+    weighted: bool = False,
+    weight: str = _WEIGHT,
+    directed: bool = _UNDIRECTED,
 ) -> Graph:
     """Rank 0's NetworkX graph. Nodes that are neither integers nor text are labeled by their str().
 
@@ -147,12 +169,18 @@ def from_networkx(
     """
     ranks = _connect(comm, "from_networkx", weighted=weighted, directed=directed)
     _warn_if_unused(weighted, weight=None if weight is _WEIGHT else weight)
-    return Graph(graph_from_networkx(ranks, graph, weighted=weighted, weight=weight, directed=directed))
+    blocks = graph_from_networkx(ranks, graph, weighted=weighted, weight=weight, directed=bool(directed))
+    return _checked(blocks, graph, directed, weight)
 
 
 @documented
 def from_igraph(
-    graph: Any, *, comm: Any = None, weighted: bool = False, weight: str = _WEIGHT, directed: bool = False
+    graph: Any,
+    *,
+    comm: Any = None,
+    weighted: bool = False,
+    weight: str = _WEIGHT,
+    directed: bool = _UNDIRECTED,
 ) -> Graph:
     """Rank 0's igraph graph, labeled by the vertices' `name` if they have one, or else by index.
 
@@ -164,22 +192,46 @@ def from_igraph(
     """
     ranks = _connect(comm, "from_igraph", weighted=weighted, directed=directed)
     _warn_if_unused(weighted, weight=None if weight is _WEIGHT else weight)
-    return Graph(
-        graph_from_igraph(ranks, graph, weighted=weighted, weight=weight, directed=directed, named=True)
+    blocks = graph_from_igraph(
+        ranks, graph, weighted=weighted, weight=weight, directed=bool(directed), named=True
     )
+    return _checked(blocks, graph, directed, weight)
 
 
 @documented
-def from_networkit(graph: Any, *, comm: Any = None, weighted: bool = False, directed: bool = False) -> Graph:
+def from_networkit(
+    graph: Any,
+    *,
+    comm: Any = None,
+    weighted: bool = False,
+    weight: str = _WEIGHT,
+    directed: bool = _UNDIRECTED,
+) -> Graph:
     """Rank 0's NetworKit graph, labeled by node id.
 
     Args:
         graph: A networkit.Graph.
         weighted: Keep the weights, so that distances are measured by them.
+        weight: The edge attribute to use if `weighted`, in place of the graph's own weights.
         directed: Keep the directions of a directed graph.
     """
     ranks = _connect(comm, "from_networkit", weighted=weighted, directed=directed)
-    return Graph(graph_from_networkit(ranks, graph, weighted=weighted, directed=directed))
+    _warn_if_unused(weighted, weight=None if weight is _WEIGHT else weight)
+    blocks = graph_from_networkit(ranks, graph, weighted=weighted, weight=weight, directed=bool(directed))
+    return _checked(blocks, graph, directed)
+
+
+def _checked(blocks: BlockGraph, given: Any, directed: bool, weight: str = "weight") -> Graph:
+    """Warn of what was dropped without the caller's saying so."""
+    blocks.notes += warn_if_different(blocks.comm, given, weight, stacklevel=4)
+    dropped = DROPPED_DIRECTIONS.partition(";")[0]
+    if directed is _UNDIRECTED and any(note.startswith(dropped) for note in blocks.notes):
+        warnings.warn(
+            "the graph is directed, but its directions were dropped; say directed=True to keep them, "
+            "or directed=False to drop them without this warning",
+            stacklevel=3,
+        )
+    return Graph(blocks)
 
 
 def _warn_if_unused(weighted: bool, **given: object) -> None:

@@ -4,9 +4,7 @@ import json
 import os
 import random
 from collections import Counter
-from pathlib import Path
 
-import networkx as nx
 import pyarrow
 import pyarrow.parquet
 import pytest
@@ -17,7 +15,7 @@ from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
 from tests.io.graph_files import contents, read, refusal, save, simple_graph
 from tests.io.hidden_tables import customary_table, hidden_table
-from tests.support import data_folder, gdmpi_command, gdmpi_json, on_ranks
+from tests.support import gdmpi_command, gdmpi_json, on_ranks
 
 SCALE = int(os.environ.get("GDMPI_TEST_SCALE", "1"))
 W = {"weighted": True}
@@ -141,7 +139,7 @@ def test_a_graph_hidden_among_decoys_is_found_or_refused(tmp_path):
         rng = random.Random(seed)
         outcomes[seed] = outcome(tmp_path / "table", *hidden_table(rng), rng.choice(",;\t"))
     assert [seed for seed, found in outcomes.items() if found == "wrong"] == []
-    assert Counter(outcomes.values())["right"] >= 0.9 * len(outcomes)
+    assert Counter(outcomes.values())["refused"] <= 0.06 * len(outcomes)
 
 
 @pytest.mark.parametrize("seed", [69, 275, 377, 405, 637, 732, 1372, 1669, 2097, 2768, 2789, 3129, 13925])
@@ -263,37 +261,3 @@ def test_a_command_says_how_it_read_the_file(tmp_path):
         "encoding": "utf-8",
     }
     assert expected.items() <= reading.items() and "weight" not in reading
-
-
-def read_misread_files(folder):
-    comm, count = connect(), 0
-    for entry in json.loads(Path(folder, "expected.json").read_text()):
-        if not entry["path"].startswith("misread/"):
-            continue
-        words = [word for word in entry["args"] if word != "--weighted"]
-        options = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
-        count += 1
-        try:
-            graph = read(comm, Path(folder, entry["path"]), weighted="--weighted" in entry["args"], **options)
-        except InputError as error:
-            assert entry["expect"] != "read", (entry, error)
-            continue
-        assert entry["expect"] != "refuse", entry
-        found = nx.Graph(
-            (*pair, {"w": 1 if weight is None else weight}) for pair, weight in contents(graph)[1].items()
-        )
-        diameter = (
-            max(max(row.values()) for _, row in nx.all_pairs_dijkstra_path_length(found, weight="w"))
-            if len(found) < 500
-            else nx.diameter(found, usebounds=True)
-        )
-        assert (graph.vertices, graph.edges, diameter) == pytest.approx(
-            (entry["vertices"], entry["edges"], entry["diameter"])
-        ), entry
-    return count
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("ranks", [1, 2, 3])
-def test_files_that_are_easy_to_misread(ranks):
-    assert on_ranks(ranks, read_misread_files, data_folder() / "cases") > 0

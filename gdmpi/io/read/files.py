@@ -61,8 +61,8 @@ TABLE = (
     declared.MATRIX_MARKET,
     declared.DIMACS,
     edge_lists.GRAPHALYTICS,
-    matrices.MATRIX,
     sideways.SIDEWAYS,
+    matrices.MATRIX,
     metis.METIS,
     edge_lists.TABLE,
 )

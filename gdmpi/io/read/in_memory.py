@@ -10,17 +10,15 @@ import numpy as np
 
 from gdmpi.arrays import Array
 from gdmpi.errors import InputError, OptionError
-from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import PIECE_EDGES
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.graph.labels import Numbering
-from gdmpi.graph.limits import require_room
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.array_edges import ArrayEdges, checked_weights
+from gdmpi.io.read.array_edges import ArrayEdges
 from gdmpi.io.read.describe.sample import SAMPLED_ROWS
-from gdmpi.io.read.edges import UNUSED_WEIGHTS, EdgePieces, as_from_memory, numbered_graph
+from gdmpi.io.read.edges import UNUSED_WEIGHTS, as_from_memory
 from gdmpi.io.read.libraries import graph_from_igraph, graph_from_networkit, graph_from_networkx
-from gdmpi.io.read.tables.frames import Frame, choose_in_frames, frame_of, is_table
+from gdmpi.io.read.matrix_objects import graph_from_rows, graph_from_scipy
+from gdmpi.io.read.tables.frames import Frame, choose_in_frames, frame_of, is_lazy, is_table
 from gdmpi.io.read.text_columns import Coded, coded_ends
 from gdmpi.parallel.comm import Comm
 from gdmpi.reading import Reading
@@ -58,6 +56,7 @@ def graph_from_edges(
     """
     own_weights = options.weighted and weights is None
     with comm.agreeing():
+        edges = edges.collect() if is_lazy(edges) else edges
         frame = frame_of(edges, options.columns is None) if is_table(edges) and len(edges) else None
     chosen = choose_in_frames(comm, frame, replace(options, weighted=own_weights))
     collected = ArrayEdges("edges", options.weighted, "edge", options.directed)
@@ -73,6 +72,10 @@ def graph_from_edges(
             batches = _batches(edges, own_weights)
         given = None if weights is None else _sequence(weights, "weights")
         has_weights = _collect(collected, batches, given, options.weighted)
+        if frame and chosen and chosen.ways:
+            column = _sequence(frame.columns[chosen.ways.column], "edges")
+            for start in range(0, len(column), PIECE_EDGES):
+                collected.add_ways(chosen.ways, column[start : start + PIECE_EDGES], start)
         if vertices is not None:
             collected.add_vertices(_sequence(vertices, "vertices"))
     graph = collected.graph(comm)
@@ -123,74 +126,10 @@ def _collect(
     return has_weights
 
 
-def graph_from_scipy(
-    comm: Comm, matrix: Any, *, weighted: bool = False, directed: bool = False
-) -> BlockGraph:
-    """Rank 0's adjacency matrix, with labels from 0. Every stored entry is an edge. Collective."""
-    with comm.agreeing():
-        entries = _entries(matrix, "matrix") if comm.rank == 0 else None
-        if entries is not None and entries.shape[0] != entries.shape[1]:
-            raise InputError(
-                f"matrix: its shape is {entries.shape}, not square, so it is no adjacency matrix"
-            )
-    rows = Blocks.of(comm, 0 if entries is None else entries.shape[0])
-    return _graph_of_entries(rows, entries, weighted, directed)
-
-
-def graph_from_rows(comm: Comm, rows: Any, *, weighted: bool, directed: bool) -> tuple[BlockGraph, Blocks]:
-    """`graph_from_scipy` where each rank has the next rows, or None; and who has which. Collective."""
-    with comm.agreeing():
-        entries = None if rows is None else _entries(rows, "rows")
-    height, width = (0, 0) if entries is None else entries.shape
-    layout = Blocks.of(comm, height)
-    with comm.agreeing():
-        if height and width != layout.total:
-            raise InputError(
-                f"rows: those of rank {comm.rank} have {width:,} columns, but all ranks together have "
-                f"{layout.total:,} rows; each rank must pass only its own rows, at the matrix's full width"
-            )
-    return _graph_of_entries(layout, entries, weighted, directed), layout
-
-
-def _entries(matrix: Any, name: str) -> Any:
-    """As a SciPy array of coordinates."""
-    import scipy.sparse
-
-    try:
-        entries = scipy.sparse.coo_array(matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix))
-    except (TypeError, ValueError):
-        raise InputError(f"{name}: expected a SciPy sparse matrix, not {type(matrix).__name__}") from None
-    if len(entries.shape) != 2:
-        raise InputError(f"{name}: its shape is {entries.shape}, not square, so it is no adjacency matrix")
-    return entries
-
-
-def _graph_of_entries(layout: Blocks, entries: Any, weighted: bool, directed: bool) -> BlockGraph:
-    """`entries` are those of this rank's rows. Collective."""
-    comm, pieces, has_weights = layout.comm, EdgePieces(), False
-    count = 0 if entries is None else entries.nnz
-    require_room(comm, "matrix", layout.total, comm.sum(count))
-    with comm.agreeing():
-        for start in range(0, count, PIECE_EDGES):
-            rows, columns, values = (
-                a[start : start + PIECE_EDGES] for a in (entries.row, entries.col, entries.data)
-            )
-            has_weights |= bool((values != 1).any())
-            ends = np.stack((rows, columns), axis=1).astype(np.uint32)
-            ends[:, 0] += np.uint32(layout.first)
-            pieces.add(ends, _matrix_weights(ends, values) if weighted else None)
-    graph = numbered_graph(comm, "matrix", pieces, Numbering(layout.total, 0), weighted, directed)
-    return as_from_memory(graph, Reading("matrix", "adjacency matrix"), comm.any(has_weights))
-
-
-def _matrix_weights(ends: Array, values: Array) -> Array:
-    return checked_weights(
-        values, ends[:, 0] == ends[:, 1], lambda at: f"matrix, entry {tuple(ends[at].tolist())}"
-    )
-
-
 def _sequence(items: Any, name: str) -> Array:
     """A flat array. Python objects stay as they are, since NumPy would round or reshape them."""
+    if isinstance(items, np.ma.MaskedArray) and items.mask.any():
+        items = np.where(items.mask, None, items.data.astype(object))
     if hasattr(items, "__array__"):
         items = np.asarray(items)
         if items.ndim == 1:

@@ -184,7 +184,7 @@ REFUSED = [
     (STREETS, "'travel_time', 'length'", {"weighted": True, "weight_column": "km"}),
     (STREETS, "--columns does not apply", {"columns": "1,2"}),
     (STREETS, "expected the element <gexf>", {"format": "gexf"}),
-    (gexf('<edge source="0" target="1"/>'), "no weights", {"weighted": True}),
+    (gexf('<edge source="0" target="1"/>'), "no weights", {"weighted": True, "weight_column": "km"}),
     (GML[:-3], "truncated"),
     (GML + "]", "line 8: this ] closes no list"),
     (GML + GML, "second graph"),

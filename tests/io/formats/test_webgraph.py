@@ -1,6 +1,7 @@
 """WebGraph's BV format, against a writer that shares no code with the reader."""
 
 import random
+import re
 
 import pytest
 
@@ -25,7 +26,6 @@ def read_seeded(folder, seeds, patch=setattr):
     for seed in range(seeds):
         rng = random.Random(seed)
         patch(webgraph, "PIECE_EDGES", rng.choice([5, 1 << 20]))
-        patch(webgraph, "_BLOCK_BYTES", rng.choice([7, 1 << 20]))
         lists = random_lists(rng)
         flags = {field: rng.choice(["UNARY", "GAMMA", "DELTA", "ZETA"]) for field in DEFAULT_CODES}
         settings = (rng.choice([0, 1, 7]), rng.choice([0, 2, 4]), rng.randint(1, 7))
@@ -45,6 +45,19 @@ def test_seeded_graphs_in_every_code(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_seeded_graphs_on_three_ranks(tmp_path):
     on_ranks(3, read_seeded, tmp_path, 6)
+
+
+@pytest.mark.parametrize("counted_alike", [True, False])
+def test_the_code_of_the_blocks_may_also_be_that_of_their_count(tmp_path, counted_alike):
+    for seed in range(10):
+        lists = random_lists(rng := random.Random(seed))
+        data, properties = bv_files(
+            rng, lists, BLOCKS="DELTA", BLOCK_COUNT="DELTA" if counted_alike else "GAMMA"
+        )
+        (tmp_path / "web.graph").write_bytes(data)
+        (tmp_path / "web.properties").write_bytes(re.sub(rb" \| BLOCK_COUNT_\w+", b"", properties))
+        arcs = {(tail, head): None for tail, heads in enumerate(lists) for head in heads if head != tail}
+        assert arcs_of(read(Comm(), tmp_path / "web.graph", directed=True))[1] == arcs, seed
 
 
 @pytest.mark.parametrize(

@@ -73,9 +73,15 @@ def sideways_shape(source: TextSource) -> Sideways | None:
     left, lines = top and not lines[0][0], lines[top:]
     is_named = bool(named_ends([line[0] for line in lines], certain=True))
     one, other = (Column(line[left or is_named :]) for line in lines[:2])
-    if len(lines) > 3 or len(set(map(len, lines))) > 1 or len(one.counts | other.counts) <= 2:
+    if (
+        len(lines) > 3
+        or (left and options.bipartite)
+        or len(set(map(len, lines))) > 1
+        or len(one.counts | other.counts) <= 2
+    ):
         return None
-    is_long = len(one.cells) > 2 * len(lines) + 2
+    # Rows of a matrix agree in most places.
+    is_long = len(one.cells) > max(2 * len(lines) + 2, 3 * sum(map(str.__eq__, one.cells, other.cells)))
     are_labels = one.kind == other.kind == INTEGER or weigh(one, other, True).likeness > 1 / 4
     if not (is_named or (is_long and are_labels)):
         if len(lines) == 2 and one.counts == other.counts:

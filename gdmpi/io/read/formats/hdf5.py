@@ -16,12 +16,12 @@ from gdmpi.io.hdf5.matlab import MatlabVector, as_meant, matlab_class
 from gdmpi.io.hdf5.own_graph import read_own_graph
 from gdmpi.io.hdf5.reader import SIGNATURE, Hdf5File, is_hdf5, open_hdf5, plain
 from gdmpi.io.options import ReadOptions
-from gdmpi.io.read.describe.columns import requested
 from gdmpi.io.read.edges import reject_options, shown
 from gdmpi.io.read.format import COLUMN_OPTIONS, Format, Probe
 from gdmpi.io.read.stored_arrays import Beside, Table, is_edge_table, read_edge_array, read_table
 from gdmpi.io.read.stored_matrices import MATRIX_ARRAYS, is_sparse_matrix, read_sparse_matrix
 from gdmpi.io.read.stores import Store
+from gdmpi.io.read.tables.requested import requested
 from gdmpi.io.saved.extras import stored_coordinates, stored_label_type
 
 _MATLAB_MATRIX_ARRAYS = {"indptr": "jc", "indices": "ir", "data": "data"}

@@ -28,7 +28,6 @@ from gdmpi.parallel.comm import Comm
 PROPERTIES_BYTES = 1 << 20
 MAX_WINDOW = 1 << 16
 
-_BLOCK_BYTES = 1 << 20
 _PROPERTY = re.compile(r"^[ \t]*([\w.]+)[ \t]*[=: ](.*)", re.MULTILINE)
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 _FLAG = re.compile(r"(OUTDEGREES|REFERENCES|BLOCK_COUNT|BLOCKS|INTERVALS|RESIDUALS|OFFSETS)_(\w+)")
@@ -129,7 +128,8 @@ class _Bits:
 
     def read_more(self) -> bool:
         used = self.bit // 32 * 4
-        block = self._stream.read(max(_BLOCK_BYTES, len(self._held) - used))
+        # An arc takes about a byte, or less.
+        block = self._stream.read(max(PIECE_EDGES, len(self._held) - used))
         self._held, self.bit = self._held[used:] + block, self.bit % 32
         padded = self._held + b"\xff" * (-len(self._held) % 4 + 4 * PADDING_WORDS)
         self.words = np.frombuffer(padded, ">u4").astype(np.int64)

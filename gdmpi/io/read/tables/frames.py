@@ -20,8 +20,17 @@ class Frame(NamedTuple):
     labels: Sequence[Any] = ()  # of the columns, as the frame's own library knows them
 
 
+def is_lazy(edges: Any) -> bool:
+    """A lazy frame of Polars, which warns when it is asked for its columns."""
+    return type(edges).__name__ == "LazyFrame"
+
+
 def is_table(edges: Any) -> bool:
-    return hasattr(edges, "columns") or bool(getattr(getattr(edges, "dtype", None), "names", None))
+    return (
+        is_lazy(edges)
+        or hasattr(edges, "columns")
+        or bool(getattr(getattr(edges, "dtype", None), "names", None))
+    )
 
 
 def frame_of(table: Any, guessing: bool) -> Frame:
@@ -90,6 +99,7 @@ def _by_labels(frame: Frame, options: ReadOptions) -> ReadOptions:
 def _refuse_adjacency(frame: Frame, row_names: Any) -> None:
     if has_names_of_a_matrix(frame.names, row_names, frame.columns):
         raise InputError(
-            "edges: the rows and the columns have the same names, so this is an adjacency matrix, not a table "
-            "of edges; use gdmpi.from_scipy(frame.to_numpy()), or networkx.from_pandas_adjacency to keep the names"
+            "edges: the rows and the columns have the same names, so this is an adjacency matrix, not a "
+            "table of edges; use gdmpi.from_scipy(frame.to_numpy()), or networkx.from_pandas_adjacency to "
+            "keep the names"
         )
