@@ -88,7 +88,7 @@ class DiameterResult(Result):
         Args:
             path: A .png, .svg or .pdf file to save it in.
             coordinates: Draw a map of the path between the endpoints instead. A dictionary from each
-                vertex to its (x, y), or a file of rows label,x,y.
+                vertex to its (x, y), or a data frame or a file of rows label,x,y.
         """
         return self._graph_to_plot().plot_diameter(self, path, coordinates)
 
@@ -96,7 +96,20 @@ class DiameterResult(Result):
         """The vertices of a shortest path between the endpoints, if there are any. Collective."""
         if self._graph is None:
             raise OptionError("this result was copied without its graph; use gdmpi.search(graph, *endpoints)")
-        return None if self.endpoints is None else self._graph.path(*self.endpoints)
+        return None if self.endpoints is None else self._graph.search(*self.endpoints).path
+
+    def save(self, path: Any, *, coordinates: Any = None) -> None:
+        """Save the search from one endpoint to the other, with its path. Collective.
+
+        Args:
+            path: As for the result of `search`: a table, HDF5, or .geojson, in which the path is a line.
+            coordinates: For a map, if the graph has none of its own: as for `plot`.
+        """
+        if self._graph is None:
+            raise OptionError("this result was copied without its graph; use gdmpi.search(graph, *endpoints)")
+        if self.endpoints is None:
+            raise OptionError("there is no path to save before the first sweep; allow at least one")
+        self._graph.search(*self.endpoints).save(path, coordinates=coordinates)
 
     def __repr__(self) -> str:
         ends = "" if self.endpoints is None else ", from {!r} to {!r}".format(*self.endpoints)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from gdmpi.api.arguments import Path, require_same
 from gdmpi.api.drawing import plotted
 from gdmpi.api.graph import Graph
-from gdmpi.api.searching import search
+from gdmpi.api.searching import SearchResult, search
 from gdmpi.io.saved import SavedBounds
 from gdmpi.io.saved.reports import checked_report
 from gdmpi.results import DiameterResult, DistancesResult, Label, RadiusResult, Result
@@ -27,8 +27,8 @@ class TiedGraph:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._blocks, self._comm = graph, graph._blocks, graph._blocks.comm
 
-    def path(self, source: Label, target: Label) -> list[Label] | None:
-        return search(self._graph, source, target).path
+    def search(self, source: Label, target: Label) -> SearchResult:
+        return search(self._graph, source, target)
 
     def plot_diameter(self, result: DiameterResult, path: Path | None, coordinates: Any) -> Any:
         require_same(self._comm, "plot", path=path)

@@ -158,6 +158,17 @@ def test_a_path_is_a_line():
         "coordinates": [PLACES[v] for v in ("quay", "abbey", "mill")],
     }
     assert (len(points), line["properties"]["distance"]) == (3, 2)
+    gdmpi.diameter(towns()).save("widest.geojson")
+    widest = json.loads(Path("widest.geojson").read_text())["features"][-1]["geometry"]["coordinates"]
+    assert line["geometry"]["coordinates"] in (widest, widest[::-1])
+
+
+def test_convert_adds_coordinates():
+    Path("edges.txt").write_text("".join(f"{u} {v}\n" for u, v in EDGES))
+    Path("places.csv").write_text("name,y,x\nmill,2,1\nquay,4,3\n")
+    assert gdmpi_command("convert", "edges.txt", "graph.h5", "--coordinates", "places.csv").returncode == 0
+    with pytest.warns(match="no geometry for 1 vertex"):
+        assert mapped("graph.h5") == {"abbey": None, "mill": [1, 2], "quay": [3, 4]}
 
 
 def test_a_map_needs_coordinates_and_spares_their_file():

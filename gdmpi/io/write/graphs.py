@@ -20,7 +20,7 @@ from gdmpi.io.spelling import (
     format_rows,
     spelled,
 )
-from gdmpi.io.write.names import graph_separator
+from gdmpi.io.write.names import graph_kind, separator_of
 from gdmpi.io.write.output import PIECE_ROWS, text_writer
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?(\s+#.*)?", re.DOTALL)
@@ -29,10 +29,10 @@ _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?(\s+#.*)?", re.DOTALL)
 def write_graph(graph: BlockGraph, path: str | os.PathLike[str]) -> None:
     """Write gdmpi's HDF5 or an edge list, by the extension. Collective."""
     path = os.fspath(path)
-    if (separator := graph_separator(path)) is None:
+    if graph_kind(path) == "hdf5":
         _write_graph_file(graph, path)
     else:
-        _write_edge_list(graph, path, separator)
+        _write_edge_list(graph, path, separator_of(path, " "))
 
 
 class _GlobalNeighbors:

@@ -58,9 +58,8 @@ def separator_of(path: str, otherwise: str = ",") -> str:
     return _SEPARATORS.get(os.path.splitext(split_suffix(path)[0])[1].lower(), otherwise)
 
 
-def graph_separator(path: str) -> str | None:
-    """None for HDF5."""
-    return separator_of(path, " ") if output_kind(path, "hdf5", "text", otherwise="text") == "text" else None
+def graph_kind(path: str) -> str:
+    return output_kind(path, "hdf5", "text", otherwise="text")
 
 
 def picture_format(path: str) -> str:
