@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.arrays import Array, Distance, Scalar, signed, unreached
+from gdmpi.bits import lowest_one
 from gdmpi.engine.frontier import BATCH, ONE, SHORT_ROW, ZERO, copy_row, list_open_rows, prefetch
 from gdmpi.engine.packed_rows import push_packed
 from gdmpi.jit import borrowing, hot_loop, kernel
@@ -128,6 +129,21 @@ def pull(rows: Adjacency, batch: Array, distance: Array, level: int, near: Array
                     distance[vertex], following[count] = level, vertex
                     count += ONE
                     break
+    return count
+
+
+@hot_loop
+def take_offers(offers: Array, owned: int, distance: Array, level: int, following: Array) -> Scalar:
+    """Give `level` to the farther owned vertices in a bitmap (uint64), and list them."""
+    count = ZERO
+    for word in range((owned + 63) // 64):
+        bits = offers[word]
+        while bits:
+            vertex = 64 * word + lowest_one(bits)
+            bits &= bits - ONE
+            if vertex < owned and distance[vertex] > level:
+                distance[vertex], following[count] = level, vertex
+                count += ONE
     return count
 
 

@@ -5,8 +5,8 @@ each rank expands the floor, and then runs ahead, lowest level first, for a quot
 on all ranks. A claim that arrives late corrects the distances behind it. Running ahead costs a rank only
 time in which it would wait, so the quota shrinks only where most of the work is done twice.
 
-A frontier that holds much of the graph passes any quota. Such a search goes level by level, and pulls
-from a bitmap that all ranks share.
+A frontier that holds much of the graph passes any quota. Such a search goes level by level, and the
+ranks exchange bitmaps instead of claims.
 """
 
 from typing import Any, NamedTuple
@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdmpi.arrays import Array, Distance, Scalar, scratch, signed
-from gdmpi.engine.bitmaps import mark_ghosts
+from gdmpi.engine.bitmaps import mark_ghosts, offered
 from gdmpi.engine.frontier import BATCH_ENTRIES, FOR_ALL, FOR_YOU, ONE, ZERO, address, addresses, open_outbox
 from gdmpi.engine.levels import (
+    NEVER,
     WIDE_UNREACHED,
     Adjacency,
     edges_of,
@@ -25,6 +26,7 @@ from gdmpi.engine.levels import (
     pull,
     push,
     should_pull,
+    take_offers,
 )
 from gdmpi.engine.stopwatch import Stopwatch
 from gdmpi.graph.csr import BlockGraph
@@ -35,6 +37,8 @@ _NONE = WIDE_UNREACHED
 _LEAST_ROUNDS, _MOST_ROUNDS = 150, 300
 # In a small graph, the quota is from one to several times what a round costs.
 _SMALL_QUOTAS = 1000, 8000
+# In a graph of at least this mean degree, a claim costs as much as so many bits of a bitmap.
+_LEAST_DEGREE, _BITS_PER_CLAIM = 8, 128
 # Bounds the table that sorts the claims.
 _FARTHEST_AHEAD = 1 << 14
 
@@ -45,14 +49,15 @@ _WORK, _REDONE, _EARLIEST, _SIZE, _EDGES, _EXPANDED = range(2, 8)
 _PER_LANE = 4
 # The columns of the plan. _PARKED vertices, at _PARKED_LEVEL, wait in the lane's list between rounds.
 _FLOOR, _STEP, _OPEN_EDGES, _PARKED, _PARKED_LEVEL, _PLAN_COLUMNS = range(6)
-# How to expand the floor. A rank may hold a large frontier back once, so that all can decide to pull.
-_PUSH, _MAY_HOLD, _PULL = range(3)
+# How to expand the floor. A rank may hold a large frontier back once, so that all can turn to bitmaps.
+_PUSH, _MAY_HOLD, _PUSH_BITS, _PULL = range(4)
 
 
 class _Lanes(NamedTuple):
     distances: Array  # a row of slots for each lane
     lists: Array  # one for each lane, and the two queues of whichever is running
     near: Array  # for each lane, a bitmap of the slots up to the floor at which it last pulled
+    offers: Array  # for each lane that pushes bits, a bitmap of the owned vertices that it reached
     plan: Array
     claims: Array  # on ghosts, in this round
     header: Array
@@ -76,10 +81,14 @@ def spread_sweeps(
     inbox[:, _LANE] = np.repeat(np.arange(width), list(map(len, lanes)))
     plan = np.zeros((width, _PLAN_COLUMNS), np.int64)
     plan[:, _OPEN_EDGES], plan[:, _PARKED_LEVEL] = graph.edges * (1 if graph.directed else 2), _NONE
+    plan[:, _STEP], entries = _MAY_HOLD, int(plan[0, _OPEN_EDGES])
+    has_bitmaps = comm.size > 1 and rows.pulling != NEVER and entries >= _LEAST_DEGREE * graph.vertices
+    most_claims = graph.vertices // _BITS_PER_CLAIM if has_bitmaps else entries
     state = _Lanes(
         distances,
         scratch((width + 2, graph.slots + 1), np.uint32),
         np.zeros((width, 8 * (graph.slots // 64 + 1)), np.uint8),
+        np.empty((width, graph.owned // 64 + 1), np.uint64),
         plan,
         scratch((3, width * len(graph.ghosts) + 1), np.int32),
         np.empty((comm.size, _EARLIEST + _PER_LANE * width), np.int64),
@@ -93,28 +102,39 @@ def spread_sweeps(
     arguments, waiting, quota = (tuple(rows), tuple(state)), inbox[:0], least_quota
     watch, last = watch or Stopwatch(comm), last_level(distances, within)
     while True:
-        waiting, claimed = watch.round(_advance, *arguments, waiting, inbox, quota, last)
+        waiting, claimed = watch.round(_advance, *arguments, waiting, inbox, quota, last, most_claims)
         _pack(*mail, claimed)
         received = comm.transpose(state.header)
-        sent, active, pulls, trend = _plan_round(received, plan, rows.pulling, graph.vertices)
+        sent, active, by_bitmap, trend = _plan_round(
+            received, plan, rows.pulling, graph.vertices, most_claims
+        )
         if not active:
             return
         inbox = comm.deliver(outbox, outgoing.tolist(), received[:, FOR_YOU].tolist(), sent)
         quota = min(max(quota + trend * quota // 4, least_quota), most_quota)
-        if pulls:
+        if by_bitmap:
             waiting, inbox = _accept(distances, waiting, inbox), inbox[:0]
-            for lane in np.flatnonzero(plan[:, _STEP] == _PULL):
-                near = np.packbits(
-                    distances[lane, : graph.owned] <= int(plan[lane, _FLOOR]), bitorder="little"
-                )
-                state.near[lane, : len(near)] = near
-                mark_ghosts(graph, state.near[lane].view(np.uint64))
+            _share_bitmaps(graph, rows, state)
+
+
+def _share_bitmaps(graph: BlockGraph, rows: Adjacency, state: _Lanes) -> None:
+    for lane, (floor, step) in enumerate(state.plan[:, [_FLOOR, _STEP]].tolist()):
+        distance = state.distances[lane, : graph.owned]
+        if step == _PULL:
+            near = np.packbits(distance <= floor, bitorder="little")
+            state.near[lane, : len(near)] = near
+            mark_ghosts(graph, state.near[lane].view(np.uint64))
+        elif step == _PUSH_BITS:
+            offers = offered(graph, rows.offsets, rows.neighbors, np.flatnonzero(distance == floor))
+            state.offers[lane, : len(offers)] = offers
 
 
 @kernel
-def _plan_round(received: Array, plan: Array, pulling: int, vertices: int) -> tuple[int, int, int, int]:
-    """Return the claims sent, the lanes that go on, those that pull, and whether to raise the quota."""
-    sent = work = redone = active = pulls = 0
+def _plan_round(
+    received: Array, plan: Array, pulling: int, vertices: int, most_claims: int
+) -> tuple[int, int, int, int]:
+    """Return the claims sent, the lanes that go on, those that need bitmaps, and whether to raise the quota."""
+    sent = work = redone = active = by_bitmap = 0
     for rank in range(len(received)):
         sent += received[rank, FOR_ALL]
         work += received[rank, _WORK]
@@ -131,10 +151,12 @@ def _plan_round(received: Array, plan: Array, pulling: int, vertices: int) -> tu
         step = _MAY_HOLD if floor != plan[lane, _FLOOR] else _PUSH
         if should_pull(pulling, size, edges, plan[lane, _OPEN_EDGES] - edges, vertices):
             step = _PULL
+        elif edges > most_claims:
+            step = _PUSH_BITS
         plan[lane, _FLOOR], plan[lane, _STEP] = floor, step
         active += floor != _NONE
-        pulls += step == _PULL
-    return sent, active, pulls, -1 if 2 * redone > work else signed(3 * redone <= work)
+        by_bitmap += step >= _PUSH_BITS
+    return sent, active, by_bitmap, -1 if 2 * redone > work else signed(3 * redone <= work)
 
 
 @kernel
@@ -179,11 +201,11 @@ def _by_lane_and_level(rows: Array, plan: Array) -> Array:
 
 @kernel
 def _advance(
-    adjacency: Any, lanes: Any, waiting: Array, inbox: Array, quota: int, last: int
+    adjacency: Any, lanes: Any, waiting: Array, inbox: Array, quota: int, last: int, most_claims: int
 ) -> tuple[Array, int]:
     """One round's work. Returns the rows that must wait for the next, and the number of claims on ghosts."""
     rows = Adjacency(*adjacency)
-    distances, lists, near, plan, claims, header = lanes
+    distances, lists, near, offers, plan, claims, header = lanes
     owned, width, batch = rows.owned, len(plan), np.empty(BATCH_ENTRIES, np.uint32)
     due = _by_lane_and_level(_accept(distances, waiting, inbox), plan)
     room = len(due)
@@ -194,6 +216,7 @@ def _advance(
     for lane in range(width):
         distance, queue, following = distances[lane], lists[width], lists[width + 1]
         floor, step, parked_level = plan[lane, _FLOOR], plan[lane, _STEP], plan[lane, _PARKED_LEVEL]
+        open_edges = plan[lane, _OPEN_EDGES] // len(header)
         allowed = work + (quota - work) // (width - lane)
         size, level, edges, expanded, earliest = ZERO, floor, 0, 0, _NONE
         while level != _NONE:
@@ -212,14 +235,18 @@ def _advance(
             if step == _PULL and level == floor:
                 size = pull(rows, batch, distance, level + 1, near[lane], following)
                 work += signed(size)
+            elif step == _PUSH_BITS and level == floor:
+                size = take_offers(offers[lane], owned, distance, level + 1, following)
+                work += signed(size)
             elif size == ZERO:
                 has_row = taken < len(due) and due[taken, _LANE] == lane
                 level = min(parked_level, signed(due[taken, _LEVEL]) if has_row else _NONE)
                 continue
             elif (level > floor and (work + edges > allowed or level >= floor + _FARTHEST_AHEAD)) or (
                 step == _MAY_HOLD
-                and should_pull(
-                    rows.pulling, signed(size), edges, plan[lane, _OPEN_EDGES] // len(header) - edges, owned
+                and (
+                    edges > most_claims
+                    or should_pull(rows.pulling, signed(size), edges, open_edges - edges, owned)
                 )
             ):
                 break

@@ -21,8 +21,6 @@ from gdmpi.parallel.launch import connect
 
 _LARGE_BYTES = 1 << 23
 _BURST = 1024
-# Greater degrees are counted as this one, which already reaches nearly every one of 1,024 ranks.
-_TOP_DEGREE = 8192
 
 
 def _least_seconds(comm: Comm, repeats: int, work: Callable[[], object]) -> float:
@@ -63,32 +61,25 @@ def link_costs(comm: Comm, repeats: int) -> dict[str, float]:
 
 
 def graph_costs(comm: Comm, repeats: int, generator: str) -> dict[str, Any]:
-    """With no repeats, counts and no times."""
     graph = largest_component(generate(comm, generator))
     comm.traffic = traffic = Traffic()
     result = diameter(graph, Clustering(), Effort())
     comm.traffic = Traffic()
-    costs = {
+    return {
         "vertices": graph.vertices,
         "edges": graph.edges,
         "sweeps": result.sweeps,
         "rounds": traffic.rounds,
         "bytes": comm.sum(traffic.bytes_sent),
-        "ghosts": comm.sum(len(graph.ghosts)),
-        "degrees": comm.sum(
-            np.bincount(np.minimum(graph.degrees(), _TOP_DEGREE), minlength=_TOP_DEGREE + 1)
-        ).tolist(),
+        # A twin has no engine yet, so it starts afresh, as the counted run did.
+        "seconds": _least_seconds(comm, repeats, lambda: diameter(replace(graph), Clustering(), Effort())),
     }
-    if repeats:
-        # A twin has no engine yet, so it must make its copies again, as the counted run did.
-        costs["seconds"] = _least_seconds(
-            comm, repeats, lambda: diameter(replace(graph), Clustering(), Effort())
-        )
-    return costs
 
 
 def main() -> None:
     comm, repeats = connect(), int(sys.argv[1])
+    # The same rounds on every link, where the planner would avoid them on a slow one.
+    comm.settings |= {"GDMPI_SPREAD": "always", "GDMPI_METHOD": "whole"}
     costs = {
         name: link_costs(comm, repeats) if name == "link" else graph_costs(comm, repeats, name)
         for name in sys.argv[2:]

@@ -1,7 +1,7 @@
 """Project the cost of `gdmpi diameter --exact` to 1,024 ranks, for a graph of twitter's size and for roads.
 
 Rounds, bytes and the critical path are counted on up to 16 ranks. What a round and a byte cost is measured
-between two test hosts, and checked against whole runs there. docs/scale.md explains the model.
+between two test hosts, and checked against whole runs there. docs/performance.md explains the model.
 """
 
 import argparse
@@ -14,8 +14,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from bench.critical_path import modelled_report
 from bench.hosts import obstacle, two_hosts
 from bench.launch import CHECKOUT, RunFailed, gdmpi_json, launcher, output_of
@@ -26,12 +24,15 @@ Costs = dict[str, Any]  # what bench.probe prints for one graph, or for the link
 Report = dict[str, Any]  # what gdmpi prints
 
 TWITTER_EDGES = 684_000_000
-_PAGE = CHECKOUT / "docs" / "scale.md"
+_PAGE = CHECKOUT / "docs" / "performance.md"
+_MARKER = "<!-- projection -->"
 _EXACT = ("diameter", "--exact")
 _SEEDED, _SEEDS = "rmat:19", range(6)
 _SMALL_WORLD, _COUNTED_RANKS = "rmat:22", (1, 4, 16)
 # No rank could hold a copy of a graph of twitter's size, so its stand-ins get none.
 _NO_COPIES = {"GDMPI_COPY_BYTES": "0"}
+# Crowded ranks would mislead the planner's clock, so roads get the method that suits many ranks.
+_IN_REGIONS = {"GDMPI_METHOD": "regions"}
 _CHECKED = ("mesh:500", "rgg:100000", "rmat:17")
 _PROJECTED_RANKS = (16, 64, 256, 1024)
 _LOCAL, _TCP = "shared memory", "TCP"
@@ -57,11 +58,6 @@ def _over_each_link() -> dict[str, dict[str, Costs]]:
         with two_hosts(delay) as hosts:
             timed[name] = json.loads(hosts.run(_probe(2 if delay else 5, *_CHECKED, "link")))
     return timed
-
-
-def expected_ghosts(degrees: list[int], ranks: int) -> float:
-    """Copies of vertices on other ranks, if neighbours fall on ranks at random. `degrees` is a histogram."""
-    return (ranks - 1) * float(np.dot(degrees, 1 - (1 - 1 / ranks) ** np.arange(len(degrees))))
 
 
 def serial_share(speedup: float, ranks: int) -> float:
@@ -159,7 +155,6 @@ def _twitter_seconds(
     seeded: Sequence[Report],
     large: Report,
     series: Sequence[Report],
-    degrees: list[int],
     ranks: int,
     link: Costs,
 ) -> str:
@@ -167,7 +162,8 @@ def _twitter_seconds(
     widest = series[-1]
     work = large["ranks"] * _compute(large) * TWITTER_EDGES / large["graph"]["edges"]
     sent = widest["bytes_sent"] * TWITTER_EDGES / widest["graph"]["edges"]
-    sent *= expected_ghosts(degrees, ranks) / expected_ghosts(degrees, widest["ranks"])
+    # Every rank gets each bitmap. The ghosts grow more slowly than that, so this is on the safe side.
+    sent *= (ranks - 1) / (widest["ranks"] - 1)
     times = []
     for run in seeded:
         harder = _compute(run) / _compute(seeded[0])
@@ -180,16 +176,17 @@ def _road_seconds(series: Sequence[Report], ranks: int, link: Costs) -> str:
     return f"{_projected(series, _path(series[0]), ranks, widest['rounds'], widest['bytes_sent'], link):.1f}"
 
 
-def filled(page: str, tables: dict[str, str]) -> str:
-    """The page, with the table under each `<!-- NAME -->` replaced."""
-    return re.sub(
-        r"^<!-- (\w+) -->\n(?:\|.*\n)*", lambda at: f"<!-- {at[1]} -->\n{tables[at[1]]}\n", page, flags=re.M
-    )
+def filled(page: str, table: str) -> str:
+    """The page, with the table under its marker replaced."""
+    page, found = re.subn(rf"^{_MARKER}\n(?:\|.*\n)*", lambda _: f"{_MARKER}\n{table}\n", page, flags=re.M)
+    if not found:
+        raise RunFailed(f"error: {_PAGE} has no line {_MARKER} to put the table under")
+    return page
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="run/projection", description=__doc__)
-    parser.add_argument("--write", action="store_true", help="also put the tables in docs/scale.md")
+    parser.add_argument("--write", action="store_true", help="also put the projection in docs/performance.md")
     parser.add_argument("--roads", default="rgg:4000000", metavar="GRAPH", help="default: %(default)s")
     parser.add_argument(
         "--large", default="rmat:26", metavar="GRAPH", help="default: %(default)s, which needs 18 GiB"
@@ -198,15 +195,14 @@ def main() -> None:
     if reason := obstacle(delayed=True):
         raise RunFailed(f"error: {reason}")
     seeded = _by_seed()
-    small_world, roads = _by_ranks(_SMALL_WORLD, _NO_COPIES), _by_ranks(arguments.roads, {})
-    degrees = _locally(1, _probe(0, _SEEDED))[_SEEDED]["degrees"]
+    small_world, roads = _by_ranks(_SMALL_WORLD, _NO_COPIES), _by_ranks(arguments.roads, _IN_REGIONS)
     timed = _over_each_link()
     large = gdmpi_json(*_EXACT, arguments.large, ranks=2, timeout=3600)
     links = (_FAST_LINK, timed[_TCP]["link"])
     projected = [
         [
             ranks,
-            *(_twitter_seconds(seeded, large, small_world, degrees, ranks, link) for link in links),
+            *(_twitter_seconds(seeded, large, small_world, ranks, link) for link in links),
             *(_road_seconds(roads, ranks, link) for link in links),
         ]
         for ranks in _PROJECTED_RANKS
@@ -221,7 +217,7 @@ def main() -> None:
     }
     print("\n\n".join(f"## {name.title()}\n\n{table}" for name, table in tables.items()))
     if arguments.write:
-        _PAGE.write_text(filled(_PAGE.read_text("utf-8"), tables), "utf-8")
+        _PAGE.write_text(filled(_PAGE.read_text("utf-8"), tables["projection"]), "utf-8")
 
 
 if __name__ == "__main__":

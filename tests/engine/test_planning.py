@@ -75,6 +75,21 @@ def test_answers_are_the_same_wherever_the_graph_lies():
     assert alone == spread
 
 
+def check_dense_searches():
+    """Hubs make the early frontiers push bits, and the later ones pull."""
+    rng = np.random.default_rng(5)
+    ends = rng.permutation(3001)[(3001 * rng.random((15_000, 2)) ** 3).astype(int)]
+    sources = rng.integers(0, 3001, 9).tolist()
+    graph, rows = Sample(3001, ends).build(), true_rows(3001, np.unique(ends, axis=0), None, sources)
+    check_sweeps(graph, rows, sources)
+    check_sweeps(graph, np.where(rows <= 2, rows, np.inf), sources, within=2)
+    check_sweeps(graph.both_ways(), rows, sources, backward=True)
+
+
+def test_bitmaps_give_the_same_distances():
+    on_ranks(3, check_dense_searches, env={"GDMPI_METHOD": "blocks", "GDMPI_EXCHANGE_LIMIT": 40})
+
+
 def bytes_for_each_ghost():
     graph = generate(connect(), "rmat:14")
     before, hub = graph.comm.traffic.bytes_sent, graph.comm.broadcast(int(graph.degrees().argmax()))

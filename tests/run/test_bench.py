@@ -89,28 +89,23 @@ def test_the_serial_share_inverts_amdahls_law():
     assert projection.serial_share(17, 16) == 0
 
 
-def test_the_ghost_model_matches_random_placement():
-    neighbours = np.random.default_rng(0).integers(16, size=(5000, 10))
-    counted = sum(len(set(row) - {0}) for row in neighbours)
-    assert projection.expected_ghosts([0] * 10 + [5000], 16) == pytest.approx(counted, rel=0.01)
-
-
 @pytest.mark.exhaustive
 def test_the_probe_counts_what_the_command_reports():
     done = python("-m", "bench.probe", 1, "link", "mesh:40", ranks=2)
     assert done.returncode == 0, done.stderr
-    costs, report = json.loads(done.stdout)["mesh:40"], gdmpi_json("diameter", "mesh:40", ranks=2)
-    assert (costs["edges"], costs["sweeps"], costs["ghosts"]) == (3120, report["sweeps"], 80)
+    env = {"GDMPI_SPREAD": "always", "GDMPI_METHOD": "whole"}
+    costs, report = json.loads(done.stdout)["mesh:40"], gdmpi_json("diameter", "mesh:40", ranks=2, env=env)
+    assert (costs["edges"], costs["sweeps"]) == (3120, report["sweeps"])
     assert (costs["rounds"], costs["bytes"]) == pytest.approx(
         (report["rounds"], report["bytes_sent"]), rel=0.1
     )
 
 
-def test_the_page_on_scale_has_a_place_for_each_table():
-    page = (ROOT / "docs" / "scale.md").read_text("utf-8")
-    tables = {name: f"| new {name} |" for name in ("projection", "runs", "counts", "links", "check")}
-    rows = [line for line in projection.filled(page, tables).splitlines() if line.startswith("| new")]
-    assert rows == list(tables.values())
+def test_the_projection_replaces_only_its_own_table():
+    page = "| kept |\n\n<!-- projection -->\n| old |\n| older |\n\ntext\n"
+    assert projection.filled(page, "| new |") == "| kept |\n\n<!-- projection -->\n| new |\n\ntext\n"
+    with pytest.raises(launch.RunFailed, match="has no line"):
+        projection.filled("text\n", "| new |")
 
 
 @pytest.mark.exhaustive

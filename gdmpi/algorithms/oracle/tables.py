@@ -10,8 +10,8 @@ from gdmpi.algorithms.oracle.landmarks import narrowest
 from gdmpi.algorithms.quotient.budget import can_gather
 from gdmpi.algorithms.quotient.edges import QuotientEdges
 from gdmpi.algorithms.quotient.gathered import GatheredQuotient, gather_quotient
-from gdmpi.algorithms.quotient.widest import dijkstra
-from gdmpi.arrays import Array, Scalar, starts_of, unreached
+from gdmpi.arrays import Array, starts_of
+from gdmpi.engine.serial import Room, search
 from gdmpi.graph.grouping import Grouping
 from gdmpi.jit import kernel
 
@@ -78,11 +78,8 @@ def _affordable(components: Components, wanted: Array, width: Array, entries: in
 def _rows(
     quotient: GatheredQuotient, weights: Array, sources: Array, members: Array, firsts: Array, starts: Array
 ) -> Array:
-    nodes, kind = len(members), weights.dtype
-    entries, distance = np.empty(starts[-1], kind), np.full(nodes, unreached(kind))
-    heap = np.empty(nodes + 1, kind), np.empty(nodes + 1, np.uint32), np.full(nodes, -1, np.int32)
-    graph = quotient.offsets, quotient.neighbors, weights
-    _fill_rows(*graph, sources, members, firsts, starts, unreached(kind), distance, *heap, entries)
+    entries, room = np.empty(starts[-1], weights.dtype), Room.make(len(members), weights.dtype)
+    _fill_rows(quotient.offsets, quotient.neighbors, weights, sources, members, firsts, starts, room, entries)
     return entries
 
 
@@ -95,16 +92,11 @@ def _fill_rows(
     members: Array,
     firsts: Array,
     starts: Array,
-    infinite: Scalar,
-    distance: Array,
-    keys: Array,
-    items: Array,
-    place: Array,
+    room: Room,
     entries: Array,
 ) -> None:
     """Source i's component is listed in `members` from `firsts[i]`, and its row begins at `starts[i]`."""
     for i in range(len(sources)):
-        dijkstra(offsets, neighbors, weights, sources[i], distance, keys, items, place)
+        search(offsets, neighbors, weights, room, sources[i], room.infinite, None)
         for column in range(starts[i + 1] - starts[i]):
-            node = members[firsts[i] + column]
-            entries[starts[i] + column], distance[node] = distance[node], infinite
+            entries[starts[i] + column] = room.distance[members[firsts[i] + column]]

@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.algorithms.quotient.gathered import GatheredQuotient
-from gdmpi.arrays import Array, Scalar, signed, unreached
-from gdmpi.engine.heap import drop_top, sift_up
+from gdmpi.arrays import Array, Scalar
+from gdmpi.engine.serial import Room, search
 from gdmpi.jit import borrowing, kernel
 
 _KEPT_SEARCHES = 16
 # Where nothing prunes, a component stops at an over-estimate once it has had both of these.
 _WORK_BUDGET = 1 << 28
 _LEAST_SEARCHES = 64
+# What a node's turn in the heap adds to the work of a search.
+_HEAP_WORK = 7
 
 
 class Widest(NamedTuple):
@@ -33,57 +35,12 @@ def widest_pairs(quotient: GatheredQuotient, weights: Array, radii: Array) -> Wi
     nodes, kind = len(members), weights.dtype
     widest = Widest(np.zeros(nodes, kind), np.zeros(nodes, kind), np.zeros((nodes, 2), np.int64))
     if nodes:
-        scratch = (
-            np.empty((3 + _KEPT_SEARCHES, nodes), kind),
-            np.empty(nodes, np.uint32),
-            np.full(nodes, -1, np.int32),
-        )
+        rows, room = np.empty((1 + _KEPT_SEARCHES, nodes), kind), Room.make(nodes, kind)
         graph = (quotient.offsets, quotient.neighbors, weights, radii.astype(kind))
         _solve_components(
-            *graph,
-            members,
-            starts,
-            members.copy(),
-            unreached(kind),
-            _WORK_BUDGET,
-            _LEAST_SEARCHES,
-            *scratch,
-            *widest,
+            *graph, members, starts, members.copy(), _WORK_BUDGET, _LEAST_SEARCHES, rows, room, *widest
         )
     return widest
-
-
-@kernel
-def dijkstra(
-    offsets: Array,
-    neighbors: Array,
-    weights: Array,
-    source: int,
-    distance: Array,
-    keys: Array,
-    items: Array,
-    place: Array,
-) -> int:
-    """Lower `distance` to that from the source, and return the work done. `place` is -1 before and after."""
-    distance[source] = 0
-    sift_up(keys, items, place, 0, distance[source], np.uint32(source))
-    size, work = 1, 0
-    while size:
-        reach, node = keys[0], signed(items[0])
-        size -= 1
-        drop_top(keys, items, place, size)
-        place[node] = -1
-        work += 8 + offsets[node + 1] - offsets[node]
-        for entry in range(np.uint64(offsets[node]), np.uint64(offsets[node + 1])):
-            other, offer = neighbors[entry], reach + weights[entry]
-            if offer < distance[other]:
-                distance[other] = offer
-                at = signed(place[other])
-                if at < 0:
-                    at = size
-                    size += 1
-                sift_up(keys, items, place, at, offer, other)
-    return work
 
 
 @borrowing
@@ -124,17 +81,15 @@ def _solve_components(
     all_members: Array,
     starts: Array,
     all_live: Array,
-    infinite: Scalar,
     budget: int,
     least_searches: int,
     rows: Array,
-    items: Array,
-    place: Array,
+    room: Room,
     lower: Array,
     upper: Array,
     ends: Array,
 ) -> None:
-    distance, keys, bound, kept = rows[0], rows[1], rows[2], rows[3:]
+    distance, infinite, bound, kept = room.distance, room.infinite, rows[0], rows[1:]
     work = 0
     for component in range(len(starts) - 1):
         members, live = all_members[starts[component] : starts[component + 1]], all_live[starts[component] :]
@@ -147,9 +102,9 @@ def _solve_components(
         lower[leader] = -1
         latest = 0
         while count:
-            for node in members:
-                distance[node] = infinite
-            work += dijkstra(offsets, neighbors, weights, source, distance, keys, items, place)
+            work += search(offsets, neighbors, weights, room, source, infinite, None) + _HEAP_WORK * len(
+                members
+            )
             previous, latest = latest, _row_to_keep(searches)
             searches += 1
             far, reach = source, rows.dtype.type(0)

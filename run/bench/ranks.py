@@ -1,0 +1,154 @@
+"""Check that more ranks are never slower: two beside one, 16 by the critical path, and over a slow link.
+
+Times leave out reading, and are the least of runs that take turns. The link needs what run/two-hosts needs.
+"""
+
+import argparse
+import contextlib
+import json
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import gdmpi
+from bench.critical_path import modelled_report
+from bench.hosts import obstacle, two_hosts
+from bench.launch import CHECKOUT, TimedOut, checkout_of, launcher, output_of
+from bench.tables import markdown, size
+
+_WORKER = Path(__file__).with_name("ranks_worker.py")
+_QUESTIONS = ("diameter", "eccentricity", "search", "kcenter")
+_PARTS = ("graphs", "atlas", "path", "link")
+# A job without copies that takes this long over the link has lost to the whole copy.
+_LINK_SECONDS = 12
+
+
+class Job(NamedTuple):
+    question: str
+    path: str
+    weighted: bool
+    settings: dict[str, str]
+
+    @property
+    def graph(self) -> str:
+        return Path(self.path).stem
+
+
+def _jobs(paths: Sequence[Path], questions: Sequence[str]) -> list[Job]:
+    return [Job(ask, str(path), path.stem.endswith("weighted"), {}) for path in paths for ask in questions]
+
+
+def _saved(folder: Path, name: str, edges: np.ndarray, weights: np.ndarray | None = None) -> Path:
+    if not (path := folder / f"{name}.h5").exists():
+        gdmpi.from_edges(edges, weights, weighted=weights is not None).save(path)
+    return path
+
+
+def _graphs(sources: Sequence[Path], folder: Path) -> Iterator[Path]:
+    """The files in HDF5, and a band: each vertex joined to the next five, with shuffled labels."""
+    for source in sources:
+        if not (path := folder / f"{source.name.removeprefix('USA-road-d.').split('.')[0]}.h5").exists():
+            gdmpi.read(source).save(path)
+        yield path
+    rng = np.random.default_rng(0)
+    order = rng.permutation(200_000)
+    band = np.vstack([np.column_stack((order[:-step], order[step:])) for step in range(1, 6)])
+    yield _saved(folder, "band-weighted", band, rng.integers(1, 100, len(band)))
+
+
+def _atlases(source: Path, folder: Path) -> Iterator[Path]:
+    edges = np.load(source)
+    lengths = np.ceil(np.random.default_rng(0).lognormal(6.5, 1, len(edges))).astype(np.int64)
+    yield _saved(folder, "atlas", edges)
+    yield _saved(folder, "atlas-shuffled", np.random.default_rng(0).permutation(edges.max() + 1)[edges])
+    yield _saved(folder, "atlas-weighted", edges, lengths)
+
+
+def _command(jobs: Sequence[Job]) -> list[object]:
+    return [sys.executable, _WORKER, json.dumps(jobs)]
+
+
+def _two_beside_one(jobs: Sequence[Job], release: Path | None, turns: int) -> str:
+    def timed(ranks: int, package: Path) -> list[float]:
+        env = {"PYTHONPATH": str(package), "HYDRA_BINDING": "core"}
+        return json.loads(output_of([*launcher(ranks), *_command(jobs)], 3600, env))
+
+    runners = [(1, CHECKOUT), (2, CHECKOUT), *([(1, release)] if release else [])]
+    times = 1e3 * np.min([[timed(*runner) for runner in runners] for _ in range(turns)], axis=0)
+    rows = [
+        [job.graph, job.question, one, two, one / two, "yes" if two <= 1.1 * one + 5 else "NO", *before]
+        for job, (one, two, *before) in zip(jobs, times.T.tolist(), strict=True)
+    ]
+    header = ["graph", "question", "1 rank, ms", "2 ranks, ms", "speed-up", "within 1.1 times + 5 ms"]
+    return markdown([*header, *(["the release, 1 rank"] if release else [])], rows, text_columns=2)
+
+
+def _critical_paths(source: str) -> str:
+    runs = [modelled_report("diameter", source, "--exact", ranks=ranks) for ranks in (1, 16)]
+    paths = [run["seconds"]["critical_path"] for run in runs]
+    rows = [
+        [source, run["ranks"], run["rounds"], size(run["bytes_sent"]), path, paths[0] / path]
+        for run, path in zip(runs, paths, strict=True)
+    ]
+    return markdown(["graph", "ranks", "rounds", "sent", "critical path s (model)", "speed-up (model)"], rows)
+
+
+def _over_a_slow_link(jobs: Sequence[Job], patience: float) -> str:
+    def with_setting(name: str, value: str) -> list[Job]:
+        return [job._replace(settings={name: value}) for job in jobs]
+
+    with two_hosts(delay=1) as hosts:
+        times = json.loads(hosts.run(_command([*jobs, *with_setting("GDMPI_METHOD", "whole")]), timeout=3600))
+        rows = []
+        for job, own, whole in zip(
+            with_setting("GDMPI_COPY_BYTES", "0"), times, times[len(jobs) :], strict=False
+        ):
+            none = None
+            with contextlib.suppress(TimedOut):
+                (none,) = json.loads(hosts.run(_command([job]), timeout=patience + 2 * whole))
+            rows.append([job.graph, job.question, own, whole, none, own / min(whole, none or whole)])
+    header = ["graph", "question", "planned, s", "whole copy, s", "no copies, s", "planned over the better"]
+    return markdown(header, rows, text_columns=2)
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="run/ranks", description=__doc__)
+    parser.add_argument("graphs", nargs="*", type=Path, metavar="GRAPH", help="files with a vertex 1")
+    parser.add_argument("--atlas", type=Path, metavar="FILE.npy", help="the edges of a large road network")
+    parser.add_argument("--release", metavar="COMMIT", help="also time that commit on one rank")
+    parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS)
+    parser.add_argument("--questions", nargs="+", choices=_QUESTIONS, help="default: all; two on the atlas")
+    parser.add_argument("--turns", type=int, default=1, metavar="N", help="default: %(default)s")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the converted graphs there")
+    return parser.parse_args()
+
+
+def main() -> None:
+    arguments = _arguments()
+    with contextlib.ExitStack() as stack:
+        folder = (arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))).resolve()
+        folder.mkdir(exist_ok=True)
+        release = stack.enter_context(checkout_of(arguments.release)) if arguments.release else None
+        graphs = list(_graphs(arguments.graphs, folder))
+        largest = sorted(graphs, key=lambda path: path.stat().st_size)[-4:]
+        if "graphs" in arguments.parts:
+            jobs = _jobs(graphs, arguments.questions or _QUESTIONS) + _jobs(largest, ["decompose"])
+            print(_two_beside_one(jobs, release, arguments.turns), end="\n\n", flush=True)
+        if "atlas" in arguments.parts and arguments.atlas:
+            jobs = _jobs(
+                list(_atlases(arguments.atlas, folder)), arguments.questions or ["diameter", "search"]
+            )
+            print(_two_beside_one(jobs, release, arguments.turns), end="\n\n", flush=True)
+        if "path" in arguments.parts:
+            print(_critical_paths("rmat:22"), end="\n\n", flush=True)
+        if "link" in arguments.parts:
+            jobs = _jobs(largest, arguments.questions or ["diameter", "search"])
+            print(obstacle(delayed=True) or _over_a_slow_link(jobs, _LINK_SECONDS))
+
+
+if __name__ == "__main__":
+    main()
