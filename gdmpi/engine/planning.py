@@ -52,7 +52,7 @@ class Planner:
                 for name, cost in costs.items()
                 if name != chosen and name not in overtaken and cost.running < math.inf
             ]
-            self._kept |= self._methods[chosen].needs(job)
+            before, self._kept = self._kept, self._kept | self._methods[chosen].needs(job)
             try:
                 found = self._methods[chosen].run(replace(job, rivals=rivals))
             except Overtaken as by:
@@ -64,6 +64,8 @@ class Planner:
                 for name, cost in costs.items():
                     self._missed[name] += max(costs[chosen].running - cost.running, 0)
                 return found
+            # Of what it made, only the shared copy stays. The blocks always fit, and never give up.
+            self._kept = before | (self._site.whole_needs if self._site.has_whole else {})
             names.remove(chosen)
 
     def grant(self, needs: dict[str, int]) -> bool:
