@@ -133,7 +133,7 @@ def _share_bitmaps(graph: BlockGraph, rows: Adjacency, state: _Lanes) -> None:
 def _plan_round(
     received: Array, plan: Array, pulling: int, vertices: int, most_claims: int
 ) -> tuple[int, int, int, int]:
-    """Return the claims sent, the lanes that go on, those that need bitmaps, and whether to raise the quota."""
+    """Return the claims sent, the lanes that go on, those with bitmaps, and whether to raise the quota."""
     sent = work = redone = active = by_bitmap = 0
     for rank in range(len(received)):
         sent += received[rank, FOR_ALL]

@@ -49,18 +49,18 @@ def _worst_pair(kept: Array, searches: int, node: int, live: Array, count: int) 
     worst = kept.dtype.type(-1)
     for i in range(count):
         bound = kept[0, node] + kept[0, live[i]]
-        for search in range(1, min(searches, _KEPT_SEARCHES)):
+        for row in range(1, min(searches, _KEPT_SEARCHES)):
             if bound <= worst:
                 break
-            bound = min(bound, kept[search, node] + kept[search, live[i]])
+            bound = min(bound, kept[row, node] + kept[row, live[i]])
         worst = max(worst, bound)
     return worst
 
 
 @borrowing
-def _row_to_keep(search: int) -> int:
+def _row_to_keep(turn: int) -> int:
     """The first search, from a hub, is kept for good; the others take turns in the other rows."""
-    return 0 if search == 0 else 1 + (search - 1) % (_KEPT_SEARCHES - 1)
+    return 0 if turn == 0 else 1 + (turn - 1) % (_KEPT_SEARCHES - 1)
 
 
 @borrowing
