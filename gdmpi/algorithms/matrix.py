@@ -48,11 +48,11 @@ class Matrix:
         def counting() -> Iterator[Array]:
             nonlocal connected
             for band in self._bands():
-                connected += np.count_nonzero(band != unreached(band.dtype))
+                connected += int(np.count_nonzero(band != unreached(band.dtype)))
                 yield band
 
         write_matrix(self._graph.comm, path, self.head, counting(), self._is_turned)
-        return self._graph.comm.sum(int(connected))
+        return self._graph.comm.sum(connected)
 
     def _bands(self) -> Iterator[Array]:
         """On rank 0, a row for each of the next starts, with `unreached` for no path. Elsewhere, no rows."""

@@ -49,7 +49,9 @@ class Backend(Centralities):
             return "the weight is a function"
         if given.get("e") is not None or given.get("sp") is not None:
             return "the distances are known already"
-        if (cutoff := given.get("cutoff")) is not None and not (isinstance(cutoff, Real) and cutoff >= 0):
+        if (cutoff := given.get("cutoff")) is not None and not (
+            isinstance(cutoff, Real) and float(cutoff) >= 0
+        ):
             return "the cutoff is not a distance"
         return True
 

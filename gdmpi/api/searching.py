@@ -37,12 +37,7 @@ class SearchResult(PerVertex):
         self.farthest = nodes.node(_found.farthest)
         self.distance = _found.distance
         self.path = None if _found.path is None else [nodes.node(label) for label in _found.path]
-        asked = (
-            _found.contents.attributes
-            if isinstance(_found, SavedSearch) and _found.contents
-            else vars(_found)
-        )
-        self.within, self.reverse = asked.get("within"), bool(asked.get("reverse"))
+        self.within, self.reverse = _found.within, _found.reverse
         self.distances = self._spread(_found.distances)
 
     @cached_property
@@ -68,6 +63,7 @@ class SearchResult(PerVertex):
 
     def _gathered(self, **common: Any) -> SavedSearch:
         found, distances = self._found, self._comm.gather(self._found.distances)
+        common |= {"within": found.within, "reverse": found.reverse}
         return SavedSearch(
             distances=distances, start=found.start, target=found.target, path=found.path, **common
         )

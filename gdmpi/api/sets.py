@@ -13,7 +13,7 @@ from gdmpi.arrays import Array
 from gdmpi.errors import InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.finding import UNKNOWN, find_vertices, no_such_vertex
-from gdmpi.io.read.sets import between_commas, first_column, read_lines
+from gdmpi.io.read.sets import Lines, Listed, between_commas, first_column, read_set_file
 from gdmpi.parallel.comm import Comm
 
 
@@ -22,16 +22,16 @@ class WrittenSet:
 
     def __init__(self, comm: Comm, name: str, text: str, is_file: bool = False) -> None:
         """`name` is the flag or the argument, for messages."""
-        self._name, self._text, lines = name, text, None
+        self._name, self._text, content = name, text, None
         with comm.agreeing():
             if comm.rank == 0 and (
                 is_file or text == "-" or (os.path.exists(text) and not os.path.isdir(text))
             ):
-                lines = read_lines(text)
-        self._lines: list[tuple[int, str]] | None = comm.broadcast(lines)
-        self.files = [] if self._lines is None else [text]  # which an output must not replace
+                content = read_set_file(text)
+        self._content: Listed | Lines | None = comm.broadcast(content)
+        self.files = [] if self._content is None else [text]  # which an output must not replace
         self.notes: list[str] = []  # what `vertices` assumed
-        if self._lines == [] or not text.strip():
+        if self._content == [] or not text.strip():
             raise self._empty()
 
     def vertices(self, graph: BlockGraph) -> Array:
@@ -40,10 +40,10 @@ class WrittenSet:
         def are_known(labels: list[str]) -> list[bool]:
             return list(_shared_numbers(graph, labels) != UNKNOWN)
 
-        if self._lines is None:
-            labels, lines = between_commas(self._text, are_known), []
-        else:
-            labels, lines, self.notes = first_column(self._text, self._lines, are_known)
+        listed = self._content or Listed(between_commas(self._text, are_known), [], [])
+        if not isinstance(listed, Listed):
+            listed = first_column(self._text, listed, are_known)
+        labels, lines, self.notes, unit = listed
         if not labels:
             raise self._empty()
         vertices = _shared_numbers(graph, labels)
@@ -53,9 +53,9 @@ class WrittenSet:
         if not lines:
             no_file = f"there is no file {self._text!r}, and " if len(labels) == 1 else ""
             raise InputError(f"{self._name}: {no_file}{missing}")
-        is_top = first == 0 and not self.notes
+        is_top = first == 0 and unit == "line" and not self.notes
         cure = "; if this line is a header, start it with #" if is_top else ""
-        raise InputError(f"{self._text}, line {lines[first]}: {missing}{cure}")
+        raise InputError(f"{self._text}, {unit} {lines[first]}: {missing}{cure}")
 
     def _empty(self) -> InputError:
         holder = f"{self._text} holds" if self.files else "there are"

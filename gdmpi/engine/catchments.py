@@ -36,8 +36,8 @@ def nearest_sources(
     distance = widened(engine.nearest(blocks.local(distinct), backward, within=within), graph.distance_type)
     flood = _Flood(graph.facing(backward), graph.halo.extend(distance))
     claims, rounds = np.column_stack((blocks.local(distinct), positions[blocks.holds(distinct)])), 0
-    while (claims := flood.exchange(flood.spread(claims))) is not None:
-        rounds += 1
+    while (arrived := flood.exchange(flood.spread(claims))) is not None:
+        claims, rounds = arrived, rounds + 1
         if rounds.bit_count() == 1 and (whole := engine.whole_instead_of(rounds)):
             flood = _Flood(whole.facing(backward), _everyones(graph, distance))
             flood.spread(np.column_stack((distinct, positions)))

@@ -37,7 +37,7 @@ def _list_foreign(entries: Array, first: int, owned: int, places: Array) -> int:
     count = 0
     for place in range(len(entries)):
         places[np.uint64(count)] = place
-        count += np.uint64(entries[place] - first) >= np.uint64(owned)
+        count += int(np.uint64(entries[place] - first) >= np.uint64(owned))
     return count
 
 

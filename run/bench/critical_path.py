@@ -72,6 +72,8 @@ def main() -> None:
     from gdmpi.cli.main import main as run_gdmpi
 
     class ModelledJob(job.Job):
+        _mpi: Any
+
         def _enter(self, phase: str) -> None:
             if phase == "compute":
                 self.comm.mpi, self._reading_path = self._mpi, self.comm.mpi.critical_path()

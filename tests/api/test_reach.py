@@ -83,6 +83,15 @@ def test_a_nearest_result_loads_and_plots(tmp_path):
     assert found.plot(tmp_path / "cells.svg", coordinates=places) is not None
 
 
+def test_a_saved_search_keeps_its_limit_and_direction(tmp_path):
+    gdmpi.search(STREETS, "Market", "Mill", directed=True, reverse=True, within=1).save(
+        tmp_path / "search.h5"
+    )
+    again = gdmpi.load(tmp_path / "search.h5")
+    assert (again.within, again.reverse, again.path) == (1, True, ["Mill", "Market"])
+    assert again.labels[again.is_reached].tolist() == ["Church", "Market", "Mill", "Ramp"]
+
+
 def saved_values(path, shape):
     if path.suffix == ".npy":
         return np.load(path)

@@ -83,6 +83,14 @@ def test_bad_files_are_explained(tmp_path, edges, text, words):
         labels_in(edges, file_of(tmp_path, text))
 
 
+def test_the_first_column_of_a_parquet_file(tmp_path):
+    pd.DataFrame({"site": [30, 7, 30], "beds": [1, 12, 0]}).to_parquet(path := tmp_path / "set.parquet")
+    assert labels_in(NUMBERS, path) == [30, 7, 30]
+    with pytest.raises(InputError, match=r"set.parquet, row 2: .* no vertex '7'"):
+        labels_in([(30, 1)], path)
+    assert labels_in([("PAR1", "PAR2")], file_of(tmp_path, "PAR1\n")) == ["PAR1"]
+
+
 def test_labels_with_commas():
     assert labels_in(NUMBERS, "30, 7,30") == [30, 7, 30]
     assert labels_in(TOWNS, 'Alton,"Paris, Texas"') == ["Alton", "Paris, Texas"]

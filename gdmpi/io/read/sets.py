@@ -9,9 +9,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from gdmpi.errors import InputError
+from gdmpi.io.read.formats.parquet import opened_parquet
 from gdmpi.io.read.inputs import open_part
 from gdmpi.io.read.text.lines import content_lines, split_line
 
+Lines = list[tuple[int, str]]
 AreKnown = Callable[[list[str]], Sequence[bool]]
 
 _MARKS = ("\t", ";", ",", "|")
@@ -24,6 +26,8 @@ _COLUMN_NAME = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:e[-+]?\d+)?", re.IGNORECASE)
+# A control byte follows the signature, so a label such as PAR1 does not match.
+_PARQUET = re.compile(rb"PAR1[\x15\x19]")
 _UNDECODED = re.compile("[\0\udc80-\udcff]")
 
 
@@ -31,12 +35,24 @@ class Listed(NamedTuple):
     labels: list[str]
     lines: list[int]  # where each label stands in its file
     notes: list[str]
+    unit: str = "line"
 
 
-def read_lines(path: str) -> list[tuple[int, str]]:
+def read_lines(path: str) -> Lines:
     """The number and text of each line that is neither empty nor a comment."""
     with open_part(path) as part:
         return list(content_lines(part))
+
+
+def read_set_file(path: str) -> Listed | Lines:
+    """The labels of a Parquet file, or else the lines for `first_column` to cut."""
+    with open_part(path) as part:
+        if not _PARQUET.match(part.start):
+            return list(content_lines(part))
+        with opened_parquet(part) as file:
+            values = file.read(file.schema_arrow.names[:1]).to_pydict().values()
+    labels = ["" if value is None else str(value) for column in values for value in column]
+    return Listed(labels, list(range(1, len(labels) + 1)), [], "row")
 
 
 def require_text(path: str, number: int, text: str) -> None:
@@ -49,9 +65,7 @@ def between_commas(text: str, are_known: AreKnown) -> list[str]:
     return [text] if are_known([text])[0] else split_line(text, ",")
 
 
-def first_column(path: str, lines: list[tuple[int, str]], are_known: AreKnown) -> Listed:
-    if not lines:
-        return Listed([], [], [])
+def first_column(path: str, lines: Lines, are_known: AreKnown) -> Listed:
     delimiter = _delimiter([line for _, line in lines[:_SAMPLED_LINES]], are_known)
     top = [_fields(line, delimiter) for _, line in lines[:_SAMPLED_LINES]]
     column, notes = 0, []

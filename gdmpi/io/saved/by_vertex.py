@@ -73,6 +73,8 @@ class SavedSearch(SavedVertices):
     start: Any
     target: Any
     path: list[Any] | None
+    within: Any = None
+    reverse: bool = False  # the distances and the path lead to the start
 
     @property
     def eccentricity(self) -> Any:
@@ -145,4 +147,8 @@ def _search(file: CheckedFile, common: dict[str, Any]) -> SavedSearch:
         file.require_labels("path", path := file.array("path").tolist())
     if distances.max() < 0:
         raise file.file.damaged("its search reaches no vertex")
+    common |= {
+        "within": file.file.attributes.get("within"),
+        "reverse": bool(file.file.attributes.get("reverse")),
+    }
     return SavedSearch(distances=distances, start=start, target=target, path=path, **common)
