@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from gdmpi.algorithms.quotient.edges import QuotientEdges
-from gdmpi.arrays import Array, scratch, starts_of
+from gdmpi.arrays import Array, starts_of
 from gdmpi.graph.blocks import Blocks
+from gdmpi.graph.grouping import Grouping
 from gdmpi.jit import kernel
 
 
@@ -34,12 +35,8 @@ def gather_quotient(clusters: Blocks, edges: QuotientEdges, copies: int = 1) -> 
     comm = clusters.comm
     counts = [len(edges.weights) if rank < copies else 0 for rank in range(comm.size)]
     pairs, weights = (comm.exchange(np.concatenate([column] * copies), counts)[0] for column in edges)
-    has_edge = np.zeros(pairs.max(initial=-1) + 1, np.bool_)
-    has_edge[pairs] = True
-    nodes = np.flatnonzero(has_edge)
-    node_of = scratch(len(has_edge), np.int32)
-    node_of[nodes] = np.arange(len(nodes))
-    ends = node_of[pairs]
+    distinct = Grouping(Blocks.even(comm.alone(), clusters.total), pairs.astype(np.uint32).reshape(-1))
+    nodes, ends = distinct.leaders.astype(np.int64), distinct.index.view(np.int32).reshape(-1, 2)
     offsets = starts_of(np.bincount(ends.reshape(-1), minlength=len(nodes)))
     return GatheredQuotient(nodes, offsets, *_fill_rows(ends, weights, offsets[:-1].copy()))
 
