@@ -3,12 +3,15 @@
 The searches start from the side with fewer vertices, and follow the arcs backward if that is the targets.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from gdmpi import activity
+from gdmpi.algorithms.rounding import rounded_up
 from gdmpi.arrays import Array, Distance, starts_of, unreached, with_gaps
+from gdmpi.engine.lengths import lengths_of
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.graph.limits import require_memory
@@ -16,6 +19,8 @@ from gdmpi.io.write.matrices import BAND_ENTRIES, MatrixHead, write_matrix
 
 # Progress and signals wait for a band, so its searches pass about this many vertices on each worker.
 _BAND_VISITS = 1 << 30
+# Fewer would repay neither a contraction nor the sweep that shows the engine how deep the graph is.
+_MANY_SEARCHES = 32
 
 
 class Matrix:
@@ -56,7 +61,7 @@ class Matrix:
 
     def _bands(self) -> Iterator[Array]:
         """On rank 0, a row for each of the next starts, with `unreached` for no path. Elsewhere, no rows."""
-        graph, comm, engine = self._graph, self._graph.comm, sweeper(self._graph)
+        graph, comm, columns_from = self._graph, self._graph.comm, self._searches()
         distinct, columns = np.unique(self._ends, return_inverse=True)
         slots, cuts = graph.blocks.local(distinct), np.searchsorted(distinct, graph.blocks.starts)
         workers = comm.sum(comm.threads)
@@ -65,10 +70,29 @@ class Matrix:
             activity.report("searching", done / len(self._starts))
             starts, rows = np.unique(self._starts[done : done + height], return_inverse=True)
             coming = len(self._starts) - done - len(rows)
-            own = engine.columns(starts, slots, self._is_turned, within=self._within, coming=coming)
+            own = columns_from(starts, slots, coming=coming)
             arrived = comm.gather(own.reshape(-1))
             if comm.rank:
                 yield np.empty((0, len(columns)), own.dtype)
                 continue
             blocks = [part.reshape(len(starts), -1) for part in np.split(arrived, len(starts) * cuts[1:-1])]
             yield np.concatenate(blocks, axis=1).take(columns, axis=1).take(rows, axis=0)
+
+    def _searches(self) -> Callable[..., Array]:
+        """`Sweeper.columns`, by way of whole lengths if many searches would gain from those."""
+        graph, within, is_turned = self._graph, self._within, self._is_turned
+        lengths = lengths_of(graph) if len(self._starts) >= _MANY_SEARCHES else None
+        if lengths is None or lengths.graph is graph:
+            return partial(sweeper(graph).columns, backward=is_turned, within=within)
+        engine, unit = sweeper(lengths.graph), lengths.unit
+        # The limit is about the floats that come out, so the search goes a little past it.
+        limit = None if within is None else rounded_up(float(within), graph.vertices) / unit
+
+        def columns(starts: Array, slots: Array, coming: int) -> Array:
+            table = (
+                with_gaps(engine.columns(starts, slots, is_turned, within=limit, coming=coming), np.inf)
+                * unit
+            )
+            return table if within is None else np.where(table <= within, table, np.inf)
+
+        return columns

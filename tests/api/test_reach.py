@@ -9,6 +9,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 import gdmpi
 from tests.engine.test_catchments import question
@@ -57,6 +59,29 @@ def test_results_agree_with_scipy():
 def test_results_are_the_same_on_any_ranks(ranks, copy_bytes):
     found = on_ranks(ranks, check_against_scipy, 20, env={"GDMPI_COPY_BYTES": copy_bytes})
     assert found == check_against_scipy(20)
+
+
+def check_many_searches(kind, directed):
+    """On a grid that is large enough to be contracted, and for its floats to be searched as whole numbers."""
+    rng, ends = np.random.default_rng(0), gdmpi.read("mesh:36").to_pandas().to_numpy()
+    ends = np.concatenate((ends, ends[rng.random(len(ends)) < 0.7, ::-1])) if directed else ends
+    weights = {"whole": rng.integers(1, 9, len(ends)), "float": rng.random(len(ends)) + 0.1}[kind]
+    rows = csr_array((weights, ends.T), (36**2, 36**2))
+    graph, truth = gdmpi.from_scipy(rows, weighted=True, directed=directed), dijkstra(rows, directed)
+    found = []
+    for height, width, within in ((40, 70, None), (70, 40, np.median(truth))):
+        sources, targets = rng.integers(0, 36**2, height), rng.integers(0, 36**2, width)
+        expected = truth[np.ix_(sources, targets)]
+        expected[expected > (within or np.inf)] = np.inf
+        found.append(gdmpi.matrix(graph, sources, targets, within=within).values)
+        np.testing.assert_allclose(found[-1], expected, rtol=1e-14)
+    return [values.tolist() for values in found]
+
+
+@pytest.mark.parametrize(("kind", "directed"), [("whole", False), ("float", True)])
+def test_many_searches_give_the_same_bits_by_any_method(kind, directed):
+    contracted = on_ranks(2, check_many_searches, kind, directed, env={"GDMPI_METHOD": "contracted"})
+    assert contracted == on_ranks(3, check_many_searches, kind, directed, env={"GDMPI_METHOD": "whole"})
 
 
 def test_the_users_own_nodes_come_back(tmp_path):
