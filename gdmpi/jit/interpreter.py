@@ -38,7 +38,10 @@ def _twin(function: Any) -> Callable[..., Any]:
         cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
         used |= {name: cell.cell_contents for name, cell in cells}
         new_code, namespace = rewritten(function, used)
-        namespace |= {"__name__": function.__module__, "__file__": code.co_filename}
+        # Tracebacks, warnings and NumPy's late imports look for these in the calling frame.
+        namespace |= {
+            name: function.__globals__.get(name) for name in ("__name__", "__file__", "__builtins__")
+        }
         # Entered before its helpers are made, since one of them may call it.
         _twins[function] = FunctionType(new_code, namespace, None, numbers.inward(function.__defaults__))
         for name, value in used.items():

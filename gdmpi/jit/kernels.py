@@ -56,6 +56,11 @@ def has_compiler() -> bool:
     return _compiler is not None
 
 
+def avoids_numba() -> bool:
+    """Whether kernels are interpreted for now, because loading the compiler has not yet paid."""
+    return mode() == "auto" and not has_compiler()
+
+
 def compiler() -> Any:
     """The module that speaks to numba, which takes a good part of a second to import."""
     global _compiler

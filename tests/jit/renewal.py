@@ -147,7 +147,8 @@ def left_out(signatures):
 
 
 def main(commands):
-    env = {"GDMPI_DATA": os.environ.get("GDMPI_DATA") and os.path.abspath(os.environ["GDMPI_DATA"])}
+    data = os.environ.get("GDMPI_DATA") and os.path.abspath(os.environ["GDMPI_DATA"])
+    env = {"GDMPI_DATA": data, "GDMPI_KERNELS": "compiled"}
     with tempfile.TemporaryDirectory() as folder:
         observed = on_ranks(2, observe_all, folder, commands, env=env, timeout=3600)
         observed += on_ranks(1, observe_all, folder, commands, env=env, timeout=3600)
