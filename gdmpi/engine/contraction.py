@@ -22,8 +22,11 @@ _MOST_DEGREE = 48
 _LONGEST_ROW = 256
 # The cap on degrees rises after a stage that removes less than this share of the vertices.
 _GOOD_STAGE = 1 / 8
-# Road networks take about a quarter of this many visits to each entry. Past it, the core is too dense.
-_MOST_VISITS = 16
+# Once its vertices of low degree are gone, a road network has lost far more of its entries than this share.
+# A mesh has not, and contracts at several times the cost, if at all.
+_LOW_DEGREE, _LEAST_LOSS = 3, 0.15
+# The core is dense once its entries have grown by this much from their fewest.
+_MOST_GROWTH = 1.05
 _OPEN, _STAYS, _GOES = range(3)
 
 
@@ -56,29 +59,29 @@ def longest_path(graph: BlockGraph) -> float:
     return float(np.maximum.reduceat(graph.weights, starts).sum(dtype=float))
 
 
-def contract(graph: BlockGraph, searches: int) -> Hierarchy:
-    """The graph is whole, and is by hops or has integer weights. More `searches` repay more patience."""
+def contract(graph: BlockGraph, is_patient: bool) -> Hierarchy | None:
+    """The graph is whole, with hops or integer weights. Without patience, None unless it soon shrinks."""
     links, names = _links_of(graph), np.arange(graph.vertices, dtype=np.int32)
     stages: list[tuple[Array, Array, Array, Array]] = []
-    cap, visits_left = 2, _MOST_VISITS * (len(links.heads) + len(names))
+    cap, entries = 2, len(links.heads)
+    fewest = entries
 
     def set_aside(rows: Array) -> None:
-        entries = entries_of(links.offsets, rows)
+        own = entries_of(links.offsets, rows)
         degrees = links.offsets[rows + 1] - links.offsets[rows]
-        stages.append(
-            (names[rows], degrees, names[links.heads[entries]], links.lengths.take(entries, axis=0))
-        )
+        stages.append((names[rows], degrees, names[links.heads[own]], links.lengths.take(own, axis=0)))
 
-    entries = len(links.heads)
-    while len(names) and cap <= _MOST_DEGREE and visits_left > 0 and len(links.heads) <= 1.25 * entries:
+    while len(names) and cap <= _MOST_DEGREE and len(links.heads) <= _MOST_GROWTH * fewest:
+        if not is_patient and cap > _LOW_DEGREE and len(links.heads) > (1 - _LEAST_LOSS) * entries:
+            return None
         goes, shortcuts = _choose(*links, cap)
         going = np.flatnonzero(goes)
-        visits_left -= len(links.heads) + len(names)
         if len(going) < _GOOD_STAGE * len(names):
             cap += 1 + cap // 8
         if len(going):
             set_aside(going)
             links, names = Links(*_joined(*links, goes, shortcuts)), names[~goes]
+            fewest = min(fewest, len(links.heads))
     set_aside(np.arange(len(names)))
 
     names, degrees, heads, lengths = (np.concatenate(column[::-1]) for column in zip(*stages, strict=True))

@@ -18,9 +18,12 @@ from gdmpi.engine.sums import Sums
 from gdmpi.engine.vectors import LANES, aligned_rows
 from gdmpi.parallel.threads import shares, side_by_side
 
-# Nanoseconds, as measured on road networks; only their ratios matter. For each vertex and entry: a plain
-# search by hops and by weight, and contracting. Then a block of lanes on one arc, and one cell of a table.
-_BY_HOPS, _BY_WEIGHT, _CONTRACTING, _ARC, _CELL = 2, 10, 250, 2, 1.5
+# Nanoseconds, as measured on road networks; only their ratios matter. For each vertex and entry of the graph:
+_BY_HOPS, _BY_WEIGHT, _CONTRACTING = 1.5, 5.5, 250
+# A block of lanes on one arc, and at one vertex; and one cell of a table.
+_ARC, _VERTEX, _CELL = 0.7, 10, 2
+# A graph that does not shrink at once must repay so many contractions, so that failing costs little.
+_PATIENCE = 16
 # Contracting peaks at about this many bytes for each vertex and entry, and a thread works in these.
 _BYTES, _THREAD_BYTES = 100, 40
 _ENDLESS = 2**62
@@ -76,14 +79,15 @@ class Contracted(Method):
         self._plain = self._size * (_BY_WEIGHT if graph.weighted else _BY_HOPS)
         self._hierarchy: Hierarchy | None = None
         self._kind: type = np.int64
-        self._arcs = 2 * self._size  # that a block visits; a guess at first
-        self._gave_up = False
+        self._block = 2 * _ARC * self._size + _VERTEX * graph.vertices  # a guess, until one has been tried
+        self._making = _CONTRACTING * self._size / self._plain
+        self._failures = 0  # after one it may try again with patience; after two, never
         self._scanners: dict[tuple[bool, bool], _Scanner] = {}  # by direction, and whether they scan all
         self._planning = threading.Lock()
 
     def suits(self, job: Pass) -> bool:
         # Shortcuts change the order of a path's sum, which floats would show.
-        return job.single and job.kind.kind == "i" and not self._gave_up
+        return job.single and job.kind.kind == "i" and self._failures < 2
 
     def needs(self, job: Pass) -> dict[str, int]:
         own = _BYTES * self._size + _THREAD_BYTES * self.site.graph.vertices * self.site.threads
@@ -93,18 +97,25 @@ class Contracted(Method):
         site, lanes = self.site, len(job.lanes)
         if self._hierarchy is None and site.is_shallow:
             return Cost(math.inf, math.inf)
-        making = 0 if self._hierarchy else site.whole_making + _CONTRACTING * self._size / self._plain
+        making = (
+            0 if self._hierarchy else site.whole_making + self._making * (_PATIENCE if self._failures else 1)
+        )
         own = math.ceil(lanes / site.workers)
         cells = own * site.graph.vertices if job.only is None and job.sums is None else 0
-        return Cost(making, (math.ceil(own / LANES) * self._arcs * _ARC + cells * _CELL) / self._plain)
+        return Cost(making, (math.ceil(own / LANES) * self._block + cells * _CELL) / self._plain)
 
     def run(self, job: Pass) -> Found | None:
         graph, copy = self.site.graph, self.site.whole
         if self._hierarchy is None:
+            is_forced = graph.comm.settings.get("GDMPI_METHOD") == self.name
+            searches = (len(job.lanes) + job.coming) / self.site.workers
+            is_patient = is_forced or self._failures > 0 or searches >= _PATIENCE * self._making
             with graph.comm.agreeing():
-                self._make(len(job.lanes) + job.coming)
-        if self._gave_up:
-            return None
+                hierarchy = self._make(is_patient)
+            if hierarchy is None:
+                self._failures = 2 if is_patient else 1
+                return None
+            self._hierarchy = hierarchy
         if isinstance(job.sums, Sums) and ScanSums.serves(job.sums):
             sources = everyones_lanes(graph, copy, job)[0].slots
             with graph.comm.agreeing():
@@ -112,19 +123,20 @@ class Contracted(Method):
             return Found([], [])
         return deal(graph, copy, job, lambda *asked: self._search(job, *asked), LANES)
 
-    def _make(self, searches: int) -> None:
+    def _make(self, is_patient: bool) -> Hierarchy | None:
         """Contract, and try one block. Give up unless it takes under half the time of plain searches."""
         whole = self.site.whole.place.graph
+        if (hierarchy := contract(whole, is_patient)) is None:
+            return None
         self._kind = np.int32 if longest_path(whole) < np.iinfo(np.int32).max // 2 else np.int64
-        self._hierarchy = hierarchy = contract(whole, searches)
         crossing = int(hierarchy.links.offsets[hierarchy.core])
         rounds, most_rounds = 0, int(LANES * self._plain / 2 / _ARC / max(crossing, 1))
-        if crossing:
+        # A small core cannot cost much, however many rounds it takes.
+        if hierarchy.core * crossing > self._size:
             trial = _Scanner(hierarchy, self._kind, False, np.empty(0, np.int64)).take()
             rounds = trial.start(hierarchy.places[:: -(-whole.vertices // LANES)].copy(), most_rounds)[1]
-        self._arcs = len(hierarchy.links.heads) + whole.vertices + rounds * crossing
-        if rounds >= most_rounds:
-            self._hierarchy, self._gave_up = None, True
+        self._block = _ARC * (len(hierarchy.links.heads) + rounds * crossing) + _VERTEX * whole.vertices
+        return hierarchy if rounds < most_rounds else None
 
     def _scanner(self, backward: bool, watched: Array | None) -> _Scanner:
         assert self._hierarchy is not None
