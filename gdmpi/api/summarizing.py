@@ -27,6 +27,8 @@ from gdmpi.wording import between, counted
 # About 300,000 edges as text. Sharing a smaller graph costs more in rounds than it saves.
 _SMALL_BYTES = 1 << 22
 _USUAL_COMPRESSION = 4
+# Up to here, setting a search up takes longer than its sweeps, so one search answers both questions.
+_TINY_VERTICES = 512
 # Opening a file and starting the searches take as long as this much more text would.
 _OVERHEAD_BYTES = 1 << 14
 
@@ -133,22 +135,32 @@ def _attempt(comm: Comm, entry: Entry, options: Summarizing, caught: type[Except
 
 def _figures(blocks: BlockGraph, options: Summarizing) -> tuple[Row, list[str]]:
     graph = Graph(blocks).largest_component() if options.largest_component else Graph(blocks)
-    notes, began, threads, limit = list(graph.notes), time.monotonic(), options.threads, options.time_limit
+    notes, is_tiny = list(graph.notes), graph.vertices <= _TINY_VERTICES
+    threads = options.threads or (1 if is_tiny else None)
+    components, bounds = (_by_eccentricities if is_tiny else _by_searches)(graph, options, threads)
+    spread = gdmpi.distances(graph, exact=options.exact, threads=threads, seed=options.seed)
+    row: Row = {"vertices": graph.vertices, "edges": graph.edges, "components": components}
+    for name, (lower, upper) in zip(("diameter", "radius"), bounds, strict=True):
+        if lower == upper:
+            row[name] = lower
+        else:
+            notes.append(f"stopped at the time limit; the {name} is {between(lower, upper)}")
+    row |= {name: getattr(spread, name) for name in ("mean_distance", "effective_diameter", "efficiency")}
+    return row | {"exact": spread.exact and "diameter" in row and "radius" in row}, notes
+
+
+def _by_searches(graph: Graph, options: Summarizing, threads: int | None) -> tuple[int, list[Any]]:
+    """The number of components, and the bounds on the diameter and on the radius."""
+    began, limit = time.monotonic(), options.time_limit
     widest = gdmpi.diameter(graph, exact=True, threads=threads, time_limit=limit, seed=options.seed)
     limit = None if limit is None else max(limit - (time.monotonic() - began), 0)
-    bounded: dict[str, Any] = {
-        "diameter": widest,
-        "radius": gdmpi.radius(graph, threads=threads, time_limit=limit),
-    }
-    spread = gdmpi.distances(graph, exact=options.exact, threads=threads, seed=options.seed)
-    row: Row = {"vertices": graph.vertices, "edges": graph.edges, "components": widest.components}
-    for name, result in bounded.items():
-        if result.exact:
-            row[name] = result.lower
-        else:
-            notes.append(f"stopped at the time limit; the {name} is {between(result.lower, result.upper)}")
-    row |= {name: getattr(spread, name) for name in ("mean_distance", "effective_diameter", "efficiency")}
-    return row | {"exact": spread.exact and all(result.exact for result in bounded.values())}, notes
+    central = gdmpi.radius(graph, threads=threads, time_limit=limit)
+    return widest.components, [(widest.lower, widest.upper), (central.lower, central.upper)]
+
+
+def _by_eccentricities(graph: Graph, options: Summarizing, threads: int | None) -> tuple[int, list[Any]]:
+    found = gdmpi.eccentricity(graph, threads=threads, time_limit=options.time_limit, seed=options.seed)
+    return found.components, [found.diameter_bounds, found.radius_bounds]
 
 
 def _storable(text: str) -> str:

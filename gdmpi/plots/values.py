@@ -32,6 +32,7 @@ from gdmpi.plots.style import (
 from gdmpi.wording import about, printable
 
 _COLOURS = colormaps["viridis"].with_extremes(bad="#d1d5db", under="#9ca3af")
+_OUTLYING = 0.02
 _RED = "#d62839"
 _LEAST_BINS, _BINS, _MOST_NAMED, _MOST_MARKED = 10, 60, 40, 2000
 
@@ -72,12 +73,13 @@ def search_figure(saved: SavedSearch, places: Places | None, title: str | None =
     last = saved.farthest if saved.target is None else saved.target
     ends = np.searchsorted(saved.labels, np.array([saved.start, last], saved.labels.dtype))
     start, end = (short(name, 30) for name in saved.names[ends])
-    found = f"Distances from {start}: up to {distance(saved.eccentricity, saved.weighted)}"
+    way, (tail, head) = ("to", (end, start)) if saved.reverse else ("from", (start, end))
+    found = f"Distances {way} {start}: up to {distance(saved.eccentricity, saved.weighted)}"
     if saved.path is not None:
-        found = f"From {start} to {end}: {distance(saved.distance, saved.weighted)}"
+        found = f"From {tail} to {head}: {distance(saved.distance, saved.weighted)}"
     marks = [(start, ends[:1]), (end, ends[1:])]
     subject = _Subject(
-        title or found, f"distance from {start}", values, saved.distances.dtype.kind != "f", marks
+        title or found, f"distance {way} {start}", values, saved.distances.dtype.kind != "f", marks
     )
     subject.path = np.searchsorted(saved.labels, np.array(saved.path or [], saved.labels.dtype))
     return _figure(saved, subject, places)
@@ -90,10 +92,11 @@ def table_figure(saved: SavedTable, places: Places | None) -> Figure:
     if np.isnan(values).all():
         raise InputError(f"there is nothing to draw: no vertex has a {short(name)}")
     marks = [] if marked is None else [(short(marked_as), np.unique(np.searchsorted(saved.labels, marked)))]
-    axis = None if name == "distance" else short(name)
-    subject = _Subject(
-        printable(title), short(name), values, numbers.dtype.kind != "f", marks, np.nanmin(values), axis
-    )
+    axis, least = None, np.nanmin(values)
+    if name != "distance":
+        # A few stranded vertices would otherwise take up most of the colors.
+        axis, least = short(name), np.nanquantile(values, _OUTLYING, method="lower")
+    subject = _Subject(printable(title), short(name), values, numbers.dtype.kind != "f", marks, least, axis)
     for named, column in saved.columns.items():
         if isinstance(column, Labels) and column.positions is not None:
             subject.cells = short(named), _cells(saved, column.labels, column.positions, values)
