@@ -2,6 +2,7 @@
 
 import heapq
 import os
+import re
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -9,10 +10,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import gdmpi
 from gdmpi import jit
 from gdmpi.activity import Listener
-from gdmpi.api.graph import Graph
+from gdmpi.api.graph import Graph, unwrap
+from gdmpi.arrays import with_gaps
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.errors import GdmpiError, InputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.compression import split_suffix
@@ -27,10 +32,12 @@ from gdmpi.wording import between, counted
 # About 300,000 edges as text. Sharing a smaller graph costs more in rounds than it saves.
 _SMALL_BYTES = 1 << 22
 _USUAL_COMPRESSION = 4
-# Up to here, setting a search up takes longer than its sweeps, so one search answers both questions.
-_TINY_VERTICES = 512
+# Up to here, setting up the searches that avoid most sweeps takes longer than making them all.
+_TINY_VERTICES = 256
 # Opening a file and starting the searches take as long as this much more text would.
 _OVERHEAD_BYTES = 1 << 14
+_STOPPED = "stopped at the time limit"
+_COUNT = re.compile(r"\d[\d,]*|s\b")  # and a plural's ending
 
 
 class Entry(NamedTuple):
@@ -137,30 +144,38 @@ def _figures(blocks: BlockGraph, options: Summarizing) -> tuple[Row, list[str]]:
     graph = Graph(blocks).largest_component() if options.largest_component else Graph(blocks)
     notes, is_tiny = list(graph.notes), graph.vertices <= _TINY_VERTICES
     threads = options.threads or (1 if is_tiny else None)
-    components, bounds = (_by_eccentricities if is_tiny else _by_searches)(graph, options, threads)
+    if is_tiny:
+        components, bounds = _by_all_pairs(unwrap(graph, "matrix", threads=threads))
+    else:
+        components, bounds = _by_searches(graph, options)
     spread = gdmpi.distances(graph, exact=options.exact, threads=threads, seed=options.seed)
     row: Row = {"vertices": graph.vertices, "edges": graph.edges, "components": components}
     for name, (lower, upper) in zip(("diameter", "radius"), bounds, strict=True):
         if lower == upper:
             row[name] = lower
         else:
-            notes.append(f"stopped at the time limit; the {name} is {between(lower, upper)}")
+            notes.append(f"{_STOPPED}; the {name} is {between(lower, upper)}")
     row |= {name: getattr(spread, name) for name in ("mean_distance", "effective_diameter", "efficiency")}
     return row | {"exact": spread.exact and "diameter" in row and "radius" in row}, notes
 
 
-def _by_searches(graph: Graph, options: Summarizing, threads: int | None) -> tuple[int, list[Any]]:
+def _by_searches(graph: Graph, options: Summarizing) -> tuple[int, list[Any]]:
     """The number of components, and the bounds on the diameter and on the radius."""
-    began, limit = time.monotonic(), options.time_limit
+    began, limit, threads = time.monotonic(), options.time_limit, options.threads
     widest = gdmpi.diameter(graph, exact=True, threads=threads, time_limit=limit, seed=options.seed)
     limit = None if limit is None else max(limit - (time.monotonic() - began), 0)
     central = gdmpi.radius(graph, threads=threads, time_limit=limit)
     return widest.components, [(widest.lower, widest.upper), (central.lower, central.upper)]
 
 
-def _by_eccentricities(graph: Graph, options: Summarizing, threads: int | None) -> tuple[int, list[Any]]:
-    found = gdmpi.eccentricity(graph, threads=threads, time_limit=options.time_limit, seed=options.seed)
-    return found.components, [found.diameter_bounds, found.radius_bounds]
+def _by_all_pairs(graph: BlockGraph) -> tuple[int, list[Any]]:
+    """As `_by_searches`, from the whole table of distances."""
+    own = sweeper(graph).columns(np.arange(graph.vertices), np.arange(graph.owned))
+    table = with_gaps(graph.comm.concatenate(own.T).T)
+    lowest = ((table >= 0) & (table.T >= 0)).argmax(axis=1)  # in each vertex's component
+    sizes, eccentricities = np.bincount(lowest), table.max(axis=1)
+    diameter, radius = eccentricities.max().item(), eccentricities[lowest == sizes.argmax()].min().item()
+    return int(np.count_nonzero(sizes)), [(diameter, diameter), (radius, radius)]
 
 
 def _storable(text: str) -> str:
@@ -169,12 +184,10 @@ def _storable(text: str) -> str:
 
 
 def _merged_notes(found: list[Found]) -> list[str]:
-    """Each note once, with the graphs that it is about."""
-    graphs = defaultdict(list)
-    for row, notes in found:
+    """Of notes that differ only in their counts, the first stands for all. Bounds are all kept."""
+    alike = defaultdict(list)
+    for index, (row, notes) in enumerate(found):
         for note in notes:
-            graphs[note].append(row["graph"])
-    return [
-        f"{names[0]}{f' and {len(names) - 1:,} more' if names[1:] else ''}: {note}"
-        for note, names in graphs.items()
-    ]
+            kind = (index, note) if note.startswith(_STOPPED) else _COUNT.sub("", note)
+            alike[kind].append(f"{row['graph']}: {note}")
+    return [first + (f" (likewise in {len(rest):,} more)" if rest else "") for first, *rest in alike.values()]

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -96,6 +97,29 @@ def test_graphs_in_memory_and_their_weights():
     rows = gdmpi.summary({"heavy": heavy, "bare": nx.path_graph(2)}, weight="km").graphs
     assert (rows[0]["graph"], rows[0]["diameter"], rows[0]["radius"]) == ("heavy", 6.5, 4)
     assert "has no 'km'" in rows[1]["error"]
+
+
+def compare_with_the_single_functions():
+    random = np.random.default_rng(7)
+    for size, directed, kind in [*product((1, 12, 60), (False, True), (None, int, float)), (300, True, int)]:
+        edges, weights = random.integers(size, size=(size, 2)), (9 * random.random(size)).astype(kind)
+        given = {"weights": weights, "weighted": True} if kind else {}
+        graph = gdmpi.from_edges(edges, vertices=range(size), directed=directed, **given)
+        (row,) = gdmpi.summary([graph]).graphs
+        widest, spread = gdmpi.diameter(graph, exact=True), gdmpi.distances(graph)
+        single = [size, graph.edges, widest.components, widest.value, gdmpi.radius(graph).value]
+        assert figures(row) == pytest.approx([*single, spread.mean_distance, spread.efficiency], rel=1e-14)
+    return True
+
+
+@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_the_rows_agree_with_the_single_functions(ranks):
+    assert on_ranks(ranks, compare_with_the_single_functions)
+
+
+def test_notes_that_differ_only_in_counts_are_given_once():
+    graphs = {name: [(1, 2)] + [(1, 1)] * loops for name, loops in (("a", 1), ("b", 0), ("c", 2))}
+    assert gdmpi.summary(graphs).notes == ("a: dropped 1 loop (likewise in 1 more)",)
 
 
 def test_what_is_not_exact_says_so():
