@@ -23,8 +23,8 @@ from bench.tables import markdown, size
 _WORKER = Path(__file__).with_name("ranks_worker.py")
 _QUESTIONS = ("diameter", "eccentricity", "search", "kcenter")
 _PARTS = ("graphs", "atlas", "path", "link")
-# A job without copies that takes this long over the link has lost to the whole copy.
-_LINK_SECONDS = 12
+# Enough to start over the link. A job without copies is stopped once it has clearly lost to the whole copy.
+_LINK_SECONDS = 6
 
 
 class Job(NamedTuple):
@@ -73,15 +73,17 @@ def _command(jobs: Sequence[Job]) -> list[object]:
 
 
 def _two_beside_one(jobs: Sequence[Job], release: Path | None, turns: int) -> str:
-    def timed(ranks: int, package: Path) -> list[float]:
+    def timed(ranks: int, package: Path, *words: str) -> np.ndarray:
         env = {"PYTHONPATH": str(package), "HYDRA_BINDING": "core"}
-        return json.loads(output_of([*launcher(ranks), *_command(jobs)], 3600, env))
+        return np.array(json.loads(output_of([*launcher(ranks), *_command(jobs), *words], 3600, env)))
 
-    runners = [(1, CHECKOUT), (2, CHECKOUT), *([(1, release)] if release else [])]
-    times = 1e3 * np.min([[timed(*runner) for runner in runners] for _ in range(turns)], axis=0)
+    def turn() -> np.ndarray:
+        return np.hstack([timed(2, CHECKOUT, "alone"), *([timed(1, release)] if release else [])])
+
+    times = 1e3 * np.min([turn() for _ in range(turns)], axis=0)
     rows = [
         [job.graph, job.question, one, two, one / two, "yes" if two <= 1.1 * one + 5 else "NO", *before]
-        for job, (one, two, *before) in zip(jobs, times.T.tolist(), strict=True)
+        for job, (one, two, *before) in zip(jobs, times.tolist(), strict=True)
     ]
     header = ["graph", "question", "1 rank, ms", "2 ranks, ms", "speed-up", "within 1.1 times + 5 ms"]
     return markdown([*header, *(["the release, 1 rank"] if release else [])], rows, text_columns=2)
@@ -97,19 +99,21 @@ def _critical_paths(source: str) -> str:
     return markdown(["graph", "ranks", "rounds", "sent", "critical path s (model)", "speed-up (model)"], rows)
 
 
-def _over_a_slow_link(jobs: Sequence[Job], patience: float) -> str:
+def _over_a_slow_link(jobs: Sequence[Job]) -> str:
     def with_setting(name: str, value: str) -> list[Job]:
         return [job._replace(settings={name: value}) for job in jobs]
 
+    rows = []
     with two_hosts(delay=1) as hosts:
-        times = json.loads(hosts.run(_command([*jobs, *with_setting("GDMPI_METHOD", "whole")]), timeout=3600))
-        rows = []
-        for job, own, whole in zip(
-            with_setting("GDMPI_COPY_BYTES", "0"), times, times[len(jobs) :], strict=False
-        ):
+
+        def timed(some: Sequence[Job], timeout: float) -> list[float]:
+            return [seconds for (seconds,) in json.loads(hosts.run(_command(some), timeout=timeout))]
+
+        planned, copied = timed(jobs, 3600), timed(with_setting("GDMPI_METHOD", "whole"), 3600)
+        for job, own, whole in zip(with_setting("GDMPI_COPY_BYTES", "0"), planned, copied, strict=True):
             none = None
             with contextlib.suppress(TimedOut):
-                (none,) = json.loads(hosts.run(_command([job]), timeout=patience + 2 * whole))
+                (none,) = timed([job], _LINK_SECONDS + 4 * whole)
             rows.append([job.graph, job.question, own, whole, none, own / min(whole, none or whole)])
     header = ["graph", "question", "planned, s", "whole copy, s", "no copies, s", "planned over the better"]
     return markdown(header, rows, text_columns=2)
@@ -117,7 +121,7 @@ def _over_a_slow_link(jobs: Sequence[Job], patience: float) -> str:
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="run/ranks", description=__doc__)
-    parser.add_argument("graphs", nargs="*", type=Path, metavar="GRAPH", help="files with a vertex 1")
+    parser.add_argument("graphs", nargs="*", type=Path, metavar="GRAPH")
     parser.add_argument("--atlas", type=Path, metavar="FILE.npy", help="the edges of a large road network")
     parser.add_argument("--release", metavar="COMMIT", help="also time that commit on one rank")
     parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS)
@@ -147,7 +151,7 @@ def main() -> None:
             print(_critical_paths("rmat:22"), end="\n\n", flush=True)
         if "link" in arguments.parts:
             jobs = _jobs(largest, arguments.questions or ["diameter", "search"])
-            print(obstacle(delayed=True) or _over_a_slow_link(jobs, _LINK_SECONDS))
+            print(obstacle(delayed=True) or _over_a_slow_link(jobs))
 
 
 if __name__ == "__main__":

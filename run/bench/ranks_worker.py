@@ -1,15 +1,19 @@
-"""The MPI program behind run/ranks. It uses only what the release has too, and prints each job's seconds.
+"""The MPI program behind run/ranks. It prints each job's seconds, and runs with the release too.
 
-python ranks_worker.py '[[QUESTION, FILE, WEIGHTED, SETTINGS], ...]'
+python ranks_worker.py '[[QUESTION, FILE, WEIGHTED, SETTINGS], ...]' [alone]
+
+With `alone`, rank 0 by itself takes turns with all ranks, so that both meet the machine in the same state.
 """
 
 import gc
 import json
+import math
 import os
 import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 from mpi4py import MPI
@@ -19,39 +23,56 @@ from gdmpi.cli.allocator import reuse_freed_memory
 from gdmpi.jit import kernel_seconds
 
 # Every eccentricity of a mesh takes minutes, and later passes cost what the first ones do.
-_ECCENTRICITY_SWEEPS = 32
-_QUESTIONS: dict[str, Callable[[Any], object]] = {
-    "diameter": lambda graph: gdmpi.diameter(graph, exact=True),
-    "eccentricity": lambda graph: gdmpi.eccentricity(graph, sweeps=_ECCENTRICITY_SWEEPS),
-    "search": lambda graph: gdmpi.search(graph, 1),
-    "kcenter": lambda graph: gdmpi.kcenter(graph, 1000 + graph.vertices // 1000),
-    "decompose": gdmpi.decompose,
-}
-_MOST_REPEATS, _ENOUGH_SECONDS = 4, 0.25
+_OPTIONS: dict[str, dict[str, Any]] = {"diameter": {"exact": True}, "eccentricity": {"sweeps": 32}}
+# So many that gdmpi does not search for the best ones, as the release never did.
+_CENTERS = 1000
+_LEAST_TURNS, _MOST_TURNS, _ENOUGH_SECONDS, _LONG_SECONDS = 2, 6, 0.6, 4
+_WORLD = MPI.COMM_WORLD
 
 
-def _once(question: str, path: str, weighted: bool) -> tuple[float, bool]:
-    """The seconds, and whether kernels had to be loaded. The graph is read anew, so it has no copies yet."""
-    graph, world = gdmpi.read(path, weighted=weighted), MPI.COMM_WORLD
-    gc.collect(0)
-    world.Barrier()
-    began, loading = time.perf_counter(), kernel_seconds()
-    _QUESTIONS[question](graph)
-    seconds, loading = time.perf_counter() - began, kernel_seconds() - loading
-    return world.allreduce(seconds - loading, MPI.MAX), world.allreduce(loading > 0, MPI.LOR)
+@cache
+def _components(path: str) -> int:
+    return int(gdmpi.read(path, comm=MPI.COMM_SELF).info().components or 1)
 
 
-def _least_seconds(question: str, path: str, weighted: bool, settings: dict[str, str]) -> float:
+def _call(comm: Any, question: str, path: str, weighted: bool) -> Callable[[], object]:
+    """The graph is read anew, so it has no copies yet."""
+    graph = gdmpi.read(path, comm=comm, weighted=weighted)
+    if question == "search":
+        return partial(gdmpi.search, graph, graph._blocks.labels_of([graph.vertices // 3]).item())
+    if question == "kcenter":
+        return partial(gdmpi.kcenter, graph, _CENTERS + _components(path) - 1)
+    return partial(getattr(gdmpi, question), graph, **_OPTIONS.get(question, {}))
+
+
+def _seconds(comm: Any, *job: Any) -> float:
+    """Without the loading of kernels. Ranks outside `comm` sleep meanwhile."""
+    seconds = 0.0
+    if comm is _WORLD or _WORLD.rank == 0:
+        call = _call(comm, *job)
+        gc.collect(0)
+        comm.Barrier()
+        began = time.perf_counter() - kernel_seconds()
+        call()
+        seconds = time.perf_counter() - kernel_seconds() - began
+    done = _WORLD.Ibarrier()
+    while not done.Test():
+        time.sleep(0.005)
+    return float(_WORLD.allreduce(seconds, MPI.MAX))
+
+
+def _least_seconds(comms: list[Any], *job: Any) -> list[float]:
+    *asked, settings = job
     os.environ.update(settings)
-    times: list[float] = []
-    while len(times) < _MOST_REPEATS:
-        seconds, was_cold = _once(question, path, weighted)
-        times.append(seconds)
-        if sum(times) > _ENOUGH_SECONDS and not (was_cold and seconds < 1):
+    least, spent = [math.inf] * len(comms), 0.0
+    for turn in range(1, _MOST_TURNS + 1):
+        times = [_seconds(comm, *asked) for comm in comms]
+        least, spent = list(map(min, least, times)), spent + sum(times)
+        if spent > (_ENOUGH_SECONDS if turn >= _LEAST_TURNS else _LONG_SECONDS):
             break
     for name in settings:
         del os.environ[name]
-    return min(times)
+    return least
 
 
 def main() -> None:
@@ -60,8 +81,9 @@ def main() -> None:
     # Like a command, it keeps freed memory, and does not search the libraries' objects for garbage.
     reuse_freed_memory()
     gc.disable()
-    times = [_least_seconds(*job) for job in json.loads(sys.argv[1])]
-    if MPI.COMM_WORLD.rank == 0:
+    comms = [MPI.COMM_SELF, _WORLD] if "alone" in sys.argv[2:] else [_WORLD]
+    times = [_least_seconds(comms, *job) for job in json.loads(sys.argv[1])]
+    if _WORLD.rank == 0:
         print(json.dumps(times))
 
 
