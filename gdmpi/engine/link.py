@@ -2,9 +2,11 @@
 
 import time
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from gdmpi.arrays import Array
 from gdmpi.graph.blocks import Blocks
 from gdmpi.parallel.comm import Comm
 
@@ -17,10 +19,17 @@ class Link(NamedTuple):
     byte_seconds: float  # for each byte of an array that all ranks complete together
 
 
-def measure_link(comm: Comm, size: int) -> Link:
-    """For sending about `size` bytes, of which it tries a part. Collective."""
-    probe = np.zeros(min(size // 4 + 1, _MOST_PROBE_BYTES), np.uint8)
+_links: WeakKeyDictionary[Comm, Link] = WeakKeyDictionary()
 
+
+def link_of(comm: Comm, size: int) -> Link:
+    """For sending about `size` bytes. The first call tries a part of them. Collective."""
+    if comm not in _links:
+        _links[comm] = _measure(comm, np.zeros(min(size // 4 + 1, _MOST_PROBE_BYTES), np.uint8))
+    return _links[comm]
+
+
+def _measure(comm: Comm, probe: Array) -> Link:
     def seconds(length: int) -> float:
         starts, began = Blocks.even(comm, length).starts, time.perf_counter()
         comm.fill_in(probe[:length], starts)

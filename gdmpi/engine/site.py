@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 from gdmpi.engine.copies import WholeCopy
-from gdmpi.engine.link import Link, measure_link
+from gdmpi.engine.link import link_of
 from gdmpi.engine.packed_rows import packed_bytes
 from gdmpi.engine.regions import Clusters, sample_cuts
 from gdmpi.graph.csr import BlockGraph
@@ -78,15 +78,12 @@ class Site:
         """The cost of receiving so many bytes in so many rounds."""
         if self.graph.comm.size == 1:
             return 0
-        return (size * self._link.byte_seconds + rounds * self._link.round_seconds) / self.pace
+        link = link_of(self.graph.comm, self.row_bytes)
+        return (size * link.byte_seconds + rounds * link.round_seconds) / self.pace
 
     def copying(self, size: float) -> float:
         """The cost of a copy that takes so many bytes on each rank."""
         return self.row_bytes * _REWRITING / self.holders / self.pace + self.sending(size, _COPY_ROUNDS)
-
-    @cached_property
-    def _link(self) -> Link:
-        return measure_link(self.graph.comm, self.row_bytes)
 
     @property
     def row_bytes(self) -> int:

@@ -167,7 +167,7 @@ class Sweeper:
 
     @cached_property
     def _blocks(self) -> Place:
-        return Place.compressed(self._graph if self._graph.blocks.is_shared else self._graph.alone())
+        return Place.compressed(self._graph)
 
     def _turned(self, backward: Directions, count: int) -> Array:
         return np.broadcast_to(np.asarray(backward, bool), count) & self._graph.directed

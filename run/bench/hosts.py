@@ -119,7 +119,7 @@ class Hosts:
         inside = ["ip", "netns", "exec", self._names[0]]
         # Neither host knows that it shares its cores with the other.
         crowded = ranks + self._relays > cores_on_this_node()
-        settings = _OVER_TCP | (YIELDING if crowded else {})
+        settings = _OVER_TCP | {"HYDRA_BINDING": "none"} | (YIELDING if crowded else {})
         return output_of([*inside, *mpiexec, "-hosts", hosts, "-n", ranks, *command], timeout, settings)
 
 

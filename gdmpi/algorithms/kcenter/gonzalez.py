@@ -10,6 +10,8 @@ from gdmpi.graph.csr import BlockGraph
 
 def gonzalez(graph: BlockGraph, first: Array, k: int) -> Array:
     """Add to the `first` centers, one in each component, until there are k. A search each; collective."""
+    if graph.comm.size > 1 and not graph.blocks.is_shared:
+        return graph.comm.broadcast(gonzalez(graph.alone(), first, k) if graph.owned else None)
     distance = None
     added, latest = [], first
     for _ in range(k - len(first)):

@@ -22,7 +22,9 @@ class Wide(Method):
 
     def cost(self, job: Pass) -> Cost:
         site, lanes = self.site, len(job.lanes)
-        return Cost(0, site.work(lanes) / site.workers if site.work(lanes) < lanes else math.inf)
+        return Cost(
+            0, site.work(lanes) / max(site.holders, site.threads) if site.work(lanes) < lanes else math.inf
+        )
 
     def run(self, job: Pass) -> Found | None:
         graph, count = self.site.graph, len(job.lanes)
