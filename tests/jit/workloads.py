@@ -31,6 +31,7 @@ COMMANDS = {
     "distances G --method hadi --registers 64": "shared",
     "distances G --exact": "small",
     "distances G": "small",
+    "summary G -o out.csv": "small",
     "decompose G -o out.h5": "",
     "verify G out.h5": "",
     "decompose G --method mpx -o out.csv": "",
