@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,6 +38,7 @@ def _numbers(folder: Path, *names: str) -> list[int]:
     return []
 
 
+@cache
 def cpu_quota() -> float:
     """How many cores' worth of time this process may take."""
     quotas = [
@@ -46,6 +48,7 @@ def cpu_quota() -> float:
     return min((quota[0] / quota[1] for quota in quotas if len(quota) == 2), default=math.inf)
 
 
+@cache
 def memory_limits() -> list[Limit]:
     """In bytes, the outermost first. Each container calls its own group "/", so an inode names the group."""
     return [

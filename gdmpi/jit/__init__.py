@@ -3,7 +3,7 @@
 from gdmpi.jit.ahead import expect, expect_reading
 from gdmpi.jit.choice import SMALL_EDGES, note_input
 from gdmpi.jit.kernels import avoids_numba, borrowing, hot_loop, inline, intrinsic, kernel, running
-from gdmpi.jit.status import kernel_seconds, report_to, show_progress
+from gdmpi.jit.status import kernel_seconds, preparing, report_to, show_progress
 
 __all__ = [
     "SMALL_EDGES",
@@ -17,6 +17,7 @@ __all__ = [
     "kernel",
     "kernel_seconds",
     "note_input",
+    "preparing",
     "report_to",
     "running",
     "show_progress",

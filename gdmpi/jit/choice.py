@@ -54,7 +54,7 @@ def is_small(arguments: tuple[Any, ...]) -> bool:
     """A call is as large as its largest array. Without any, its integers say how much it makes."""
     values = list(_flattened(arguments))
     sizes = [value.size for value in values if isinstance(value, np.ndarray)]
-    counts = [value for value in values if isinstance(value, int | np.signedinteger)]
+    counts = [int(value) for value in values if isinstance(value, int | np.signedinteger)]
     return _largest_graph <= SMALL_EDGES and max(sizes or counts, default=0) <= _MOST_ITEMS
 
 

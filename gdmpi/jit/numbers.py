@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 
 _SIGN, _MASK = 1 << 63, (1 << 64) - 1
+# Making an `Unsigned` takes longer than most operations on it, so the small ones are made once.
+_READY_COUNT = 4096
 
 
 def _as_signed(number: int) -> int:
@@ -22,7 +24,8 @@ def _as_signed(number: int) -> int:
 def _arithmetic(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def method(self: "Unsigned", other: Any) -> Any:
         if isinstance(other, Unsigned):
-            return Unsigned(operation(self, other) & _MASK)
+            result = operation(self, other) & _MASK
+            return _READY[result] if result < _READY_COUNT else Unsigned(result)
         if not isinstance(other, int):
             return NotImplemented
         result = operation(self if self < _SIGN else _as_signed(self), other)
@@ -50,7 +53,8 @@ class Unsigned(int):
         return Unsigned(int.__lshift__(self, count) & _MASK)
 
     def __rshift__(self, count: int) -> "Unsigned":
-        return Unsigned(int.__rshift__(self, count))
+        result = int.__rshift__(self, count)
+        return _READY[result] if result < _READY_COUNT else Unsigned(result)
 
     # These three work in the narrow type, and widen afterwards.
     def __invert__(self) -> "Unsigned":
@@ -67,6 +71,7 @@ def _narrow(bits: int) -> type[Unsigned]:
     return type(f"Unsigned{bits}", (Unsigned,), {"__slots__": (), "mask": (1 << bits) - 1})
 
 
+_READY = list(map(Unsigned, range(_READY_COUNT)))
 _UNSIGNED = {1: _narrow(8), 2: _narrow(16), 4: _narrow(32), 8: Unsigned}
 _INTEGER_TYPES = [np.dtype(code) for code in np.typecodes["AllInteger"]]
 
@@ -166,6 +171,8 @@ def _cast(kind: np.dtype[Any]) -> Callable[[Any], int]:
     most = least + mask
 
     def cast(value: Any) -> int:
+        if type(value) is Unsigned and result is Unsigned:
+            return value
         return result(value if least <= value <= most else (_whole(value) - least & mask) + least)
 
     return cast
@@ -173,6 +180,8 @@ def _cast(kind: np.dtype[Any]) -> Callable[[Any], int]:
 
 def _in_common_type(choose: Callable[..., Any]) -> Callable[..., Any]:
     def chosen(*values: Any) -> Any:
+        if len(values) == 2 and type(values[0]) is type(values[1]):
+            return choose(values)
         if len(values) == 1:
             values = tuple(elements(values[0]))
         best = choose(values)

@@ -19,7 +19,11 @@ def _read_only(array: Any) -> Any:
     return array
 
 
-_LAYOUTS = {"by_columns": np.asfortranarray, "strided": lambda array: array[::2], "read_only": _read_only}
+_LAYOUTS: dict[str, Any] = {
+    "by_columns": np.asfortranarray,
+    "strided": lambda array: array[::2],
+    "read_only": _read_only,
+}
 
 
 def signature_of(kernel: Any, arguments: tuple[Any, ...]) -> str:

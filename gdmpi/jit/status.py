@@ -1,6 +1,7 @@
 """What the rest of gdmpi hears of compiling: the time that it takes, and messages for the user."""
 
 import contextlib
+import logging  # noqa: F401
 import os
 import threading
 import time
@@ -10,7 +11,8 @@ from collections.abc import Callable, Iterator
 Progress = Callable[[int, int], None]  # takes the kernels that are done, and their total
 
 # Held while a kernel is interpreted, loaded or compiled. A fork waits for it: the child would lack the
-# thread that is to release this lock, and numba's own.
+# thread that is to release this lock, and numba's own. `logging`, which numba uses, locks itself for a fork
+# too; it is imported first, since the hook that is registered last runs first.
 lock = threading.RLock()
 os.register_at_fork(before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release)
 _seconds = 0.0

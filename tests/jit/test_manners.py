@@ -58,6 +58,7 @@ FORKING = """
 import os, signal, sys, threading, time
 from gdmpi import jit
 from gdmpi.parallel.threads import side_by_side
+import logging
 
 inside = threading.Event()
 
@@ -65,6 +66,7 @@ def linger():
     if threading.current_thread() is not threading.main_thread():
         inside.set()
         time.sleep(0.3)
+        logging.getLogger("as numba does")
 
 def typing(_):
     from numba import types
@@ -97,7 +99,8 @@ print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), twice(4))
 @pytest.mark.parametrize("mode", ["interpreted", pytest.param("compiled", marks=pytest.mark.slow)])
 def test_a_child_that_is_forked_while_a_thread_is_inside_gdmpi_goes_on(tmp_path, mode):
     (tmp_path / "forking.py").write_text(FORKING)
-    done = python(tmp_path / "forking.py", env={"GDMPI_KERNELS": mode, "GDMPI_CACHE_DIR": tmp_path / "cache"})
+    env = {"GDMPI_KERNELS": mode, "GDMPI_CACHE_DIR": tmp_path / "cache"}
+    done = python(tmp_path / "forking.py", env=env)
     assert done.stdout == "6 8\n", done.stderr
 
 

@@ -3,6 +3,7 @@
 import os
 import resource
 import socket
+from functools import cache
 from types import SimpleNamespace
 
 import pytest
@@ -20,6 +21,8 @@ def enter(monkeypatch, root, membership, files):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(f"{content}\n")
     monkeypatch.setattr(cgroups, "ROOT", root)
+    for reader in (cgroups.cpu_quota, cgroups.memory_limits):
+        monkeypatch.setattr(cgroups, reader.__name__, cache(reader.__wrapped__))
 
 
 @pytest.mark.parametrize(

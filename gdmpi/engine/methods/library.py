@@ -41,7 +41,9 @@ class InSciPy(Method):
         graph = self.site.graph
         # The other methods count on threads, which the interpreter runs one at a time.
         visits = (graph.vertices + graph.edges) * self.site.threads * (2 if graph.weighted else 1)
-        return Cost(0 if self._has_run else _IMPORT_VISITS / visits, len(job.lanes) * _SHARE_OF_INTERPRETED)
+        making = _IMPORT_VISITS / visits
+        has_paid = self._has_run or len(job.lanes) + job.coming > making
+        return Cost(0 if has_paid else making, len(job.lanes) * _SHARE_OF_INTERPRETED)
 
     def run(self, job: Pass) -> Found | None:
         copy, self._has_run = self.site.whole, True
@@ -51,7 +53,7 @@ class InSciPy(Method):
             return None
 
         def search(lanes: Lanes, backward: bool, watched: Array | None, table: Array) -> list[End]:
-            ends = []
+            ends: list[End] = []
             for first in range(0, len(lanes), _LANES_AT_ONCE):
                 run = slice(first, min(first + _LANES_AT_ONCE, len(lanes)))
                 distances = _distances(whole.facing(backward), lanes.part(run))
@@ -66,8 +68,9 @@ class InSciPy(Method):
 
 
 def _distances(graph: BlockGraph, lanes: Lanes) -> Array:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
+    with jit.preparing():  # The import stands in for that of the compiler.
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
 
     arcs = graph.offsets[-1]
     weights = np.ones(arcs) if graph.weights is None else graph.weights[:arcs].astype(float)
