@@ -148,7 +148,7 @@ def left_out(signatures):
 
 def main(commands):
     data = os.environ.get("GDMPI_DATA") and os.path.abspath(os.environ["GDMPI_DATA"])
-    env = {"GDMPI_DATA": data, "GDMPI_KERNELS": "compiled"}
+    env = {"GDMPI_DATA": data, "GDMPI_KERNELS": "compiled", "GDMPI_SPREAD": "always"}
     with tempfile.TemporaryDirectory() as folder:
         observed = on_ranks(2, observe_all, folder, commands, env=env, timeout=3600)
         observed += on_ranks(1, observe_all, folder, commands, env=env, timeout=3600)

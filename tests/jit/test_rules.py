@@ -134,7 +134,7 @@ def compare_workloads(share):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("ranks", "share"), [(2, 7), pytest.param(1, 1, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize(("ranks", "share"), [(2, 7), pytest.param(2, 1, marks=pytest.mark.exhaustive)])
 def test_every_workload_gives_the_same_report_both_ways(tmp_path, monkeypatch, ranks, share):
     monkeypatch.chdir(tmp_path)
     assert set(on_ranks(ranks, compare_workloads, share, own_job=True)) >= set(workloads.COMMANDS)

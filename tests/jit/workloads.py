@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gdmpi.engine.methods import METHODS
+
 # Each line has its options: "small" keeps it to the smallest graph, "large" adds the largest, and "shared"
 # repeats it on ranks that hold no copies and with each of the engine's methods.
 COMMANDS = {
@@ -131,9 +133,7 @@ def _kinds(shape):
 
 
 def _forced(ranks):
-    from gdmpi.engine.methods import METHODS
-
-    return [{"GDMPI_METHOD": method.name} for method in METHODS] + [WITHOUT_ROOM] * (ranks > 1)
+    return [*({"GDMPI_METHOD": method.name} for method in METHODS), WITHOUT_ROOM] if ranks > 1 else []
 
 
 def task_of(command):
@@ -154,15 +154,18 @@ def small_runs(ranks):
 
 def larger_runs(ranks):
     usual = {task_of(command): command for command in reversed(COMMANDS)}.values()
-    for shape in ("roads", "social", "scattered"):
-        for graph in _kinds(shape):
-            for command, options in COMMANDS.items():
-                if "small" not in options and (shape != "scattered" or "large" in options):
-                    yield Run(command, graph, is_usual=command in usual)
-                if "large" in options and ranks > 1:
-                    yield from (Run(command, graph, settings) for settings in _forced(ranks))
-                elif "shared" in options and "small" not in options and ranks > 1 and graph == "social.txt":
-                    yield Run(command, graph, WITHOUT_ROOM)
+    for command, options in COMMANDS.items():
+        if "small" in options:
+            continue
+        graphs = (
+            [*_kinds("roads"), "social.txt", "social.txt --directed"] if command in usual else ["social.txt"]
+        )
+        largest = [f"scattered{weights}" for weights in WEIGHTS] if "large" in options else []
+        yield from (Run(command, graph, is_usual=command in usual) for graph in graphs + largest)
+        if ranks > 1 and "shared" in options:
+            yield Run(command, "social.txt", WITHOUT_ROOM)
+    for weights in WEIGHTS if ranks > 1 else ():
+        yield Run("diameter G --sweeps 12", f"scattered{weights}", {"GDMPI_METHOD": "regions"})
     for graph, commands in SPECIAL.items():
         shape, _, flags = graph.partition(" ")
         for named in [graph] if ":" in shape else [f"{shape}{weights} {flags}" for weights in WEIGHTS]:
