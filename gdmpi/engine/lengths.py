@@ -27,6 +27,7 @@ class Lengths(NamedTuple):
     graph: BlockGraph  # the one to search, whose distances count in `unit`s
     unit: float  # a float only if the user's distances are floats that were rounded
     span: Span  # of its positive distances
+    hub: int  # a vertex of the greatest degree
     is_joined: bool  # whether every vertex reaches every other
 
     @property
@@ -44,12 +45,12 @@ def lengths_of(graph: BlockGraph) -> Lengths:
     """It sweeps from a hub, which also shows the engine how deep the graph is. Collective."""
     comm, kind = graph.comm, graph.distance_type
     sweeper(graph).begin()
-    hub = highest(graph, np.arange(graph.owned), graph.degrees(), 1)
-    sweeps = sweeper(graph).sweep(hub * (1 + graph.directed), backward=[False, True][: 1 + graph.directed])
+    (hub,) = highest(graph, np.arange(graph.owned), graph.degrees(), 1)
+    sweeps = sweeper(graph).sweep([hub] * (1 + graph.directed), backward=[False, True][: 1 + graph.directed])
     joined = np.logical_and(*(sweeps[i].distance != unreached(sweeps[i].distance.dtype) for i in (0, -1)))
     is_joined = not comm.any(not joined.all())
     if graph.weights is None:
-        return Lengths(graph, 1, Span(1, max(graph.vertices - 1, 1)), is_joined)
+        return Lengths(graph, 1, Span(1, max(graph.vertices - 1, 1)), hub, is_joined)
 
     # A path leaves a vertex at most once, and may cross the hub's component by way of the hub.
     outside = np.flatnonzero(~joined & (graph.degrees() > 0))
@@ -62,7 +63,7 @@ def lengths_of(graph: BlockGraph) -> Lengths:
     longest = around + leaving + _sum_above(graph, heaviest[outside])
     shortest = comm.min(graph.weights[graph.weights > 0].min(initial=unreached(kind)))
     if shortest == unreached(kind):
-        return Lengths(graph, 1, Span(1, 1), is_joined)
+        return Lengths(graph, 1, Span(1, 1), hub, is_joined)
     longest = max(min(longest * (1 + 2.0**-20), 1e308), shortest)
 
     unit = math.ldexp(1, math.frexp(longest)[1] - _BITS)
@@ -71,11 +72,11 @@ def lengths_of(graph: BlockGraph) -> Lengths:
         or graph.vertices <= _FEW_VERTICES
         or not 2.0**-1000 < unit <= shortest / 2**_KEPT_BITS
     ):
-        return Lengths(graph, 1, Span(shortest, longest), is_joined)
+        return Lengths(graph, 1, Span(shortest, longest), hub, is_joined)
     twins = _twins.setdefault(graph, {})
     if unit not in twins:
         twins[unit] = _rounded(graph, unit)
-    return Lengths(twins[unit], unit, Span(round(shortest / unit), 2**_BITS), is_joined)
+    return Lengths(twins[unit], unit, Span(round(shortest / unit), 2**_BITS), hub, is_joined)
 
 
 def _sum_above(graph: BlockGraph, values: Array) -> float:

@@ -102,10 +102,9 @@ def _peers(job: Job, matrix: Any) -> list[float]:
 
 
 def _ours(path: Path, job: Job, ranks: int, threads: int, seconds: float) -> dict[str, float]:
+    start = launcher(ranks) if threads == 1 else []  # A launcher may bind a rank to one core.
     words = [path, int(job.weighted), int(job.change == "one-way"), threads, seconds]
-    return json.loads(
-        output_of([*launcher(ranks), sys.executable, "-m", "bench.closeness", "--work", *words])
-    )
+    return json.loads(output_of([*start, sys.executable, "-m", "bench.closeness", "--work", *words]))
 
 
 def _work(path: str, weighted: str, directed: str, threads: str, seconds: str) -> None:

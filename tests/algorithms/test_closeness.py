@@ -112,6 +112,13 @@ def test_the_blocks_give_the_same_bits():
     assert on_ranks(2, check_small_graphs, 10, env=no_copies) == check_small_graphs(10)
 
 
+@pytest.mark.parametrize("name, method", [("rmat:12", "counting"), ("path:5000", "contracted")])
+def test_the_shape_of_the_graph_decides_the_method(name, method):
+    graph = gdmpi.read(name)
+    gdmpi.closeness(graph)
+    assert set(sweeper(graph._blocks).used) & {"counting", "contracted"} == {method}
+
+
 def test_networkx_agrees():
     graph = nx.gnp_random_graph(60, 0.04, seed=1, directed=True)
     graph = nx.relabel_nodes(graph, {v: (v, "x") for v in graph})

@@ -8,10 +8,13 @@ import numpy as np
 from gdmpi.algorithms.components import find_components
 from gdmpi.arrays import Array, starts_of
 from gdmpi.engine.lengths import Lengths
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.csr import ROW_PADDING, BlockGraph
 from gdmpi.graph.subgraph import entries_of
 from gdmpi.jit import kernel
 from gdmpi.parallel.routing import Route
+
+_CACHED_VERTICES = 1 << 17
 
 
 class Pieces(NamedTuple):
@@ -34,13 +37,16 @@ class LocalRows(NamedTuple):
 def find_pieces(lengths: Lengths) -> Pieces:
     """Collective."""
     graph = lengths.graph
-    if lengths.is_joined:
+    # The clusters that find components also lay out a graph that is too large for the cache.
+    if lengths.is_joined and (graph.directed or graph.vertices <= _CACHED_VERTICES):
         return Pieces(np.zeros(graph.owned, np.int64), np.full(graph.owned, graph.vertices))
     if graph.incoming is not None:
         offsets, neighbors = _united(*graph.rows[:2], *graph.incoming[:2], graph.slot_vertices())
         edges = graph.comm.sum(int(offsets[-1])) // 2
         graph = replace(graph, offsets=offsets, neighbors=neighbors, weights=None, incoming=None, edges=edges)
     components = find_components(graph)
+    if graph is lengths.graph and not graph.weighted:
+        sweeper(graph).sweep([lengths.hub])  # They made the engine forget how deep the graph is.
     by_vertex = components.decomposition.by_vertex
     return Pieces(by_vertex(components.leader), by_vertex(components.size))
 
