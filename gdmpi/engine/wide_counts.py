@@ -26,12 +26,12 @@ from gdmpi.graph.csr import BlockGraph
 from gdmpi.jit import borrowing, hot_loop, kernel
 
 WIDEST = 64 * WORDS
-_LEVELS_A_CALL = 64
+_LEVELS_A_CALL = 16
 # A byte counts one lane, so it is emptied after this many vertices.
 _BYTE_COUNTS = 255
 _LOW_BITS = np.uint64(0x0101010101010101)
-# A push writes where a pull only reads, and a pull may stop early.
-_PUSH_COST = 3
+# Pushing along an edge takes about as long as so many pulls, which only read, and may stop early.
+_PUSH_COST = 6
 _WAITING, _OPEN_EDGES = range(2)
 
 

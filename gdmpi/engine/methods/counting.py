@@ -41,13 +41,11 @@ class Counting(Method):
         graph, copy, sums = self.site.graph, self.site.whole, job.sums
         assert isinstance(sums, Sums)
         comm, sources = graph.comm, everyones_lanes(graph, copy, job)[0].slots.astype(np.int64)
-        whole, own = (
-            copy.place.graph.facing(bool(job.backward[0])),
-            shares(len(sources), comm.size)[comm.rank],
-        )
-        size = own.stop - own.start
-        blocks = shares(size, math.ceil(size / WIDEST / comm.threads) * comm.threads) if size else []
-        waiting = iter([slice(own.start + b.start, own.start + b.stop) for b in blocks if b.stop > b.start])
+        whole, workers = copy.place.graph.facing(bool(job.backward[0])), self.site.workers
+        # Neighboring sources cost alike, so the ranks take the blocks in turn.
+        blocks = shares(len(sources), math.ceil(len(sources) / WIDEST / workers) * workers)
+        own = [lanes for lanes in blocks[comm.rank :: comm.size] if lanes.stop > lanes.start]
+        waiting = iter(own)
 
         def work(bits: Bits) -> Bits:
             for lanes in waiting:
@@ -58,6 +56,6 @@ class Counting(Method):
         with comm.agreeing():
             # A run that is interrupted leaves bits behind, so it hands nothing back.
             rooms, self._idle = self._idle, []
-            rooms += [Bits.make(graph.vertices) for _ in range(min(comm.threads, size) - len(rooms))]
+            rooms += [Bits.make(graph.vertices) for _ in range(min(comm.threads, len(own)) - len(rooms))]
             self._idle = side_by_side(work, rooms[: comm.threads])
         return Found([], [])
