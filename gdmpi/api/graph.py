@@ -75,7 +75,9 @@ class Graph:
     @property
     def labels(self) -> VertexArray:
         """The labels of this rank's vertices. They ascend, within and across the ranks."""
-        return spread_over(Spread(self._blocks.comm, self._blocks.labels, self._rows), self._blocks.labels)
+        graph = self._blocks
+        labels = own_nodes(graph.labels, graph.label_type).array(graph.labels)
+        return spread_over(Spread(graph.comm, graph.labels, self._rows), labels)
 
     @property
     def notes(self) -> tuple[str, ...]:

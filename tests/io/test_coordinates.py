@@ -113,6 +113,9 @@ def test_coordinates_are_given_in_many_forms():
     frame.to_parquet("places.parquet")
     nx.write_graphml(towns(), "towns.graphml")
     shapes = geopandas.points_from_xy(frame.lon, frame.lat, crs="EPSG:4326")
+    geopandas.GeoDataFrame(frame[["k", "n"]].rename(columns={"n": "id"}), geometry=shapes).to_file(
+        "places.geojson"
+    )
     for given in (
         PLACES,
         frame,
@@ -122,6 +125,8 @@ def test_coordinates_are_given_in_many_forms():
         polars.from_pandas(frame),
         geopandas.GeoDataFrame(frame[["n"]], geometry=shapes),
         "places.parquet",
+        "places.geojson",
+        towns(),
         Path("towns.graphml"),
     ):
         assert mapped(towns(lambda x, y: {"x": 0, "y": 0}), given) == PLACES

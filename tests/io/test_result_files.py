@@ -91,6 +91,13 @@ def test_declared_columns_are_drawn():
     assert sum(bar.get_height() for bar in figure.axes[1].patches) == 3
 
 
+def test_cells_are_drawn_with_vertices_out_of_reach(tmp_path):
+    gdmpi.nearest("mesh:9", [0, 80, 0], within=3).save(tmp_path / "near.h5")
+    cells, distances, counts, _ = gdmpi.load(tmp_path / "near.h5").plot().axes
+    assert cells.get_title("left") == "A color for each source" and len(distances.images) == 1
+    assert sum(bar.get_height() for bar in counts.patches) == 2 * (1 + 2 + 3 + 4)
+
+
 def stream_rows(folder):
     comm = connect()
     for name in ("rows.parquet", "rows.txt", "none.parquet"):

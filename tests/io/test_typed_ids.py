@@ -43,6 +43,7 @@ def join_results_back(folder):
             assert saved.schema["vertex"] == edges.schema["target"]
             joined = edges.join(saved, left_on="target", right_on="vertex", maintain_order="left")
             assert joined["distance"].to_list() == [1, 2, 3]
+        assert set(gdmpi.read(f"{folder}/edges.h5").labels.tolist()) <= set(ids)
         result.save(f"{folder}/result.h5")
         assert gdmpi.load(f"{folder}/result.h5").path == ids
     return True

@@ -12,18 +12,21 @@ from gdmpi.errors import InputError, OptionError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.coordinates import Coordinates, Points, placed
 from gdmpi.graph.finding import find_vertices
+from gdmpi.io.coordinates.features import feature_points
 from gdmpi.io.coordinates.frames import frame_points
 from gdmpi.io.coordinates.text import read_text_points
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.files import read_input
 from gdmpi.io.read.formats.parquet import opened_parquet
 from gdmpi.io.read.inputs import Input, open_part
+from gdmpi.io.read.positions import best_pair, pair_counts, points_of
 from gdmpi.parallel.comm import Comm
 
 # How HDF5, XML, JSON and GML begin.
 _GRAPH_FILE = re.compile(
     rb"\A(?:\x89HDF|(?:\xef\xbb\xbf)?\s*(?:<[?!]|<(?:\w+:)?g[re]|\{))|^\s*graph\s*\[", re.M
 )
+_FEATURES = re.compile(rb'\A(?:\xef\xbb\xbf)?\s*\{.*"(?:FeatureCollection|features)"', re.DOTALL)
 
 
 def given_coordinates(
@@ -57,19 +60,29 @@ def _file_points(path: str, is_text: bool) -> Points:
             with opened_parquet(part) as file:
                 table = file.read()
             return frame_points(table, part.name)
+        if _FEATURES.search(part.start):
+            return feature_points(part)
         if not _GRAPH_FILE.search(part.start):
             return read_text_points(part, is_text)
         graph = read_input(Comm(), Input(part.name, [part], True), ReadOptions())
     if graph.coordinates is None:
-        raise InputError(
-            f"{part.name}: its vertices have no x and y, lon and lat, or pos; give rows of label x y"
-        )
+        raise _unplaced(part.name)
     return Points(graph.labels, *graph.coordinates)
+
+
+def _unplaced(graph: str) -> InputError:
+    return InputError(f"{graph}: its vertices have no x and y, lon and lat, or pos; give rows of label x y")
 
 
 def _object_points(given: Any) -> Points:
     if hasattr(given, "columns"):
         return frame_points(given, "coordinates")
+    if hasattr(given, "is_multigraph"):
+        rows, crs = points_of(given.nodes.values()), given.graph.get("crs")
+        if rows is None:
+            raise _unplaced("coordinates")
+        pair, crs = best_pair(pair_counts(rows), crs and str(crs))
+        return Points(np.fromiter(given.nodes, object, len(rows)), rows[:, pair], crs)
     if not isinstance(given, Mapping | np.ndarray):
         raise OptionError(
             "coordinates must be a file, a data frame, or a dictionary from each vertex to its (x, y)"

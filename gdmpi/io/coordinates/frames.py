@@ -10,7 +10,7 @@ from gdmpi.graph.coordinates import LONGITUDE_LATITUDE, Points
 from gdmpi.io.coordinates.text import axis_columns
 from gdmpi.io.read.describe.names import simplified
 
-_LABEL_NAMES = ("vertex", "node", "nodeid", "osmid", "id", "label")
+LABEL_NAMES = ("vertex", "node", "nodeid", "osmid", "id", "label")
 
 
 def frame_points(frame: Any, source: str) -> Points:
@@ -50,7 +50,7 @@ def _labels(frame: Any, others: dict[str, Any], rows: int) -> Array:
     if getattr(index, "name", None) is not None or index.dtype.kind not in "iu":
         return _objects(index)
     named = [
-        column for wanted in _LABEL_NAMES for name, column in others.items() if simplified(name) == wanted
+        column for wanted in LABEL_NAMES for name, column in others.items() if simplified(name) == wanted
     ]
     if named:
         return _objects(named[0])

@@ -41,7 +41,9 @@ class SavedClusters(SavedVertices):
 
     @cached_property
     def sizes(self) -> Array:
-        return np.bincount(self.cluster[self.served], minlength=len(self.centres))
+        return np.bincount(self.cluster[self.served].astype(np.int64) + 1, minlength=len(self.centres) + 1)[
+            1:
+        ]
 
     @cached_property
     def radii(self) -> Array:
