@@ -32,7 +32,9 @@ def _write_table(path: Path) -> None:
 
 
 def _seconds(words: Sequence[str], folder: Path, checkout: Path = CHECKOUT, **settings: str) -> float:
-    env = {"PYTHONPATH": str(checkout), "GDMPI_KERNELS": "", **settings}
+    # An installed package has its bytecode, so these runs keep theirs.
+    bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
+    env = {"PYTHONPATH": str(checkout), "GDMPI_KERNELS": "", **bytecode, **settings}
     began = time.perf_counter()
     output_of([sys.executable, "-m", "gdmpi", *words, "--quiet"], env=env, cwd=folder)
     return time.perf_counter() - began
@@ -46,6 +48,8 @@ def _cold(words: Sequence[str], folder: Path, checkout: Path = CHECKOUT) -> tupl
 
 
 def _small_rows(commands: Sequence[str], graphs: Sequence[str], folder: Path) -> Iterator[list[object]]:
+    if commands:
+        _cold(["closeness", "path:300"], folder)  # Writes the bytecode of what only cold runs import.
     for command in commands:
         name, *flags = command.split()
         for graph in graphs:
@@ -60,11 +64,13 @@ def _small_rows(commands: Sequence[str], graphs: Sequence[str], folder: Path) ->
 
 
 def _large_rows(path: Path, commit: str, folder: Path) -> Iterator[list[object]]:
-    words = ["diameter", str(path.resolve()), "--weighted"]
     with checkout_of(commit) as earlier:
-        output_of([sys.executable, "-m", "compileall", "-q", earlier])
-        for name, checkout in ((commit, earlier), ("this checkout", CHECKOUT)):
-            yield [name, *_cold(words, folder, checkout)]
+        for checkout in (earlier, CHECKOUT):  # Writes the bytecode, the compiler's too.
+            _seconds(["info", "path:3"], folder, checkout, GDMPI_KERNELS="compiled")
+        for flags in ([], ["--weighted"]):
+            words = ["diameter", str(path.resolve()), *flags]
+            (then, _), (now, kernels) = _cold(words, folder, earlier), _cold(words, folder)
+            yield ["weighted" if flags else "hops", then, now, now / then, kernels]
 
 
 def main() -> None:
@@ -88,7 +94,8 @@ def main() -> None:
         print(markdown(header, _small_rows(arguments.commands, arguments.graphs, folder), 2), flush=True)
         for path in arguments.large:
             rows = _large_rows(path, arguments.against, folder)
-            print("\n" + markdown((f"first diameter of {path.name}", "seconds", "compiled"), rows))
+            title = f"first diameter of {path.name}"
+            print("\n" + markdown((title, f"{arguments.against} s", "now s", "ratio", "compiled"), rows))
 
 
 if __name__ == "__main__":
