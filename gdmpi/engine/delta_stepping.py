@@ -102,7 +102,9 @@ class DeltaStepping:
         while True:
             tally[STAMP] = tally[STAMP] % _STAMPS + 1
             tally[CLAIMED] = tally[WORK] = tally[LATE] = marks[FARTHEST] = 0
+            settled = self.settled
             self._watch.round(self._advance, horizon, 4 * aim)
+            self._watch.reached += self.settled - settled
             upcoming = kernels.pack(*mail, tally[CLAIMED], self._outbox, header, marks[UPCOMING])
             header[:, _FIGURES:] = tally[WORK], tally[LATE], marks[FARTHEST], upcoming
             incoming, sent, work, late, farthest, upcomings = comm.announce(header)

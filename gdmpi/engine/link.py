@@ -10,8 +10,8 @@ from gdmpi.arrays import Array
 from gdmpi.graph.blocks import Blocks
 from gdmpi.parallel.comm import Comm
 
-# Enough to outweigh a round on a quick link.
-_MOST_PROBE_BYTES = 1 << 20
+# The probe is this share of what may be sent, within sizes that outweigh a round on a quick link.
+_PROBE_SHARE, _LEAST_PROBE, _MOST_PROBE = 1 / 32, 1 << 16, 1 << 20
 
 
 class Link(NamedTuple):
@@ -25,7 +25,8 @@ _links: WeakKeyDictionary[Comm, Link] = WeakKeyDictionary()
 def link_of(comm: Comm, size: int) -> Link:
     """For sending about `size` bytes. The first call tries a part of them. Collective."""
     if comm not in _links:
-        _links[comm] = _measure(comm, np.zeros(min(size // 4 + 1, _MOST_PROBE_BYTES), np.uint8))
+        length = min(max(int(_PROBE_SHARE * size), _LEAST_PROBE), _MOST_PROBE)
+        _links[comm] = _measure(comm, np.zeros(length, np.uint8))
     return _links[comm]
 
 

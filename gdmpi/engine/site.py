@@ -35,7 +35,10 @@ class Site:
         self.clusters: Clusters | None = None
         self.is_scattered = False  # whether neighbors would lie much closer in the order of the clusters
         entries = 2 * graph.edges if graph.weighted else min(2 * graph.edges, _ENTRIES_READ * graph.vertices)
-        self._timed_seconds, self._timed_sweeps = (graph.vertices + entries) * _FIRST_PACE[graph.weighted], 1
+        self._timed_seconds, self._timed_sweeps = (
+            (graph.vertices + entries) * _FIRST_PACE[graph.weighted],
+            1.0,
+        )
 
     @property
     def threads(self) -> int:
@@ -71,7 +74,7 @@ class Site:
         """The seconds of a plain sweep."""
         return self._timed_seconds / self._timed_sweeps
 
-    def note_pace(self, seconds: float, sweeps: int) -> None:
+    def note_pace(self, seconds: float, sweeps: float) -> None:
         self._timed_seconds, self._timed_sweeps = self._timed_seconds + seconds, self._timed_sweeps + sweeps
 
     def sending(self, size: float, rounds: float = 0) -> float:

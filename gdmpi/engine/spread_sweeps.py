@@ -103,6 +103,7 @@ def spread_sweeps(
     watch, last = watch or Stopwatch(comm), last_level(distances, within)
     while True:
         waiting, claimed = watch.round(_advance, *arguments, waiting, inbox, quota, last, most_claims)
+        watch.reached += state.header.item(0, _WORK) - state.header.item(0, _REDONE)
         _pack(*mail, claimed)
         received = comm.transpose(state.header)
         sent, active, by_bitmap, trend = _plan_round(

@@ -1,8 +1,8 @@
 """Timing searches that take rounds, so that they give way once another method would have done better.
 
 The ranks' time in kernels, added up, is about what one core would have needed. A rival takes a known share
-of that, and the rest of the time has been lost. Once the loss would pay for what the rival must make, and
-for starting again, the pass is abandoned. That costs at most about twice the better choice.
+of that, and the rest of the time has been lost. Once the loss still to come would pay for what the rival must
+make, and for starting again, the pass is abandoned. That costs at most about twice the better choice.
 """
 
 import math
@@ -17,7 +17,7 @@ Outcome = TypeVar("Outcome")
 
 # Comparing clocks takes a round itself, so it happens after this many, and then ever more seldom.
 _FIRST_CHECK, _CHECK_GROWTH = 8, 1.5
-# A search may end at any moment, so its loss so far is trusted to grow only this many times.
+# A search may end at any moment, so the rounds to come are put at no more than this many times those so far.
 _MOST_FORESIGHT = 4
 
 
@@ -37,12 +37,19 @@ def _clock() -> float:
     return time.perf_counter() - kernel_seconds()
 
 
+class Times(NamedTuple):
+    elapsed: float
+    busy: float  # the seconds of all ranks' work, without the cost of calling it
+    reached: int
+
+
 class Stopwatch:
-    def __init__(self, comm: Comm, rivals: Sequence[Rival] = (), expected: float = 0) -> None:
-        """`expected` is the seconds that one core would take for the pass, if that is known."""
+    def __init__(self, comm: Comm, rivals: Sequence[Rival] = (), expected: int = 0) -> None:
+        """`expected` is how many vertices the pass's searches will probably reach; 0 if unknown."""
         self.rivals, self._comm, self._expected = rivals, comm, expected
+        self.reached = 0  # on this rank; the searches add to it
         self._began, self._busy, self._idle_call = _clock(), 0.0, math.inf
-        self._rounds, self._next_check = 0, _FIRST_CHECK
+        self._rounds, self._next_check, self._last_check = 0, _FIRST_CHECK, (Times(0, 0, 0), 0)
 
     def round(self, work: Callable[..., Outcome], *arguments: Any) -> Outcome:
         """Do this rank's work for a round, unless a rival has overtaken the pass. Collective."""
@@ -56,19 +63,27 @@ class Stopwatch:
         self._rounds += 1
         return outcome
 
-    def read(self) -> tuple[float, float]:
-        """The seconds so far, and those of all ranks' work without the cost of calling it. Collective."""
-        busy = self._busy - self._rounds * self._idle_call if self._rounds else 0
-        elapsed, busy_by_rank = zip(*self._comm.allgather((_clock() - self._began, busy)), strict=True)
-        return min(elapsed), max(sum(busy_by_rank), 0)
+    def read(self) -> Times:
+        """Collective."""
+        own = self._busy - self._rounds * self._idle_call if self._rounds else 0
+        elapsed, busy, reached = zip(
+            *self._comm.allgather((_clock() - self._began, own, self.reached)), strict=True
+        )
+        return Times(min(elapsed), max(sum(busy), 0), sum(reached))
 
     def _compare(self) -> None:
-        elapsed, busy = self.read()
-        foresight = min(max(self._expected / busy, 1), _MOST_FORESIGHT) if busy else 1
+        now, rounds = self.read(), self._rounds
+        (then, earlier), self._last_check = self._last_check, (now, rounds)
+        if not earlier:
+            return
+        # Even with few vertices left, they may take as many rounds again.
+        rounds_left = rounds * min(max(self._expected / max(now.reached, 1) - 1, 1), _MOST_FORESIGHT)
 
         def gain(rival: Rival) -> float:
-            again = busy * rival.share
-            return (elapsed - again) * foresight - again - rival.making
+            lost, lost_then = (times.elapsed - times.busy * rival.share for times in (now, then))
+            # The better of two stretches counts, so that one pause of a busy machine buys no copy.
+            each_round = min(lost_then / earlier, (lost - lost_then) / (rounds - earlier))
+            return each_round * rounds_left - now.busy * rival.share - rival.making
 
         if gain(best := max(self.rivals, key=gain)) > 0:
             raise Overtaken(best.name)

@@ -11,7 +11,7 @@ from gdmpi.engine.places import Place
 from gdmpi.engine.search import overall_farthest, own_farthest
 from gdmpi.engine.site import Site
 from gdmpi.engine.spread_sweeps import spread_sweeps
-from gdmpi.engine.stopwatch import Overtaken, Stopwatch
+from gdmpi.engine.stopwatch import Overtaken, Stopwatch, Times
 
 # Each lane has arrays as long as the block.
 _LANES_AT_ONCE = 8
@@ -33,23 +33,20 @@ class Together(Method):
     def search(self, job: Pass, place: Place, copy: RegionalCopy | None = None, search: float = 1) -> Found:
         site, lanes = self.site, len(job.lanes)
         rivals = [rival._replace(share=rival.share / search) for rival in job.rivals]
-        expected = lanes * search * site.pace if job.within is None else 0
-        watch = Stopwatch(site.graph.comm, rivals, expected)
+        watch = Stopwatch(site.graph.comm, rivals, lanes * site.graph.vertices if job.within is None else 0)
         try:
             found = self._search(job, place, copy, watch)
         except Overtaken:
-            elapsed, busy = watch.read()
-            self._note(elapsed, busy, min(busy / (search * site.pace), lanes))
+            self._note(times := watch.read(), times.reached / site.graph.vertices, search)
             raise
-        elapsed, busy = watch.read()
-        self._note(elapsed, busy, lanes)
-        if job.within is None:
-            site.note_pace(busy / search, lanes)
+        self._note(watch.read(), lanes, search)
         return found
 
-    def _note(self, elapsed: float, busy: float, lanes: float) -> None:
-        self._lost_seconds += elapsed - busy / self.site.graph.comm.size
+    def _note(self, times: Times, lanes: float, search: float) -> None:
+        graph = self.site.graph
+        self._lost_seconds += times.elapsed - times.busy / graph.comm.size
         self._timed_lanes += lanes
+        self.site.note_pace(times.busy / search, times.reached / graph.vertices)
 
     def _search(self, job: Pass, place: Place, copy: RegionalCopy | None, watch: Stopwatch) -> Found:
         graph = self.site.graph

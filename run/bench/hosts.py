@@ -132,6 +132,12 @@ def two_hosts(delay: float = 0.0) -> Iterator[Hosts]:
         yield Hosts(stack, delay)
 
 
+def unwind_on_signals() -> None:
+    """Unwinding removes the namespaces."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, frame: sys.exit(128 + number))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="run/two-hosts", description=__doc__)
     parser.add_argument("--ranks", type=int, default=2, metavar="N", help="in all (default 2)")
@@ -142,9 +148,7 @@ def main() -> None:
     if not arguments.words or arguments.ranks < 2 or arguments.delay < 0:
         parser.error("give a gdmpi command, at least 2 ranks, and no negative delay")
     command = [sys.executable, "-m", "gdmpi", *arguments.words]
-    # Unwinding removes the namespaces.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, frame: sys.exit(128 + number))
+    unwind_on_signals()
     with two_hosts(arguments.delay) as hosts:
         print(hosts.run(command, arguments.ranks, arguments.timeout), end="", flush=True)
         crossed = hosts.counters()

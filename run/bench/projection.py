@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.critical_path import modelled_report
-from bench.hosts import obstacle, two_hosts
+from bench.hosts import obstacle, two_hosts, unwind_on_signals
 from bench.launch import CHECKOUT, RunFailed, gdmpi_json, launcher, output_of
 from bench.tables import markdown, size
 from gdmpi.wording import counted
@@ -194,6 +194,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if reason := obstacle(delayed=True):
         raise RunFailed(f"error: {reason}")
+    unwind_on_signals()
     seeded = _by_seed()
     small_world, roads = _by_ranks(_SMALL_WORLD, _NO_COPIES), _by_ranks(arguments.roads, _IN_REGIONS)
     timed = _over_each_link()

@@ -16,7 +16,7 @@ import numpy as np
 
 import gdmpi
 from bench.critical_path import modelled_report
-from bench.hosts import obstacle, two_hosts
+from bench.hosts import obstacle, two_hosts, unwind_on_signals
 from bench.launch import CHECKOUT, TimedOut, checkout_of, launcher, output_of
 from bench.tables import markdown, size
 
@@ -133,6 +133,7 @@ def _arguments() -> argparse.Namespace:
 
 def main() -> None:
     arguments = _arguments()
+    unwind_on_signals()
     with contextlib.ExitStack() as stack:
         folder = (arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))).resolve()
         folder.mkdir(exist_ok=True)
