@@ -27,11 +27,10 @@ def verify(
     reverse: bool = False,
     largest_component: bool = False,
     seed: int = 0,
-) -> result.Verified:
+) -> None:
     """Check a saved decomposition or k-center result against its graph, with code of its own.
 
-    Returns the file's `format`, its number of `clusters` and its `radius`, with `valid` true. Raises
-    VerificationError for the first fault, and InputError if the file is no such result.
+    Raises VerificationError for the first fault, and InputError if the file is no such result.
 
     Args:
         path: The HDF5 file that the result was saved in.
@@ -45,6 +44,4 @@ def verify(
     graph = as_graph(graph, weight, weighted, directed, comm)
     path = same_path(graph._blocks.comm, "verify", "path", path)
     blocks = unwrap(graph, "verify", largest_component, threads, reverse=bool(reverse))
-    return result.verify(
-        blocks, path, Asked(given_sets(blocks, graph._nodes, fixed, sites, demand), bool(reverse))
-    )
+    result.verify(blocks, path, Asked(given_sets(blocks, graph._nodes, fixed, sites, demand), bool(reverse)))

@@ -28,12 +28,13 @@ SAVED_TABLES = ("request", "best", "latest", "witnesses", "waiting", "radii", "c
 _FIRST_ALLOWANCE = 50_000_000
 # Radii this near the best are not worth telling apart: proofs are hardest there, and one is enough.
 _NEAR = 0.01
-_SHARE = 0.5
 # A run with a budget keeps so many distances, and this many more for each vertex and edge; and it takes on
 # no more sets than this.
 _BUDGET_ENTRIES, _BUDGET_ENTRIES_EACH, _BUDGET_SETS = 1 << 25, 2, 1 << 14
-# Measured on roads: a search by a sweep's rules reads an edge in the time of this many entries.
-_ENTRIES_PER_VISIT = 4
+# Measured on roads: a witness's sweep stops at the radius, and costs about this share of a plain one; and a
+# plain one visits a vertex or an edge while the solver reads so many entries.
+_WITNESS_WORK, _ENTRIES_PER_VISIT = 0.5, 4
+_SMALL_GRAPH = 1 << 19
 _NONE = -1
 
 
@@ -98,7 +99,7 @@ class Proof:
                 count = min(sweeper(self._graph).batch, most_sweeps - self.bounds.sweeps)
                 sources, self._waiting = self._waiting[:count], self._waiting[count:]
                 self._witnesses.add(sources, self._top)
-                self._work += len(sources)
+                self._work += _WITNESS_WORK * len(sources)
             else:
                 yield from self._try()
             self._take_stock()
@@ -114,11 +115,18 @@ class Proof:
             else best - 1
         )
 
+    def _next_radius(self) -> Distance:
+        """Mostly near the best, since covers come quickly there. Once proofs are hard, they start low."""
+        radii, top = self._radii, self._top
+        gap, quarters = top - radii.floor, 1 if self._counts.doublings and radii.floor == radii.proved else 3
+        if gap <= _NEAR * top:
+            return top
+        return radii.floor + (gap / 4 * quarters if isinstance(gap, float) else gap * quarters // 4)
+
     def _try(self) -> Iterator[None]:
         request, radii, counts, top = self._request, self._radii, self._counts, self._top
         if not radii.floor <= radii.tried <= top:
-            gap = top - radii.floor
-            radii.tried = top if gap <= _NEAR * top else type(top)(radii.floor + gap * _SHARE)
+            radii.tried = self._next_radius()
         trial, free = Trial(self._witnesses, radii.tried), np.setdiff1d(self._latest, request.fixed)
         allowance = _FIRST_ALLOWANCE << counts.doublings
         yield from trial.steps(
@@ -127,7 +135,9 @@ class Proof:
             allowance * (4 if radii.tried == top else 1),
             math.inf if self.budget == math.inf else _BUDGET_SETS,
         )
-        self._work += trial.work / max(_ENTRIES_PER_VISIT * (self._graph.vertices + self._graph.edges), 4e6)
+        # A small graph gets no more sweeps than one of this size, but as long to solve.
+        size = max(self._graph.vertices + self._graph.edges, _SMALL_GRAPH)
+        self._work += trial.work / (_ENTRIES_PER_VISIT * size)
         if trial.sites is not None:
             self._judge(np.union1d(request.fixed, trial.sites))
         elif trial.is_impossible:
@@ -146,7 +156,8 @@ class Proof:
         self._work += 1
         self._latest, self._waiting = cells.centers, self._beyond(cells, self._radii.tried)
         if cells.radius < self.best.radius:
-            self.best = cells
+            # With the witnesses found since, radii that were too hard may have become easy.
+            self.best, self._radii.floor = cells, self._radii.proved
 
     def _beyond(self, cells: Assignment, radius: Distance) -> list[int]:
         """New witnesses: the deepest of each cell that is too wide, and demand that is not reached at all."""

@@ -29,7 +29,7 @@ class Trial:
         """Look for no more sites than `start` has, beginning with those."""
         witnesses, radius, comm = self._witnesses, self._radius, self._witnesses.comm
         needy = witnesses.needy(radius)
-        own, own_start = witnesses.covered(needy, radius, start)
+        own, own_start = witnesses.covered(radius, start)
         family = yield from _maximal(comm, own, most_sets)
         if family is None:
             self.work = int(most_work)

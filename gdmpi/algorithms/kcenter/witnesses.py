@@ -25,6 +25,7 @@ class Witnesses:
         self._kind, self.comm = self._graph.distance_type, self._graph.comm
         self._balls: list[_Ball] = []
         self._from_fixed = np.empty(0, self._kind)
+        self._groups: _Groups | None = None
         self.vertices: list[int] = []
         self.entries = 0  # the distances that all ranks keep
 
@@ -55,12 +56,14 @@ class Witnesses:
         """The witnesses that no fixed center covers."""
         return np.flatnonzero(self._from_fixed > radius)
 
-    def covered(self, witnesses: Array, radius: Distance, centers: Array) -> tuple[Family, Family]:
-        """The distinct sets of these witnesses that this rank's sites cover, and the sets of its centers."""
-        balls, limit = [self._balls[witness] for witness in witnesses], self._kind.type(radius)
-        groups = _Groups(len(self._sites))
-        for witness, ball in enumerate(balls):
-            _split(ball.sites, ball.distances, limit, witness, *groups.arrays)
+    def covered(self, radius: Distance, centers: Array) -> tuple[Family, Family]:
+        """The distinct sets of needy witnesses that this rank's sites cover, and the sets of its centers."""
+        balls, limit = [self._balls[witness] for witness in self.needy(radius)], self._kind.type(radius)
+        if self._groups is None or self._groups.radius != limit:
+            self._groups = _Groups(len(self._sites), limit)
+        groups = self._groups
+        for ball in balls[groups.witnesses :]:
+            groups.split(ball)
         numbers, places = groups.samples()
         own = Family.of(
             [_sampled(ball.sites, ball.distances, limit, places) for ball in balls], len(numbers)
@@ -90,12 +93,17 @@ class Witnesses:
 class _Groups:
     """Sites that cover the same witnesses. Each witness splits the groups that its ball cuts."""
 
-    def __init__(self, sites: int) -> None:
+    def __init__(self, sites: int, radius: Scalar) -> None:
+        self.radius, self.witnesses = radius, 0
         self.group, self._size = np.zeros(sites, np.uint32), np.zeros(sites + 2, np.int32)
         self._size[0] = sites
         # For each group, the last witness to split it and where those sites went; then the unused numbers.
         marks, unused = np.zeros((sites + 2, 2), np.uint32), np.zeros(sites + 3, np.uint32)
-        self.arrays = (self.group, self._size, marks, unused, np.array([0, 1]))
+        self._arrays = (self.group, self._size, marks, unused, np.array([0, 1]))
+
+    def split(self, ball: _Ball) -> None:
+        _split(ball.sites, ball.distances, self.radius, self.witnesses, *self._arrays)
+        self.witnesses += 1
 
     def samples(self) -> tuple[Array, Array]:
         """The groups; and by site, its place among them if it stands for its group, or else -1."""

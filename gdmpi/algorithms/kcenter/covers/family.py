@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.arrays import Array, starts_of
+from gdmpi.bits import lowest_one
 from gdmpi.hashing import draw
 from gdmpi.jit import kernel
 
@@ -136,26 +137,22 @@ def _sift(starts: Array, members: Array, order: Array, holders: Array, kept: int
 
 @kernel
 def _implied(starts: Array, members: Array, holder_starts: Array, holders: Array) -> Array:
-    items = len(holder_starts) - 1
-    is_implied, mates = np.zeros(items, np.bool_), np.empty(items, np.uint32)
-    for item in range(items):
-        if is_implied[item]:
-            continue
-        own, count = holders[holder_starts[item] : holder_starts[item + 1]], 0
-        for mate in members[starts[own[0]] : starts[own[0] + 1]]:
-            mates[count], count = mate, count + 1
-        for place in range(len(own) - 1, 0, -1):
-            if count == 1:
-                break
-            entry, stop, left = starts[own[place]], starts[own[place] + 1], 0
-            for i in range(count):
-                while entry < stop and members[entry] < mates[i]:
-                    entry += 1
-                if entry < stop and members[entry] == mates[i]:
-                    mates[left], left = mates[i], left + 1
-            count = left
-        for mate in mates[:count]:
-            is_implied[mate] = mate != item
+    items, one = len(holder_starts) - 1, np.uint64(1)
+    is_implied, bits = np.zeros(items, np.bool_), np.zeros((len(starts) - 1, items // 64 + 1), np.uint64)
+    for holder in range(len(starts) - 1):
+        for item in members[starts[holder] : starts[holder + 1]]:
+            bits[holder, item // 64] |= one << np.uint64(item % 64)
+    for other in range(items):
+        own = holders[holder_starts[other] : holder_starts[other + 1]]
+        for word in range(0 if is_implied[other] else bits.shape[1]):
+            mates = bits[own[-1], word]
+            for holder in own:
+                mates &= bits[holder, word]
+                if not mates:
+                    break
+            while mates:
+                is_implied[64 * word + lowest_one(mates)] = 64 * word + lowest_one(mates) != other
+                mates &= mates - one
     return is_implied
 
 
