@@ -234,3 +234,46 @@ def test_other_files_are_input_errors(tmp_path):
     ]:
         with pytest.raises(gdmpi.InputError, match=message):
             gdmpi.verify(graph, tmp_path / name)
+
+
+def refuse_broken_constraints(folder):
+    """On a one-way path from 0 to 8, the centers 2 and 6 leave 0 and 1 out of reach."""
+    graph = gdmpi.from_edges([(v, v + 1) for v in range(8)], directed=True)
+    comm, true, broken = connect(), f"{folder}/true.h5", f"{folder}/broken.h5"
+    asked = {"fixed": [2], "sites": [4, 6], "demand": [3, 8]}
+    gdmpi.kcenter(graph, 2, **asked, exact=True).save(true)
+    gdmpi.verify(graph, true, **asked)
+
+    def cut_off(file):
+        file["cluster"][5] = file["depth"][5] = -1
+
+    for damage, message in [
+        (entry("fixed", 0, lambda _: 3), "vertex 3 is fixed, but is no center"),
+        (entry("sites", 1, lambda _: 7), "vertex 6 is a center, but is no site"),
+        (entry("demand", 0, lambda _: 1), "vertex 1 needs a center"),
+        (entry("demand", 0, lambda _: 5), "its radius is 3, not 2"),
+        (entry("demand", 0, lambda _: 9), "outside 0 to 8"),
+        (replaced("demand", lambda _: None), "'cluster' gives vertex 0 the number -1"),
+        (entry("depth", 0, lambda _: 4), "impossible length 4"),
+        (cut_off, "vertex 5 has no center, but one is in reach"),
+        (attribute("reverse", True), "no neighbor in its cluster"),
+        (attribute("lower", 3), "lower bound of 3 cannot hold"),
+        (attribute("lower", 1), "claims to be exact"),
+    ]:
+        if comm.rank == 0:
+            shutil.copy(true, broken)
+            with h5py.File(broken, "r+") as file:
+                damage(file)
+        comm.barrier()
+        with pytest.raises(gdmpi.VerificationError, match=message):
+            gdmpi.verify(graph, broken)
+    for other, message in [({"sites": [4, 5, 6]}, "vertex 5 is not among"), ({"reverse": True}, "--reverse")]:
+        with pytest.raises(gdmpi.VerificationError, match=message):
+            gdmpi.verify(graph, true, **other)
+    with pytest.raises(gdmpi.VerificationError, match="saved with --directed"):
+        gdmpi.verify("path:9", true)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_broken_constraints_are_named(ranks, tmp_path):
+    on_ranks(ranks, refuse_broken_constraints, tmp_path)

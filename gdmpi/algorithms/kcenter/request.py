@@ -86,9 +86,9 @@ class Request:
 
     def assign(self, centers: Array) -> Assignment:
         graph = self.graph
-        if graph.directed and not graph.weighted:
-            cluster, depth = nearest_sources(graph, centers, self.reverse)
-        else:
+        cluster, depth = nearest_sources(graph, centers, self.reverse)
+        is_own = cluster[graph.blocks.local(centers)] == np.flatnonzero(graph.blocks.holds(centers))
+        if graph.weighted and graph.comm.any(not is_own.all()):
             # Growth leaves each center in its own cell, even at distance 0 from another.
             cells = nearest_centers(graph.facing(self.reverse), graph.blocks.local(centers))
             depth = cells.depth[: graph.owned]

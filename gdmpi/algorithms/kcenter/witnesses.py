@@ -9,13 +9,12 @@ import numpy as np
 
 from gdmpi.algorithms.kcenter.covers.family import Family
 from gdmpi.algorithms.kcenter.request import Request
-from gdmpi.arrays import Array, Distance, Scalar, unreached
+from gdmpi.arrays import Array, Distance, unreached
 from gdmpi.engine.sweeper import sweeper
-from gdmpi.jit import kernel
 
 
 class _Ball(NamedTuple):
-    sites: Array  # ascending positions among this rank's sites, uint32
+    sites: Array  # ascending positions among this rank's sites, int32
     distances: Array
 
 
@@ -33,14 +32,12 @@ class Witnesses:
         """Sweep from each. No later radius may pass `within`."""
         graph, request = self._graph, self._request
         engine, only = sweeper(graph), None if request.sites is None else self._sites
-        for first in range(0, len(vertices), engine.batch):
-            sweeps = engine.sweep(
-                vertices[first : first + engine.batch], only, not request.reverse, within=within
-            )
+        for first in range(0, len(vertices), batch := engine.batch):
+            sweeps = engine.sweep(vertices[first : first + batch], only, not request.reverse, within=within)
             with graph.comm.agreeing():
                 for _, distance, *_ in sweeps:
                     near = np.flatnonzero(distance != unreached(distance.dtype))
-                    self._balls.append(_Ball(near.astype(np.uint32), distance[near].astype(self._kind)))
+                    self._balls.append(_Ball(near.astype(np.int32), distance[near].astype(self._kind)))
         self.entries = graph.comm.sum(sum(len(ball.sites) for ball in self._balls))
         shared = graph.blocks.share(request.from_fixed, np.array(vertices, np.int64))
         self._from_fixed = np.append(self._from_fixed, shared)
@@ -50,7 +47,7 @@ class Witnesses:
         """The least greater radius, up to `within`, at which anything is covered anew."""
         limit = unreached(self._kind)
         rows = [self._from_fixed, *(ball.distances for ball in self._balls)]
-        return self._graph.comm.min(min(row.min(initial=limit, where=row > radius) for row in rows))
+        return self.comm.min(min(row.min(initial=limit, where=row > radius) for row in rows))
 
     def needy(self, radius: Distance) -> Array:
         """The witnesses that no fixed center covers."""
@@ -58,113 +55,62 @@ class Witnesses:
 
     def covered(self, radius: Distance, centers: Array) -> tuple[Family, Family]:
         """The distinct sets of needy witnesses that this rank's sites cover, and the sets of its centers."""
-        balls, limit = [self._balls[witness] for witness in self.needy(radius)], self._kind.type(radius)
-        if self._groups is None or self._groups.radius != limit:
-            self._groups = _Groups(len(self._sites), limit)
+        if self._groups is None or self._groups.radius != radius:
+            self._groups = _Groups(len(self._sites), radius)
         groups = self._groups
-        for ball in balls[groups.witnesses :]:
-            groups.split(ball)
-        numbers, places = groups.samples()
-        own = Family.of(
-            [_sampled(ball.sites, ball.distances, limit, places) for ball in balls], len(numbers)
-        ).transposed()
-        slots = np.searchsorted(self._sites, self._graph.blocks.local(centers))
-        return own, own.taking(np.searchsorted(numbers, groups.group[slots]))
+        for witness in self.needy(radius)[len(groups.balls) :]:
+            groups.split(self._balls[witness])
+        own, group = groups.family()
+        return own, own.taking(group[np.searchsorted(self._sites, self._graph.blocks.local(centers))])
 
     def nearest_sites(self, sets: list[Array], radius: Distance) -> Array:
         """For each set of witnesses, which some site covers, the site whose farthest one is nearest."""
-        graph, limit = self._graph, self._kind.type(radius)
+        graph = self._graph
         reach, vertex = np.full(len(sets), unreached(self._kind)), np.full(len(sets), graph.vertices)
         for place, witnesses in enumerate(sets):
-            # The earliest and the latest tend to lie far apart, and so leave few sites at once.
-            first, *others = (self._balls[witness] for witness in np.roll(witnesses, 1))
-            is_near = first.distances <= limit
-            sites, farthest = first.sites[is_near], first.distances[is_near]
+            # The smallest balls leave few sites at once.
+            (sites, farthest), *others = sorted(
+                (self._balls[i] for i in witnesses), key=lambda b: len(b.sites)
+            )
             for ball in others:
-                left = _narrow(sites, farthest, ball.sites, ball.distances, limit)
-                sites, farthest = sites[:left], farthest[:left]
+                at = np.minimum(np.searchsorted(ball.sites, sites), len(ball.sites) - 1)
+                farthest = np.maximum(farthest, ball.distances[at])
+                is_kept = (ball.sites[at] == sites) & (farthest <= radius)
+                sites, farthest = sites[is_kept], farthest[is_kept]
             if len(sites):
                 reach[place] = farthest.min()
                 vertex[place] = graph.blocks.first + self._sites[sites[farthest.argmin()]]
-        vertex[reach > graph.comm.min(reach)] = graph.vertices
-        return graph.comm.min(vertex)
+        vertex[reach > self.comm.min(reach)] = graph.vertices
+        return self.comm.min(vertex)
 
 
 class _Groups:
-    """Sites that cover the same witnesses. Each witness splits the groups that its ball cuts."""
+    """Sites that cover the same witnesses within a radius. Each witness splits the groups that it cuts."""
 
-    def __init__(self, sites: int, radius: Scalar) -> None:
-        self.radius, self.witnesses = radius, 0
-        self.group, self._size = np.zeros(sites, np.uint32), np.zeros(sites + 2, np.int32)
-        self._size[0] = sites
-        # For each group, the last witness to split it and where those sites went; then the unused numbers.
-        marks, unused = np.zeros((sites + 2, 2), np.uint32), np.zeros(sites + 3, np.uint32)
-        self._arrays = (self.group, self._size, marks, unused, np.array([0, 1]))
+    def __init__(self, sites: int, radius: Distance) -> None:
+        self.radius = radius
+        self.balls: list[Array] = []
+        self._group, self._unused = np.zeros(sites, np.int64), sites
+        self._renaming = np.empty(3 * sites + 1, np.int64)
 
     def split(self, ball: _Ball) -> None:
-        _split(ball.sites, ball.distances, self.radius, self.witnesses, *self._arrays)
-        self.witnesses += 1
+        self.balls.append(near := ball.sites[ball.distances <= self.radius])
+        if self._unused + len(near) > len(self._renaming):
+            self._name_by_members()
+        # Of the new names that a group's sites offer it, one stays, and all those sites take that.
+        old = self._group.take(near)
+        self._renaming[old] = np.arange(self._unused, self._unused + len(near))
+        self._group[near] = self._renaming[old]
+        self._unused += len(near)
 
-    def samples(self) -> tuple[Array, Array]:
-        """The groups; and by site, its place among them if it stands for its group, or else -1."""
-        sites = np.empty(len(self._size), np.int64)
-        sites[self.group] = np.arange(len(self.group))
-        numbers, places = np.flatnonzero(self._size), np.full(len(self.group), -1, np.int32)
-        places[sites[numbers]] = np.arange(len(numbers))
-        return numbers, places
+    def family(self) -> tuple[Family, Array]:
+        """The witnesses of each group, and the group of each site."""
+        self._name_by_members()
+        is_first = self._group == np.arange(len(self._group))
+        numbers = np.cumsum(is_first) - 1
+        groups = [numbers.take(near[is_first.take(near)]) for near in self.balls]
+        return Family.of(groups, int(np.count_nonzero(is_first))).transposed(), numbers[self._group]
 
-
-@kernel
-def _split(
-    sites: Array,
-    distances: Array,
-    radius: Scalar,
-    witness: int,
-    group: Array,
-    size: Array,
-    marks: Array,
-    unused: Array,
-    tally: Array,
-) -> None:
-    """`tally` counts the numbers that are unused again, and those that were ever used."""
-    for i in range(len(sites)):
-        if distances[i] <= radius:
-            old = group[sites[i]]
-            if marks[old, 0] != witness + 1:
-                if tally[0]:
-                    tally[0] -= 1
-                    marks[old, 1] = unused[tally[0]]
-                else:
-                    marks[old, 1] = tally[1]
-                    tally[1] += 1
-                marks[old, 0] = witness + 1
-            group[sites[i]] = marks[old, 1]
-            size[marks[old, 1]] += 1
-            size[old] -= 1
-            if size[old] == 0:
-                unused[tally[0]] = old
-                tally[0] += 1
-
-
-@kernel
-def _sampled(sites: Array, distances: Array, radius: Scalar, places: Array) -> Array:
-    found, count = np.empty(len(sites), np.uint32), 0
-    for i in range(len(sites)):
-        if places[sites[i]] >= 0 and distances[i] <= radius:
-            found[count], count = places[sites[i]], count + 1
-    return found[:count].copy()
-
-
-@kernel
-def _narrow(sites: Array, farthest: Array, others: Array, distances: Array, radius: Scalar) -> int:
-    """Keep the sites that are within the radius in another ball too, and return their number."""
-    left, at = 0, 0
-    for i in range(len(sites)):
-        while at + 64 < len(others) and others[at + 64] <= sites[i]:
-            at += 64
-        while at < len(others) and others[at] < sites[i]:
-            at += 1
-        if at < len(others) and others[at] == sites[i] and distances[at] <= radius:
-            sites[left], farthest[left] = sites[i], max(farthest[i], distances[at])
-            left += 1
-    return left
+    def _name_by_members(self) -> None:
+        self._renaming[self._group] = np.arange(len(self._group))
+        self._group, self._unused = self._renaming[self._group], len(self._group)

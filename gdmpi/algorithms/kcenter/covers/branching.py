@@ -21,8 +21,8 @@ Solving = Generator[int, None, Cover]
 
 # Measured: what a step costs in Python, and how often it reads each entry outside `improve`.
 _STEP_WORK, _READINGS = 200_000, 20
-# A turn of swaps does at most this much work, about 20 ms of it, and takes so many steps an item.
-_SWAPS_WORK, _SWAPS_PER_ITEM = 10_000_000, 3
+# The turns of swaps double, up to this much work: about 20 ms.
+_SWAPS_WORK = 10_000_000
 # Swaps find most covers at once, so after that the complete search gets the larger share.
 _BRANCHING_PER_SWAPS = 4
 
@@ -55,9 +55,11 @@ def solve(family: Family, start: Family, seed: int) -> Solving:
     if not count or not np.bincount(family.members, minlength=family.items).all():
         return None
     swaps, branching, credit = Swaps(family, start, seed), branch(family, count), 0
+    steps = 2 * count
     while True:
         if credit <= 0:
-            work = _STEP_WORK + swaps.run(_SWAPS_PER_ITEM * family.items, _SWAPS_WORK)
+            work = _STEP_WORK + swaps.run(steps, _SWAPS_WORK)
+            steps = min(2 * steps, _SWAPS_WORK)
             if swaps.is_cover:
                 return swaps.chosen.tolist()
             credit += _BRANCHING_PER_SWAPS * work

@@ -1,12 +1,12 @@
 """A family of sets, and the reductions that change no answer."""
 
+import hashlib
 from typing import NamedTuple
 
 import numpy as np
 
 from gdmpi.arrays import Array, starts_of
 from gdmpi.bits import lowest_one
-from gdmpi.hashing import draw
 from gdmpi.jit import kernel
 
 
@@ -41,7 +41,10 @@ class Family(NamedTuple):
     def transposed(self) -> "Family":
         """For each item, the sets that hold it."""
         starts = starts_of(np.bincount(self.members, minlength=self.items))
-        return Family(starts, _transposed(self.starts, self.members, starts[:-1].copy()), self.sets)
+        holders = np.repeat(np.arange(self.sets, dtype=np.uint32), self.sizes)
+        # NumPy's stable sort is a radix sort for 16-bit keys, and merges the sets' runs for wider ones.
+        keys = self.members.astype(np.uint16) if self.items <= 2**16 else self.members
+        return Family(starts, holders[np.argsort(keys, kind="stable")], self.sets)
 
     def taking(self, chosen: Array) -> "Family":
         sizes = self.sizes[chosen]
@@ -64,7 +67,8 @@ class Family(NamedTuple):
 
     def largest_first(self) -> Array:
         """The sets that are not empty, in an order that depends on their contents alone."""
-        order = np.lexsort((_hashes(self.starts, self.members), -self.sizes))
+        marks = np.append(np.uint64(0), np.bitwise_xor.accumulate(_marks(self.items)[self.members]))
+        order = np.lexsort((marks[self.starts[1:]] ^ marks[self.starts[:-1]], -self.sizes))
         return order[: np.count_nonzero(self.sizes)]
 
     def maximal(self) -> Array:
@@ -94,23 +98,9 @@ class Sieve:
         return passed
 
 
-@kernel
-def _transposed(starts: Array, members: Array, cursors: Array) -> Array:
-    holders = np.empty(len(members), np.uint32)
-    for holder in range(len(starts) - 1):
-        for item in members[starts[holder] : starts[holder + 1]]:
-            holders[cursors[item]] = holder
-            cursors[item] += 1
-    return holders
-
-
-@kernel
-def _hashes(starts: Array, members: Array) -> Array:
-    hashes = np.zeros(len(starts) - 1, np.uint64)
-    for holder in range(len(hashes)):
-        for item in members[starts[holder] : starts[holder + 1]]:
-            hashes[holder] ^= draw(1, item)
-    return hashes
+def _marks(items: int) -> Array:
+    """Random bits for each item, the same in every run."""
+    return np.frombuffer(hashlib.shake_128(b"items").digest(8 * items), "<u8")
 
 
 @kernel

@@ -18,7 +18,7 @@ from gdmpi.jit import kernel
 _UNIT = 2**24
 # Found by trial on roads and meshes: the penalty on an uncovered item, times the mean size of a set; the
 # turns between looks at all sets; and the most looks.
-_PENALTY, _TURNS, _LOOKS = 1.5, 10, 20
+_PENALTY, _TURNS, _LOOKS = 2.0, 4, 40
 
 
 class Fractional(NamedTuple):
