@@ -165,7 +165,7 @@ def check_bands(path, height, width):
     assert np.array_equal(gdmpi.load(path).values, np.where(ahead >= 0, ahead, np.inf))
 
 
-@pytest.mark.parametrize("shape", [(2900, 3000), (3000, 2900)])
+@pytest.mark.parametrize("shape", [(2100, 2200), (2200, 2100)])
 def test_a_matrix_of_several_bands(tmp_path, shape):
     on_ranks(2, check_bands, tmp_path / "large.h5", *shape)
     assert [path.name for path in tmp_path.iterdir()] == ["large.h5"]

@@ -26,8 +26,8 @@ from gdmpi.parallel.comm import Comm
 
 MATRIX = "gdmpi-matrix"
 COLUMNS = ("source", "target", "distance")
-# 64 MiB of distances. Rank 0 holds a few copies of a band at once.
-BAND_ENTRIES = 1 << 23
+# 32 MiB of distances. Rank 0 holds a few copies of a band at once.
+BAND_ENTRIES = 1 << 22
 # A pair takes several times more room as a row of a table than in a band.
 _TABLE_ROWS = 1 << 18
 
