@@ -39,14 +39,21 @@ class Checkpoint:
         check_output(graph.comm, self._path, [graph.source] if graph.source else [])
         self._due = time.monotonic() + _INTERVAL_SECONDS
 
-    def load(self, by_vertex: Sequence[str], tables: Sequence[str]) -> State | None:
-        """The saved arrays, named in the order of saving; None if there is no file yet."""
+    def load(self, by_vertex: Sequence[str], tables: Sequence[str], some: bool = False) -> State | None:
+        """The saved arrays, named in the order of saving; None if there is no file yet.
+
+        With `some`, names that the file lacks are left out. The checksum shows if one was lost.
+        """
         graph = self._graph
         if not graph.comm.broadcast(os.path.exists(self._path)):
             return None
         with open_hdf5(graph.comm, self._path, [self._format], shared=False) as file:
             if file.attributes.get("fingerprint") != self._provenance["fingerprint"]:
                 raise self._foreign("another graph, or to this one with other weights or components")
+            if some:
+                by_vertex, tables = (
+                    [name for name in names if name in file] for names in (by_vertex, tables)
+                )
             state = State(
                 {name: file.read(name, graph.blocks.first, graph.blocks.stop) for name in by_vertex},
                 {name: file.read(name) for name in tables},

@@ -38,8 +38,17 @@ class Components:
         graph, groups = self.decomposition.graph, self.decomposition.groups
         if self.count == 1:
             return np.full(groups.owned, graph.vertices)
-        cluster_sizes = groups.sum(np.ones(graph.owned, np.bool_))[: groups.owned]
-        return self._groups.sum(cluster_sizes)[self._groups.index]
+        return self.total(np.ones(graph.owned, np.bool_))
+
+    def total(self, values: Array) -> Array:
+        """The sum over each cluster's component of some whole numbers, which are by owned vertex."""
+        groups = self.decomposition.groups
+        return self._groups.sum(groups.sum(values)[: groups.owned])[self._groups.index]
+
+    def at(self, slots: Array, values: Array) -> Array:
+        """Hand these owned vertices the values of their clusters."""
+        groups = self.decomposition.groups
+        return groups.spread(values)[groups.index[slots]]
 
     @cached_property
     def lowest_vertex(self) -> Array:

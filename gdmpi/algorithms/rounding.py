@@ -1,5 +1,9 @@
 """Allowing for rounding where distances are floats. Whole numbers pass through unchanged."""
 
+from typing import Any
+
+import numpy as np
+
 from gdmpi.arrays import Distance
 
 # Sums of the same weights in another order differ in their last bits, which must not count as longer paths.
@@ -20,3 +24,13 @@ def rounded_up(upper: Distance, vertices: int) -> Distance:
 
 def rounded_down(lower: Distance, vertices: int) -> Distance:
     return lower * (1 - 2 * _SLACK - vertices * 2.0**-52) if isinstance(lower, float) else lower
+
+
+def outwards(lower: Any, upper: Any, vertices: int) -> tuple[Any, Any]:
+    """Bounds as they may be shown, numbers or arrays: equal if they have met, and else rounded apart."""
+    if np.asarray(upper).dtype.kind != "f":
+        return lower, upper
+    have_met = upper <= lower * with_slack(1.0, vertices)
+    low = np.where(have_met, lower, lower * rounded_down(1.0, vertices))
+    high = np.where(have_met, lower, upper * rounded_up(1.0, vertices))
+    return (low, high) if low.ndim else (low.item(), high.item())

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from gdmpi.algorithms.diameter import diameter as find_diameter
+from gdmpi.algorithms.extremes.questions import diameter as find_diameter
 from gdmpi.api.arguments import Path
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gdmpi.algorithms.eccentricity import solution
+from gdmpi.algorithms.extremes import questions
+from gdmpi.algorithms.extremes.summary import Summary
 from gdmpi.api.arguments import Path, require_same
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
@@ -34,7 +35,7 @@ class EccentricityResult(PerVertex):
     def __init__(
         self,
         _origin: Origin,
-        _summary: solution.Summary,
+        _summary: Summary,
         _bounds: tuple[Array, Array],
         _extremes: list[Array],
     ) -> None:
@@ -147,7 +148,7 @@ def eccentricity(
     )
     effort = unlimited_effort(sweeps, checkpoint, seed)
     with watching(blocks, "diameter", began, time_limit, progress) as watch:
-        found = solution.eccentricity(blocks, effort, seed, watch)
+        found = questions.eccentricity(blocks, effort, seed, watch)
     extremes = [
         np.flatnonzero(chosen & found.summary.exact) for chosen in (found.is_central, found.is_peripheral)
     ]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import gdmpi
-from gdmpi.algorithms.eccentricity.solution import Summary, distribution_of
+from gdmpi.algorithms.extremes.summary import Summary, distribution_of
 from gdmpi.api.arguments import Path
 from gdmpi.api.centers import KCenterResult
 from gdmpi.api.decomposition import Decomposition

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from gdmpi.algorithms.radius import radius as find_radius
+from gdmpi.algorithms.extremes.questions import radius as find_radius
 from gdmpi.api.arguments import Path
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph

@@ -50,7 +50,7 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> int:
-    from gdmpi.algorithms.diameter import diameter
+    from gdmpi.algorithms.extremes.questions import diameter
 
     clustering = flags.clustering(arguments)
     effort = Effort(arguments.sweeps, arguments.exact, arguments.tolerance, arguments.checkpoint)

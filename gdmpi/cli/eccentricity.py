@@ -13,7 +13,7 @@ from gdmpi.options import require_number, unlimited_effort
 from gdmpi.wording import about, counted
 
 if TYPE_CHECKING:
-    from gdmpi.algorithms.eccentricity.solution import Solution
+    from gdmpi.algorithms.extremes.summary import Solution
     from gdmpi.arrays import Array
     from gdmpi.cli.job import Job
 
@@ -38,7 +38,7 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> int:
-    from gdmpi.algorithms.eccentricity.solution import eccentricity
+    from gdmpi.algorithms.extremes.questions import eccentricity
     from gdmpi.io.write.output import check_output
 
     effort = unlimited_effort(arguments.sweeps, arguments.checkpoint, arguments.seed)

@@ -28,7 +28,7 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(job: "Job", arguments: argparse.Namespace) -> int:
-    from gdmpi.algorithms.radius import radius
+    from gdmpi.algorithms.extremes.questions import radius
 
     require_number("time-limit", arguments.time_limit, 0)
     graph = job.read_graph(arguments.checkpoint)

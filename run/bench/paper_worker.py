@@ -17,7 +17,7 @@ import numpy as np
 
 from gdmpi.algorithms.decompose.cluster import tau_for
 from gdmpi.algorithms.decompose.methods import decompose
-from gdmpi.algorithms.diameter import diameter
+from gdmpi.algorithms.extremes.questions import diameter
 from gdmpi.algorithms.hadi import distance_distribution
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import graph_from_rows

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from gdmpi.algorithms.components import largest_component
-from gdmpi.algorithms.diameter import diameter
+from gdmpi.algorithms.extremes.questions import diameter
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering, Effort
 from gdmpi.parallel.comm import Comm, Traffic

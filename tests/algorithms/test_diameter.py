@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial import Delaunay
 
 import gdmpi
-from gdmpi.algorithms.diameter import diameter
+from gdmpi.algorithms.extremes.questions import diameter
 from gdmpi.algorithms.exact import large, pruning
 from gdmpi.algorithms.exact.groups import Groups
 from gdmpi.algorithms.quotient import widest

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from gdmpi.algorithms.checkpoint import Checkpoint
-from gdmpi.algorithms.diameter import diameter
+from gdmpi.algorithms.extremes.questions import diameter
 from gdmpi.algorithms.directed import unjoined
 from gdmpi.algorithms.directed.search import DirectedSearch
 from gdmpi.algorithms.directed.wide_climbing import climb_wide
 from gdmpi.algorithms.driver import drive
 from gdmpi.algorithms.quotient.budget import DEFAULT_BYTES
-from gdmpi.algorithms.radius import radius
+from gdmpi.algorithms.extremes.questions import radius
 from gdmpi.algorithms.strong.components import StrongComponents
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering, Effort

@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 
 import gdmpi
 from gdmpi.algorithms.eccentricity import pairs, search
-from gdmpi.algorithms.eccentricity.solution import eccentricity
+from gdmpi.algorithms.extremes.questions import eccentricity
 from gdmpi.options import unlimited_effort
 from tests.graphs import WEIGHT_KINDS, Sample, sample
 from tests.support import data_folder, on_ranks

@@ -3,7 +3,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from gdmpi.algorithms.radius import radius
+from gdmpi.algorithms.extremes.questions import radius
 from tests.graphs import WEIGHT_KINDS, sample
 from tests.support import on_ranks
 

@@ -24,7 +24,8 @@ class StrongComponents:
         self.graph = graph
         self.vertices = np.arange(graph.blocks.first, graph.blocks.stop, dtype=np.int32)
         self.name = _lowest_vertices(replace(graph, weights=None, labels=self.vertices))
-        self.count: int = graph.comm.sum(int(np.count_nonzero(self.name == self.vertices)))
+        self.leader, self.is_leader = self.name, self.name == self.vertices  # as in `Components`
+        self.count: int = graph.comm.sum(int(np.count_nonzero(self.is_leader)))
 
     @cached_property
     def groups(self) -> Grouping:
@@ -33,7 +34,11 @@ class StrongComponents:
     @cached_property
     def size(self) -> Array:
         """The number of vertices in each vertex's component."""
-        return self.groups.sum(np.ones(self.graph.owned, np.bool_))[self.groups.index]
+        return self.total(np.ones(self.graph.owned, np.bool_))
+
+    def total(self, values: Array) -> Array:
+        """The sum of some whole numbers over each vertex's component."""
+        return self.groups.sum(values)[self.groups.index]
 
     def largest_members(self) -> Array:
         """The owned slots of the largest component; of equal ones, that with the lowest label."""

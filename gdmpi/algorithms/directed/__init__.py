@@ -1,1 +1,0 @@
-"""Directed graphs: strongly connected components, the diameter, the radius and eccentricities."""

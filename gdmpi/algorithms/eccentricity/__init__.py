@@ -1,1 +1,0 @@
-"""Every vertex's eccentricity."""

@@ -1,1 +1,0 @@
-"""Closing the bounds on the diameter with sweeps."""

@@ -1,0 +1,1 @@
+"""The graph as parts: a few cores, and the rest."""

@@ -1,0 +1,1 @@
+"""Which sweeps each question asks for in a core."""

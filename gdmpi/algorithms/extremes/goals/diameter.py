@@ -1,0 +1,218 @@
+"""The diameter: a pair is open while it may be farther apart than the longest path seen.
+
+A round takes the open pair of greatest bound, and pivots part way between its ends.
+"""
+
+import numpy as np
+
+from gdmpi.algorithms.extremes.parts import Core, Part
+from gdmpi.algorithms.extremes.record import Found, Record, Step
+from gdmpi.algorithms.extremes.rounds import HALF_WAY, Goal, Place
+from gdmpi.algorithms.extremes.rules.live_ends import LiveEnds
+from gdmpi.algorithms.extremes.rules.runs import needless_ends
+from gdmpi.arrays import Array, Distance
+from gdmpi.engine.search import highest
+from gdmpi.engine.sweeper import Sweep
+from gdmpi.hashing import stream, uniforms
+
+_THIRDS = ((2, 1), (1, 2))
+_EITHER_MIDDLE = ((1000, 1001), (1001, 1000))  # a path of odd length has two
+_SWEEPS_A_ROUND = 4
+# A batch is at most half the sweeps so far, so rounds get twice this many before they are judged.
+_LEAST_BATCH = 16
+# Rounds have stalled if a sweep drops fewer live ends than this.
+_LEAST_DROPS_PER_SWEEP = 8
+# With more live ends than this, one more round is unlikely to finish.
+_MOST_LIVE_FOR_A_ROUND = 1000
+# Once fewer than one vertex in this many is live, a pruning costs less than a sweep.
+_VERTICES_PER_FEW_LIVE = 8
+# Batches give way to another round once the work has grown by this factor: one pivot may settle it all.
+_WORK_BETWEEN_ROUNDS = 3
+
+
+class Diameter(Goal):
+    def __init__(self, record: Record, core: Core) -> None:
+        super().__init__(record, core)
+        sources, targets = self._open_ends()
+        self._live = LiveEnds(record, core, sources, targets)
+        self._pair: tuple[int, ...] = ()  # the source and the target of this round
+        self._ends: list[Sweep] = []  # from that source and towards that target, as far as they are swept
+        self._opposite: list[int] = []  # the target for a lone source, to be swept next
+        self._rounds = self._work_at_round = 0
+        self._hubs_swept = self._stalled = False
+        self._last_pruning = (0, 0)  # the sweeps and the live ends then
+        if core.hub:
+            self._store(core.hub)
+            self._first = next(iter(core.outermost(self.graph, sources, targets)), ())
+        else:
+            self._first = tuple(vertex for vertex in core.far_apart if vertex not in record.sources)
+
+    def _open_ends(self) -> tuple[Array, Array]:
+        record, core = self.record, self.core
+        if not record.directed:
+            members = core.sources if record.is_target.all() else core.sources[record.is_target[core.sources]]
+            return members, members
+        is_source, is_target = record.is_open(record.upper), record.is_target.copy()
+        sources, targets = needless_ends(self.graph, core.inside)
+        is_source[sources], is_target[targets] = False, False
+        return core.sources[is_source[core.sources]], core.targets[is_target[core.targets]]
+
+    @property
+    def upper(self) -> Distance:
+        return self._live.upper
+
+    @property
+    def left(self) -> int:
+        return min(self._live.count, self.graph.vertices) if self._live.fewest else 0
+
+    def ends(self) -> Step:
+        graph, live = self.graph, self._live
+        if self._opposite:
+            opposite, self._opposite = self._opposite, []
+            self._pair = (self._ends[0].source, *opposite)
+            return Step(opposite)
+        if self._rounds:
+            pair = live.worst_pair
+        else:
+            pair = self._first or tuple(highest(graph, live.ends, graph.degrees()[live.ends], 1))
+        self._rounds, self._ends = self._rounds + 1, []
+        if self.record.directed:
+            self._pair = pair
+            # The ends of a deep graph are good pivots too, but that doubles their price.
+            return (
+                Step(pair, pair)
+                if self._rounds > 1 and not self.engine.is_shallow
+                else Step(pair[:1], pair[1:])
+            )
+        # In a shallow graph most pairs tie for the worst, and its two ends may be neighbors.
+        self._pair = tuple(dict.fromkeys(pair[:1] if self._hubs_swept else pair))
+        return Step(self._pair)
+
+    def learn_from_ends(self, found: Found) -> None:
+        self._store(found)
+        self._ends += [sweeps[end] for sweeps, end in zip(found, self._pair, strict=False) if end in sweeps]
+        if len(self._pair) == 1:
+            self._opposite = self._farthest_from(self._ends[0])
+        elif len(self._ends) == 2:
+            self._live.prune_between(*self._pair)
+            self._choose_pivots()
+        self._work_at_round = self.work
+
+    def learn_from_pivots(self, found: Found) -> None:
+        self._store(found)
+        ends, self._ends, self._work_at_round = self._ends, [], self.work
+        for end in () if self.record.directed else ends:
+            if end.farthest in found.ahead:  # A pivot lay beyond the ends, so this path is longer.
+                self._live.prune_between(end.source, end.farthest)
+                self._ends = [end, found.ahead[end.farthest]]
+        if self._ends and self.engine.is_shallow:
+            self._choose_pivots()
+
+    def _farthest_from(self, end: Sweep) -> list[int]:
+        """An unswept vertex as far as possible from a lone end, or none."""
+        live, swept = self._live, self.record.sources
+        if end.farthest not in swept:
+            return [end.farthest]
+        return [
+            far for far in highest(self.graph, live.ends, live.restrict(end.distance), 1) if far not in swept
+        ]
+
+    def _choose_pivots(self) -> None:
+        """Up to two vertices on the way between the ends, or beyond them."""
+        record, (ahead, behind) = self.record, self._ends
+        if not self.left:
+            return
+        # The far end of a new longest path may be the end of a longer one still.
+        far = [end.farthest for end in self._ends if end.farthest in (record.endpoints or ())]
+        beyond = [] if record.directed else [vertex for vertex in far if vertex not in record.sources][:1]
+        # Two sweeps take no longer than one on two cores, and at a third from each end they settle more.
+        places: tuple[Place, ...] = (HALF_WAY, _THIRDS[1]) if self.sweeps == 2 else _THIRDS
+        if record.directed:
+            places = (HALF_WAY,)
+        elif self.engine.is_shallow and self.sweeps > 2:
+            places = _EITHER_MIDDLE
+        elif beyond:
+            places = (HALF_WAY,)
+        # The best middle of a path of odd length may be a hub beside it.
+        middles = self.between([(ahead, behind, place) for place in places], detour=not self.graph.weighted)
+        self.pivots = [vertex for vertex in dict.fromkeys(middles + beyond) if not self._is_pivot(vertex)][:2]
+
+    def _is_pivot(self, vertex: int) -> bool:
+        return vertex in self.record.sources and vertex in self.record.targets
+
+    def batch(self) -> Step | None:
+        """Many sweeps at once, where that is cheap or little else helps."""
+        graph, live, engine = self.graph, self._live, self.engine
+        if self._opposite or self.work >= _WORK_BETWEEN_ROUNDS * self._work_at_round:
+            return None
+        width = min(engine.batch, self.record.allowed)
+        # Sweeps that share their levels wait until the rounds have cost as much.
+        spent = self.work + (_SWEEPS_A_ROUND if live.fewest > _MOST_LIVE_FOR_A_ROUND else 0)
+        is_cheap = engine.cost(width) < min(width, live.fewest // 2) and engine.cost(width) <= spent
+        if is_cheap and not self._hubs_swept and live.fewest > 2 * width:
+            # Most shortest paths of a small-world graph pass through its hubs.
+            members = np.flatnonzero(self.core.inside) if self.record.directed else self.core.sources
+            hubs, self._hubs_swept = (
+                highest(graph, members, graph.degrees()[members], width // live.sides),
+                True,
+            )
+            if hubs := [hub for hub in hubs if not self._is_pivot(hub)]:
+                return Step(hubs, hubs, None if self.record.directed else live.ends)
+        count = min(self.sweeps // 2, live.fewest // 4) if self._stalled else 0
+        count -= count % (width if is_cheap else 2)
+        if count < _LEAST_BATCH:
+            count = width if is_cheap else 0
+        if self.record.directed and live.fewest <= _SWEEPS_A_ROUND:
+            count = live.fewest
+        if count == 0:
+            return None
+        # Equal ones are drawn at random, since neighbors would settle the same pairs.
+        return live.most_urgent(count, uniforms(stream("urgency"), live.ends + live.first))
+
+    def watched(self, step: Step) -> Array | None:
+        return step.only if step.only is None or self.record.directed else self._live.ends
+
+    def learn_from_batch(self, found: Found) -> None:
+        if self._live.is_overfull:
+            self._live.prune_singly()
+        self._store(found)
+
+    def _store(self, found: Found) -> None:
+        self._live.close(found)
+        for pivot in found.pivots:
+            reach = (found.behind[pivot].eccentricity, found.ahead[pivot].eccentricity)
+            self._live.store(pivot, *self.core.rows(found, pivot, self.record.kind), reach)
+
+    def can_wait(self) -> bool:
+        has_many = _VERTICES_PER_FEW_LIVE * self._live.count >= self.graph.vertices
+        return has_many and bool(self.pivots or self._opposite)
+
+    def prune(self) -> None:
+        sweeps_before, live_before = self._last_pruning
+        self._live.prune(self.work)
+        self._last_pruning = (self.sweeps, self._live.fewest)
+        self._stalled = live_before - self._live.fewest < _LEAST_DROPS_PER_SWEEP * (
+            self.sweeps - sweeps_before
+        )
+
+    def report(self, upper: Array, is_target: Array) -> None:
+        record = self.record
+        upper[self.core.sources] = np.maximum(upper[self.core.sources], record.longest)
+        if self.left and self.upper > record.threshold:
+            sources, targets = self._live.slots()
+            upper[sources], is_target[targets] = np.maximum(upper[sources], self.upper), True
+
+    @staticmethod
+    def take_stock(record: Record, parts: list[Part] | None) -> int:
+        if parts is None:
+            record.note(record.longest, record.ceiling)
+        elif record.sweeps or not record.history:
+            record.note(record.longest, max((part.upper for part in parts), default=record.longest))
+        if record.bounds.lower == record.bounds.upper:
+            return 0
+        return record.graph.vertices if parts is None else sum(part.left for part in parts)
+
+    @staticmethod
+    def saved_names(record: Record) -> tuple[str, ...]:
+        ends = ("upper", "is_target", "targets") if record.directed else ("candidates",)
+        return (*ends, "endpoints", "sources", "history/sweeps", "history/bounds")

@@ -1,0 +1,1 @@
+"""How the stored sweeps close pairs, so that their ends need no sweep."""
