@@ -16,7 +16,7 @@ from gdmpi.parallel.environment import launch
 
 # Places.
 COMPUTING = "gdmpi.cli.job:Job.progress"
-SEARCHING = "gdmpi.algorithms.exact.solver:DiameterSearch._extend_history"
+SEARCHING = "gdmpi.algorithms.extremes.record:Record.note"
 WRITING = "gdmpi.io.hdf5.writer:_Draft.close"
 
 # On a torus of odd side only pairs of single vertices prune, and this one has too many to examine.

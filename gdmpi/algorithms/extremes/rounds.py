@@ -144,7 +144,7 @@ def _best_between(
     times_one: int,
     times_other: int,
 ) -> tuple[int, float, int, int]:
-    """The least (is outside, score, -degree, slot) on the paths of this length. With none, it starts with 2."""
+    """The least (is outside, score, -degree, slot) on the paths of this length; a 2 first if none."""
     number, best = lower.dtype.type, (2, 0.0, 0, 0)
     for start in range(0, len(one), _CHUNK):
         # Few vertices lie on the paths, and a whole chunk is ruled out at the speed of vectors.

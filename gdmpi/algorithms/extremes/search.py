@@ -11,7 +11,7 @@ from gdmpi.algorithms.extremes.rounds import Goal
 from gdmpi.algorithms.extremes.saving import state_of
 from gdmpi.results import Bounds
 
-# With directions, the cores have this many sweeps before the rest, which their long paths spare many searches.
+# With directions the cores go first, for this many sweeps: their long paths spare the rest many searches.
 _HEAD_START = 8
 
 

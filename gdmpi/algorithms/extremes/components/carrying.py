@@ -18,7 +18,7 @@ from gdmpi.jit import kernel
 
 
 class SpreadPairs:
-    """A `Part`. `_bounds` are on each owned vertex's unjoined distances. Methods are collective."""
+    """A `Part`, with `_bounds` on each owned vertex's unjoined distances. Methods are collective."""
 
     def __init__(self, record: Record, components: StrongComponents, unjoined: Unjoined) -> None:
         graph, name = record.graph, components.name

@@ -29,7 +29,7 @@ _MOST_ARCS_TO_LOOK_PAST = 8
 def climb(layout: Layout, local: Local, room: Room, most_work: int) -> None:
     """Renew the open bounds, searching as long as the work so far is below `most_work`."""
     if local.tally[WORK] < most_work:
-        # The vertex of greatest bound is the likeliest to start a longest path, which spares the searches below.
+        # The vertex of greatest bound likely starts a longest path, which spares the searches below.
         top = worst_open(layout, local, layout.order)
         if top >= 0:
             search_from(layout, local, room, top)

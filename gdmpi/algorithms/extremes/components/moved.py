@@ -1,4 +1,4 @@
-"""Parts that are moved to one rank, and searched there with no exchange. Their work counts in whole sweeps."""
+"""Parts that are moved to one rank, and searched there. Their work is counted in whole sweeps."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ from gdmpi.parallel.routing import Route
 # A pass looks at every open bound, so it searches for at least this many sweeps' worth, and later for more.
 _LEAST_SWEEPS, _MOST_SWEEPS = 4, 32
 _STORED_SEARCHES = 6
-# The pairs of a small component are examined if its open vertices number this many times its searches squared.
+# A small component's pairs are examined once its searches, squared, times this cover its open vertices.
 _PAIRED_VERTICES = 128
 
 
@@ -102,7 +102,7 @@ class _Moved(ABC):
 
 
 class SmallComponents(_Moved):
-    """Those of an undirected graph. Each goes whole to a random rank, if its bound is still too high by then."""
+    """Those of an undirected graph. Each goes whole to a random rank, if its bound is still too high."""
 
     def __init__(self, record: Record, slots: Array, component: Array, bounds: Array) -> None:
         """`slots` ascend, and make up whole components. The other two are by slot."""

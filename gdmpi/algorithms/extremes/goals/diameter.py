@@ -13,11 +13,12 @@ from gdmpi.algorithms.extremes.rules.runs import needless_ends
 from gdmpi.arrays import Array, Distance
 from gdmpi.engine.search import highest
 from gdmpi.engine.sweeper import Sweep
-from gdmpi.hashing import stream, uniforms
 
 _THIRDS = ((2, 1), (1, 2))
 _EITHER_MIDDLE = ((1000, 1001), (1001, 1000))  # a path of odd length has two
 _SWEEPS_A_ROUND = 4
+# With directions most graphs are done after this many rounds, in which the ends are swept one way only.
+_ONE_WAY_ROUNDS = 2
 # A batch is at most half the sweeps so far, so rounds get twice this many before they are judged.
 _LEAST_BATCH = 16
 # Rounds have stalled if a sweep drops fewer live ends than this.
@@ -39,13 +40,13 @@ class Diameter(Goal):
         self._ends: list[Sweep] = []  # from that source and towards that target, as far as they are swept
         self._opposite: list[int] = []  # the target for a lone source, to be swept next
         self._rounds = self._work_at_round = 0
-        self._hubs_swept = self._stalled = False
+        self._has_pivoted = self._hubs_swept = self._stalled = False
         self._last_pruning = (0, 0)  # the sweeps and the live ends then
         if core.hub:
             self._store(core.hub)
-            self._first = next(iter(core.outermost(self.graph, sources, targets)), ())
+            self._pair = next(iter(core.outermost(self.graph, sources, targets)), ())
         else:
-            self._first = tuple(vertex for vertex in core.far_apart if vertex not in record.sources)
+            self._pair = tuple(vertex for vertex in core.far_apart if vertex not in record.sources)
 
     def _open_ends(self) -> tuple[Array, Array]:
         record, core = self.record, self.core
@@ -63,27 +64,20 @@ class Diameter(Goal):
 
     @property
     def left(self) -> int:
-        return min(self._live.count, self.graph.vertices) if self._live.fewest else 0
+        return min(self._live.count, self.graph.vertices)
 
     def ends(self) -> Step:
         graph, live = self.graph, self._live
         if self._opposite:
             opposite, self._opposite = self._opposite, []
-            self._pair = (self._ends[0].source, *opposite)
+            self._pair = (*self._pair, *opposite)
             return Step(opposite)
-        if self._rounds:
-            pair = live.worst_pair
-        else:
-            pair = self._first or tuple(highest(graph, live.ends, graph.degrees()[live.ends], 1))
-        self._rounds, self._ends = self._rounds + 1, []
+        pair = live.worst_pair if self._rounds else self._pair
+        pair = pair or tuple(highest(graph, live.ends, graph.degrees()[live.ends], 1))
+        self._rounds, self._pair, self._ends, self._has_pivoted = self._rounds + 1, pair, [], False
         if self.record.directed:
-            self._pair = pair
-            # The ends of a deep graph are good pivots too, but that doubles their price.
-            return (
-                Step(pair, pair)
-                if self._rounds > 1 and not self.engine.is_shallow
-                else Step(pair[:1], pair[1:])
-            )
+            are_pivots = self._rounds > _ONE_WAY_ROUNDS and not self.engine.is_shallow
+            return Step(pair, pair) if are_pivots else Step(pair[:1], pair[1:])
         # In a shallow graph most pairs tie for the worst, and its two ends may be neighbors.
         self._pair = tuple(dict.fromkeys(pair[:1] if self._hubs_swept else pair))
         return Step(self._pair)
@@ -95,12 +89,14 @@ class Diameter(Goal):
             self._opposite = self._farthest_from(self._ends[0])
         elif len(self._ends) == 2:
             self._live.prune_between(*self._pair)
+            if self.record.directed:  # The hub may be pivot enough.
+                self._live.prune_singly()
             self._choose_pivots()
         self._work_at_round = self.work
 
     def learn_from_pivots(self, found: Found) -> None:
         self._store(found)
-        ends, self._ends, self._work_at_round = self._ends, [], self.work
+        ends, self._ends, self._work_at_round, self._has_pivoted = self._ends, [], self.work, True
         for end in () if self.record.directed else ends:
             if end.farthest in found.ahead:  # A pivot lay beyond the ends, so this path is longer.
                 self._live.prune_between(end.source, end.farthest)
@@ -120,72 +116,84 @@ class Diameter(Goal):
     def _choose_pivots(self) -> None:
         """Up to two vertices on the way between the ends, or beyond them."""
         record, (ahead, behind) = self.record, self._ends
-        if not self.left:
+        if not self.left or self._is_side_cheaper():
             return
         # The far end of a new longest path may be the end of a longer one still.
         far = [end.farthest for end in self._ends if end.farthest in (record.endpoints or ())]
         beyond = [] if record.directed else [vertex for vertex in far if vertex not in record.sources][:1]
-        # Two sweeps take no longer than one on two cores, and at a third from each end they settle more.
-        places: tuple[Place, ...] = (HALF_WAY, _THIRDS[1]) if self.sweeps == 2 else _THIRDS
-        if record.directed:
-            places = (HALF_WAY,)
-        elif self.engine.is_shallow and self.sweeps > 2:
+        # A pass has two sweeps, which take no longer than one on two cores.
+        places: tuple[Place, ...]
+        if self.engine.is_shallow and self.sweeps > 2 and not record.directed:
             places = _EITHER_MIDDLE
-        elif beyond:
+        elif beyond or record.directed:
             places = (HALF_WAY,)
+        else:
+            places = (HALF_WAY, _THIRDS[1]) if self.sweeps == 2 else _THIRDS
         # The best middle of a path of odd length may be a hub beside it.
         middles = self.between([(ahead, behind, place) for place in places], detour=not self.graph.weighted)
         self.pivots = [vertex for vertex in dict.fromkeys(middles + beyond) if not self._is_pivot(vertex)][:2]
+
+    def _is_side_cheaper(self) -> bool:
+        """Whether sweeping all that is left of one side, one way, takes no more than a pivot does."""
+        return self.record.directed and self._live.fewest <= 2
 
     def _is_pivot(self, vertex: int) -> bool:
         return vertex in self.record.sources and vertex in self.record.targets
 
     def batch(self) -> Step | None:
         """Many sweeps at once, where that is cheap or little else helps."""
-        graph, live, engine = self.graph, self._live, self.engine
+        live, engine = self._live, self.engine
+        if self._is_side_cheaper():
+            return live.most_urgent(live.fewest)
         if self._opposite or self.work >= _WORK_BETWEEN_ROUNDS * self._work_at_round:
             return None
         width = min(engine.batch, self.record.allowed)
         # Sweeps that share their levels wait until the rounds have cost as much.
         spent = self.work + (_SWEEPS_A_ROUND if live.fewest > _MOST_LIVE_FOR_A_ROUND else 0)
         is_cheap = engine.cost(width) < min(width, live.fewest // 2) and engine.cost(width) <= spent
-        if is_cheap and not self._hubs_swept and live.fewest > 2 * width:
-            # Most shortest paths of a small-world graph pass through its hubs.
-            members = np.flatnonzero(self.core.inside) if self.record.directed else self.core.sources
-            hubs, self._hubs_swept = (
-                highest(graph, members, graph.degrees()[members], width // live.sides),
-                True,
-            )
-            if hubs := [hub for hub in hubs if not self._is_pivot(hub)]:
-                return Step(hubs, hubs, None if self.record.directed else live.ends)
+        if is_cheap and not self._hubs_swept and live.fewest > 2 * width and (hubs := self._hubs(width)):
+            return Step(hubs, hubs, None if self.record.directed else live.ends)
         count = min(self.sweeps // 2, live.fewest // 4) if self._stalled else 0
         count -= count % (width if is_cheap else 2)
         if count < _LEAST_BATCH:
-            count = width if is_cheap else 0
-        if self.record.directed and live.fewest <= _SWEEPS_A_ROUND:
-            count = live.fewest
-        if count == 0:
-            return None
-        # Equal ones are drawn at random, since neighbors would settle the same pairs.
-        return live.most_urgent(count, uniforms(stream("urgency"), live.ends + live.first))
+            return live.most_urgent(width) if is_cheap else None
+        if not self.record.directed:
+            return live.most_urgent(count)
+        # Pivots take twice the sweeps, so they get one chance. Without them, pruning often gains little.
+        if engine.is_shallow or self.sweeps > self.record.limits.stored // 2:
+            return live.most_urgent(self.sweeps)
+        step = live.most_urgent(count // 2)
+        return Step(step.sources or step.targets, step.sources or step.targets)
+
+    def _hubs(self, sweeps: int) -> list[int]:
+        """Most shortest paths of a small-world graph pass through its hubs."""
+        members = np.flatnonzero(self.core.inside) if self.record.directed else self.core.sources
+        hubs = highest(self.graph, members, self.graph.degrees()[members], sweeps // self._live.sides)
+        self._hubs_swept = True
+        return [hub for hub in hubs if not self._is_pivot(hub)]
 
     def watched(self, step: Step) -> Array | None:
+        """Live ends may go between the passes of a batch."""
         return step.only if step.only is None or self.record.directed else self._live.ends
 
     def learn_from_batch(self, found: Found) -> None:
+        self._store(found)
         if self._live.is_overfull:
             self._live.prune_singly()
-        self._store(found)
 
     def _store(self, found: Found) -> None:
         self._live.close(found)
         for pivot in found.pivots:
-            reach = (found.behind[pivot].eccentricity, found.ahead[pivot].eccentricity)
-            self._live.store(pivot, *self.core.rows(found, pivot, self.record.kind), reach)
+            rows = self.core.rows(found, pivot, self.record.kind)
+            self._live.store(pivot, *rows, found.ahead[pivot].eccentricity)
+
+    @property
+    def coming(self) -> int:
+        return min(self.sweeps, self._live.fewest) if self._stalled else 0
 
     def can_wait(self) -> bool:
         has_many = _VERTICES_PER_FEW_LIVE * self._live.count >= self.graph.vertices
-        return has_many and bool(self.pivots or self._opposite)
+        return has_many and not self._has_pivoted and bool(self.pivots or self._opposite)
 
     def prune(self) -> None:
         sweeps_before, live_before = self._last_pruning

@@ -11,14 +11,14 @@ import numpy as np
 
 from gdmpi.algorithms.extremes.parts import Core, Part
 from gdmpi.algorithms.extremes.record import Found, Record, Step
-from gdmpi.algorithms.extremes.rounds import MOST_CENTRAL, Goal
+from gdmpi.algorithms.extremes.rounds import HALF_WAY, MOST_CENTRAL, Goal
 from gdmpi.algorithms.extremes.rules.open_pairs import OpenPairs
 from gdmpi.algorithms.extremes.rules.runs import hub_of
 from gdmpi.arrays import Array, Distance
 from gdmpi.hashing import stream
 from gdmpi.jit import kernel
 
-# A round is at most this share of the sweeps so far. Rounds grow, so that pruning stays a small part of the work.
+# Rounds grow to this share of the sweeps so far, so that pruning stays a small part of the work.
 _ROUND_SHARE = 1 / 4
 # Sweeping one side vertex by vertex closes its pairs at a known rate. Rounds must beat it by this factor.
 _LEAST_GAIN = 5
@@ -65,7 +65,7 @@ class Eccentricities(Goal):
         return Step(starts + self._spare(starts + stops), stops)
 
     def _opening(self) -> Step:
-        """From a hub, and then from what is farthest from it. With directions, the hub is swept already."""
+        """From a hub, and then from what is farthest from it. A directed core comes with its hub swept."""
         pairs = self._pairs
         if self.record.directed:
             self._drawn = self.core.outermost(self.graph, np.sort(pairs.sources.slots), pairs.targets.slots)
@@ -79,8 +79,12 @@ class Eccentricities(Goal):
         self._far = list(dict.fromkeys(sweep.farthest for sweep in found.ahead.values())) if is_first else []
         if self._stores_ends:
             self._store(found)
-        ahead, behind = found
-        paths = [(ahead[u], behind[t], MOST_CENTRAL) for u, t in self._drawn if u in ahead and t in behind]
+        # With directions, the lower bounds of a deep graph are long in showing its center.
+        (ahead, behind), place = (
+            found,
+            HALF_WAY if self.record.directed and not self.engine.is_shallow else MOST_CENTRAL,
+        )
+        paths = [(ahead[u], behind[t], place) for u, t in self._drawn if u in ahead and t in behind]
         self._drawn = [(u, t) for u, t in self._drawn if u not in ahead or t not in behind]
         if paths:
             self.pivots += [middle for middle in self.between(paths) if middle not in self._pairs.stored]

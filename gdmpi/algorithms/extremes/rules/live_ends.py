@@ -35,6 +35,7 @@ from gdmpi.arrays import Array, Distance, Scalar, starts_of
 from gdmpi.engine.search import highest
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.grouping import raise_to
+from gdmpi.hashing import stream, uniforms
 from gdmpi.jit import kernel
 
 # Stored distances stay within these, however many sweeps have run.
@@ -101,13 +102,15 @@ class LiveEnds:
             return self.ends, self.ends
         return self.ends[self._side == 0] // 2, self.ends[self._side == 1] // 2
 
-    def most_urgent(self, count: int, chance: Array) -> Step:
+    def most_urgent(self, count: int) -> Step:
         """Sweeps of the ends on the smaller side that have the most partners."""
+        # Equal ones are drawn at random, since neighbors would settle the same pairs.
+        scores = self._urgency + uniforms(stream("urgency"), self.ends + self.first)
         if self.sides == 1:
-            return Step(self._highest(self.ends, self._urgency + chance, count), (), self.ends)
+            return Step(self._highest(self.ends, scores, count), (), self.ends)
         side = self._counts.index(self.fewest)
         own = self._side == side
-        vertices = [end // 2 for end in self._highest(self.ends[own], (self._urgency + chance)[own], count)]
+        vertices = [end // 2 for end in self._highest(self.ends[own], scores[own], count)]
         return Step((), vertices, self.ends[:0]) if side else Step(vertices, (), self.ends[:0])
 
     @property
@@ -126,10 +129,10 @@ class LiveEnds:
         """The live part of an array over all owned ends."""
         return distance if len(distance) == len(self.ends) else distance.take(self.ends)
 
-    def store(self, pivot: int, towards: Array, away: Array, reach: tuple[Distance, Distance]) -> None:
-        """Keep a pivot's distances, of which `reach` has the greatest finite ones."""
+    def store(self, pivot: int, towards: Array, away: Array, eccentricity: Distance) -> None:
+        """Keep a pivot's distances, which are by owned vertex or, without directions, by live end."""
         if self.sides == 1:
-            self._columns.append(_Column(pivot, self.restrict(away), reach[:1]))
+            self._columns.append(_Column(pivot, self.restrict(away), (eccentricity,)))
         else:
             distance = self.restrict(np.column_stack((towards, away)).reshape(-1))
             self._columns.append(_Column(pivot, distance, self._reaches([distance])[0]))
