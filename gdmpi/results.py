@@ -127,6 +127,7 @@ class RadiusResult(Result):
     sweeps: int
     components: int
     stopped_early: bool
+    notes: tuple[str, ...] = ()
 
     @property
     def value(self) -> int | float:

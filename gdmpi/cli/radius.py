@@ -34,6 +34,7 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
     graph = job.read_graph(arguments.checkpoint)
     watch = SearchWatch(job, "radius", arguments.time_limit)
     result = radius(graph, watch, arguments.checkpoint)
+    job.note(result.notes)
     scope = ", in the largest component" if result.components > 1 else ""
     rows = [
         ("radius", interval(result.lower, result.upper, graph.weighted) + scope),

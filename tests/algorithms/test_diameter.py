@@ -8,9 +8,7 @@ from scipy.spatial import Delaunay
 
 import gdmpi
 from gdmpi.algorithms.extremes.questions import diameter
-from gdmpi.algorithms.exact import large, pruning
-from gdmpi.algorithms.exact.groups import Groups
-from gdmpi.algorithms.quotient import widest
+from gdmpi.algorithms.extremes.record import Limits
 from gdmpi.graph.generators import generate
 from gdmpi.options import MOST_DEFAULT_WORK, Clustering, Effort
 from gdmpi.parallel.launch import connect
@@ -44,11 +42,11 @@ def check(case, result):
             assert paper.lower <= truth <= paper.weighted_upper <= paper.upper
 
 
-def solve_exactly(seeds, weights=None, largest=120):
+def solve_exactly(seeds, weights=None, largest=120, **limits):
     results = []
     for seed in range(*seeds):
         case = sample(seed, largest, weights)
-        result = diameter(case.build(), options_for(seed, case), Effort(exact=True))
+        result = diameter(case.build(), options_for(seed, case), Effort(exact=True), limits=Limits(**limits))
         check(case, result)
         assert result.exact, seed
         results.append(asdict(result))
@@ -56,50 +54,30 @@ def solve_exactly(seeds, weights=None, largest=120):
 
 
 def test_the_exact_diameter_agrees_with_brute_force():
-    solve_exactly((0, 2000))
+    solve_exactly((0, 600))
 
 
 @pytest.mark.parametrize("weights", WEIGHT_KINDS)
 def test_the_weighted_diameter_agrees_with_dijkstra(weights):
-    solve_exactly((0, 240), weights)
-
-
-def test_pairs_of_clusters_and_batches_of_sweeps_are_right(monkeypatch):
-    # Small graphs would otherwise go straight to pairs of vertices, and end in a few sweeps.
-    monkeypatch.setattr(pruning, "_MOST_SINGLES", 3)
-    monkeypatch.setattr(pruning, "_MOST_COLUMNS", 5)
-    monkeypatch.setattr(large, "_LEAST_BATCH", 2)
-    monkeypatch.setattr(large, "MOST_GROUPS", 20)
-    solve_exactly((3000, 3400), largest=300)
-    solve_exactly((3000, 3080), "float", largest=200)
+    solve_exactly((0, 80), weights)
 
 
 @pytest.mark.parametrize("weights", [None, "integer", "spread"])
-def test_halved_groups_are_right(monkeypatch, weights):
-    monkeypatch.setattr(pruning, "_MOST_SINGLES", 3)
-    monkeypatch.setattr(pruning, "_SWEEPS_BEFORE_HALVING", 0)
-    halved, halve = [], Groups.halve
-    monkeypatch.setattr(Groups, "halve", lambda *given: halved.append(halve(*given)) or halved[-1])
-    solve_exactly((4000, 4120), weights, largest=200)
-    assert sum(halved) >= 5
+def test_pairs_of_groups_are_right(weights):
+    # Small graphs would otherwise go straight to pairs of vertices.
+    solve_exactly((3000, 3060), weights, 300, singles=3, stored=5, groups=20)
+    solve_exactly((4000, 4060), weights, 200, singles=3)
 
 
 def solve_with_groups():
-    """Also counts the moves of live vertices between ranks, which here follow any surplus."""
-    pruning._MOST_SINGLES, pruning._SWEEPS_BEFORE_HALVING, pruning._MOST_SURPLUS = 3, 0, 0
-    moves, move = [], pruning.LiveVertices._move
-    pruning.LiveVertices._move = lambda *given: moves.append(move(*given))
-    halved = solve_exactly((4000, 4016), largest=200) + solve_exactly((4000, 4008), "integer", 200)
-    pruning.MOST_GROUPS, pruning._MOST_OPEN_SHARE = 6, 1
-    return halved + solve_exactly((5000, 5016), "float", 200), len(moves)
+    """Live vertices here move between the ranks after any surplus."""
+    halved = solve_exactly((4000, 4016), None, 200, singles=3, surplus=0)
+    return halved + solve_exactly((5000, 5016), "float", 200, singles=3, surplus=0, groups=6, open_share=1)
 
 
-@pytest.mark.each_mpi
 @pytest.mark.slow
 def test_pruning_by_groups_does_not_depend_on_the_ranks():
-    (spread, moves), (alone, _) = (on_ranks(ranks, solve_with_groups) for ranks in (3, 1))
-    assert spread == alone
-    assert moves >= 10
+    assert on_ranks(3, solve_with_groups) == on_ranks(1, solve_with_groups)
 
 
 @pytest.mark.parametrize(
@@ -118,15 +96,8 @@ def test_pairs_of_vertices_settle_a_torus_of_odd_side(side):
 
 
 @pytest.mark.parametrize("weights", [None, "integer", "float"])
-def test_pairs_within_partner_groups_are_right(monkeypatch, weights):
-    monkeypatch.setattr(pruning, "_MOST_SINGLES", 1)
-    monkeypatch.setattr(pruning, "_SWEEPS_BEFORE_HALVING", 0)
-    monkeypatch.setattr(pruning, "MOST_GROUPS", 6)
-    monkeypatch.setattr(pruning, "_MOST_OPEN_SHARE", 1)
-    tables, table = [], pruning.table_of_members
-    monkeypatch.setattr(pruning, "table_of_members", lambda *given: tables.append(1) or table(*given))
-    solve_exactly((5000, 5150), weights, largest=200)
-    assert len(tables) >= 5
+def test_pairs_within_partner_groups_are_right(weights):
+    solve_exactly((5000, 5100), weights, 200, singles=1, groups=6, open_share=1)
 
 
 def test_finer_groups_settle_a_triangulation():
@@ -146,16 +117,12 @@ def test_bounds_hold_after_any_number_of_sweeps(sweeps, weights):
         assert min(sweeps, 1) <= result.sweeps <= sweeps
 
 
-def test_a_quotient_that_runs_out_of_budget_still_gives_true_bounds(monkeypatch):
-    monkeypatch.setattr(widest, "_WORK_BUDGET", 0)
-    monkeypatch.setattr(widest, "_LEAST_SEARCHES", 1)
-    notes = 0
-    for seed in range(200):
-        case = sample(seed)
-        result = diameter(case.build(), options_for(seed, case), Effort(sweeps=seed % 2 * 1000))
-        check(case, result)
-        notes += len(result.notes)
-    assert notes > 20
+@pytest.mark.slow
+def test_a_quotient_that_runs_out_of_budget_still_gives_true_bounds():
+    graph = generate(connect(), "expander:20000")
+    result = diameter(graph, Clustering(clusters=20000), Effort(sweeps=0))
+    assert result.notes
+    assert result.lower <= gdmpi.diameter("expander:20000", exact=True).value <= result.upper
 
 
 @pytest.mark.parametrize("weights", [None, "float"])

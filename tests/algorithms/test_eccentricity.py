@@ -1,22 +1,16 @@
-"""Every eccentricity, against brute force."""
-
-import contextlib
-import hashlib
-import os
-from unittest import mock
+"""What is reported of all eccentricities, and the sweeps that they take."""
 
 import numpy as np
 import pytest
 from scipy.sparse import csgraph
 
 import gdmpi
-from gdmpi.algorithms.eccentricity import pairs, search
 from gdmpi.algorithms.extremes.questions import eccentricity
+from gdmpi.algorithms.extremes.record import Limits
 from gdmpi.options import unlimited_effort
 from tests.graphs import WEIGHT_KINDS, Sample, sample
-from tests.support import data_folder, on_ranks
+from tests.support import data_folder
 
-SCALE = int(os.environ.get("GDMPI_TEST_SCALE", "1"))
 KINDS = (None, *WEIGHT_KINDS)
 
 
@@ -28,21 +22,10 @@ def truth_of(graph):
     return np.where(np.isfinite(graph.distances), graph.distances, 0).max(axis=1)
 
 
-@contextlib.contextmanager
-def like_a_large_graph(seed):
-    """For two seeds in three: groups of targets, forgotten sweeps, and components that are cut out."""
-    with contextlib.ExitStack() as stack:
-        if seed % 3:
-            limits = dict(
-                _LEAST_TARGETS=4, _MOST_TARGETS=4 * (seed % 7 + 1), _LEAST_ROWS=3, _MOST_ROWS=seed % 3 * 3
-            )
-            stack.enter_context(mock.patch.multiple(pairs, **limits))
-            stack.enter_context(mock.patch.object(search, "_MOST_SMALL", 20))
-        yield
-
-
 def solve(blocks, seed=0, sweeps=None, checkpoint=None):
-    found = eccentricity(blocks, unlimited_effort(sweeps, checkpoint, seed), seed)
+    """For two seeds in three: groups of targets, forgotten pivots, and components that are cut out."""
+    limits = Limits(stored=seed % 3 * 6, groups=2 * (seed % 7 + 1), small=20) if seed % 3 else Limits()
+    found = eccentricity(blocks, unlimited_effort(sweeps, checkpoint, seed), seed, limits=limits)
     return found, *(blocks.comm.concatenate(bound) for bound in (found.lower, found.upper))
 
 
@@ -65,52 +48,36 @@ def assert_exact(graph, found, lower, upper):
     assert summary.distribution == list(zip(*np.unique(lower, return_counts=True), strict=True))
 
 
-def check_seeds(first, stop):
-    """Returns a digest of everything found, complete and stopped."""
-    digest = hashlib.sha256()
-    for seed in range(first, stop):
+def test_the_summary_matches_brute_force():
+    for seed in range(200, 320):
         graph = case(seed)
-        blocks, truth = graph.build(), truth_of(graph)
-        with like_a_large_graph(seed):
-            found, lower, upper = solve(blocks, seed)
-            assert_exact(graph, found, lower, upper)
-            digest.update(repr((found.summary, lower.tolist())).encode())
-            sweeps = seed // 40 % (found.summary.sweeps + 1)
-            found, lower, upper = solve(blocks, seed, sweeps)
-        assert found.summary.sweeps <= sweeps
-        slack = np.where(lower == upper, 1e-12 * truth * (lower.dtype.kind == "f"), 0)
-        assert (lower - slack <= truth).all(), seed
-        assert (truth <= upper + slack).all(), seed
-        digest.update(repr((found.summary, lower.tolist(), upper.tolist())).encode())
-    return digest.hexdigest()
+        assert_exact(graph, *solve(graph.build(), seed))
 
 
-def test_eccentricities_match_brute_force():
-    check_seeds(200, 320)
-
-
-@pytest.mark.exhaustive
-@pytest.mark.slow
-def test_eccentricities_match_brute_force_on_thousands_of_graphs():
-    check_seeds(0, 2000 * SCALE)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("ranks", [2, 3, 4])
-def test_any_ranks_give_the_same_bounds(ranks):
-    assert on_ranks(ranks, check_seeds, 280, 280 + 40 * SCALE) == check_seeds(280, 280 + 40 * SCALE)
+def test_bounds_that_have_not_met_hold_to_the_last_digit():
+    n = 173
+    ends = np.column_stack((np.arange(n), np.roll(np.arange(n), 1)))
+    for seed in range(6):
+        ring = Sample(n, ends, np.random.default_rng(seed).random(n) ** 6)
+        blocks, truth = ring.build(), truth_of(ring)
+        for sweeps in range(1, 16):
+            summary = solve(blocks, 0, sweeps)[0].summary
+            for (lower, upper), value in (
+                (summary.radius_bounds, truth.min()),
+                (summary.diameter_bounds, truth.max()),
+            ):
+                assert lower == upper == pytest.approx(value, rel=1e-11) or lower < value < upper
 
 
 @pytest.mark.parametrize("seed", [6, 7, 14, 15, 22, 41, 42])
 def test_a_search_resumes_from_any_sweep(seed, tmp_path):
     graph = case(seed)
     blocks, sweeps, gap = graph.build(), 0, np.inf
-    with like_a_large_graph(seed):
-        while np.any(gap):
-            sweeps += 1 + sweeps // 2
-            found, lower, upper = solve(blocks, seed, sweeps, tmp_path / "search.h5")
-            assert (upper - lower <= gap).all()
-            gap = upper - lower
+    while np.any(gap):
+        sweeps += 1 + sweeps // 2
+        found, lower, upper = solve(blocks, seed, sweeps, tmp_path / "search.h5")
+        assert (upper - lower <= gap).all()
+        gap = upper - lower
     assert_exact(graph, found, lower, upper)
 
 

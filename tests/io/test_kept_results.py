@@ -3,7 +3,9 @@
 import shutil
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
+import pytest
 
 import gdmpi
 
@@ -52,3 +54,37 @@ def test_eccentricities_and_searches_still_load_and_save(tmp_path):
 def test_a_directed_graph_still_reads():
     graph = gdmpi.read(SAMPLES / "graph-directed.h5", weighted=True, directed=True)
     assert (graph.edges, gdmpi.search(graph, "東京", "Genève").distance) == (4, 5.5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "sweeps"),
+    [
+        ("radius", "expander:40", 1),
+        ("eccentricity", "torus:5x7", 5),
+        ("directed-diameter", "expander:40", 4),
+        ("directed-radius", "expander:40", 2),
+        ("directed-eccentricity", "expander:40", 5),
+        ("two-way-diameter", "two-way", 4),
+        ("two-way-eccentricity", "two-way", 5),
+    ],
+)
+def test_every_kind_of_checkpoint_still_resumes(tmp_path, kind, name, sweeps):
+    if name == "two-way":
+        network = nx.disjoint_union_all(
+            [nx.cycle_graph(41), nx.path_graph(2), nx.cycle_graph(5)]
+        ).to_directed()
+    else:
+        edges = gdmpi.read(name, directed="directed" in kind).to_pandas().to_numpy().tolist()
+        network = (nx.DiGraph if "directed" in kind else nx.Graph)(edges)
+    truth = {vertex: max(row.values()) for vertex, row in nx.all_pairs_shortest_path_length(network)}
+    path, question = shutil.copy(SAMPLES / f"checkpoint-{kind}.h5", tmp_path), kind.split("-")[-1]
+    graph = gdmpi.from_edges(list(network.edges), directed=network.is_directed())
+    result = getattr(gdmpi, question)(graph, checkpoint=path)
+    assert f"resumed after {sweeps} sweeps" in result.notes
+    if question == "eccentricity":
+        assert result.to_dict() == truth
+    elif question == "diameter":
+        assert result.value == max(truth.values())
+    else:
+        largest = max(nx.strongly_connected_components(network.to_directed()), key=len)
+        assert result.value == min(truth[vertex] for vertex in largest) == truth[result.center]

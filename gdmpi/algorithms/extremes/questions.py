@@ -91,10 +91,13 @@ def radius(
     record, checkpoint = _begin(graph, "gdmpi-radius-checkpoint", effort, False, 0, _USUAL)
     components = StrongComponents(graph) if record.directed else find_components(record.graph)
     search = Search(record, Radius, [Radius(record, largest_core(record, components.largest_members()))])
+    notes = tuple(_resumption(record))
     stopped = drive(record.graph, search, effort, watch, checkpoint)
     bounds, (center,) = record.bounds, graph.labels_of([record.center]).tolist()
     exact = bounds.lower == bounds.upper
-    return RadiusResult(bounds.lower, bounds.upper, exact, center, bounds.sweeps, components.count, stopped)
+    return RadiusResult(
+        bounds.lower, bounds.upper, exact, center, bounds.sweeps, components.count, stopped, notes
+    )
 
 
 def eccentricity(

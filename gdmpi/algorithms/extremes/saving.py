@@ -54,7 +54,7 @@ def resume(record: Record, checkpoint: Checkpoint | None) -> None:
     if "lower" in arrays and (record.every or "best" in tables):
         record.lower = arrays["lower"].astype(record.kind)
     if "endpoints" in tables and "upper" in arrays and not record.directed:
-        # Version 0.2 searched arcs that all run both ways as directed, and marked targets in cores only.
+        # A release searched arcs that all run both ways as directed, and marked targets in cores only.
         record.is_target = record.is_open(record.upper) | record.every
     elif (marks := arrays.get("is_target", arrays.get("candidates"))) is not None:
         record.is_target = marks.astype(np.bool_)

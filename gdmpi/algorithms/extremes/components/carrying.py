@@ -47,7 +47,7 @@ class SpreadPairs:
         record, graph, components = self._record, self._graph, self._components
         while True:
             slots = np.flatnonzero(record.is_open(self._bounds))
-            # The greatest bound may start a longest path. The least ones pass their corrections on to the most.
+            # The greatest bound may start a longest path. The least pass their corrections on to the most.
             sources = highest(graph, slots, self._bounds[slots], 1)
             sources += highest(graph, slots, -self._bounds[slots], record.engine.batch // 2 - 1)
             ahead, _ = record.sweep(Step(sources))

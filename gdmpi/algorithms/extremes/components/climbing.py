@@ -95,24 +95,26 @@ def _bound_vertex(layout: Layout, local: Local, vertex: int) -> None:
         onward = number(_length(way, entry) + local.lower[way.neighbors[entry]])
         local.lower[vertex] = max(local.lower[vertex], onward)
     if 1 < degree <= _MOST_ARCS_TO_LOOK_PAST and is_open(local, vertex):
-        local.upper[vertex] = min(local.upper[vertex], _past_the_heads(way, local, vertex))
+        local.upper[vertex] = min(local.upper[vertex], _past_the_heads(layout, local, vertex))
 
 
 @borrowing
-def _past_the_heads(way: Way, local: Local, vertex: int) -> Scalar:
+def _past_the_heads(layout: Layout, local: Local, vertex: int) -> Scalar:
     """A bound from the arcs that are needed, best first. An arc is not, if others lead to all that it does.
 
     A mark on a vertex says that the bound so far covers everything that it reaches.
     """
-    number, marks = local.upper.dtype.type, local.marks
+    way, number, marks = layout.forward, local.upper.dtype.type, local.marks
     local.tally[STAMP] += 1
     stamp, bound = local.tally[STAMP], number(0)
     while True:
-        best, least = -1, number(0)
+        best, least, place = -1, number(0), 0
         for entry in range(way.offsets[vertex], way.offsets[vertex + 1]):
-            offer = number(_length(way, entry) + local.upper[way.neighbors[entry]])
-            if marks[way.neighbors[entry]] != stamp and (best < 0 or offer < least):
-                best, least = entry, offer
+            head = signed(way.neighbors[entry])
+            # Of equal ones the farthest down goes first, since the others may lead to it.
+            offer, depth = number(_length(way, entry) + local.upper[head]), signed(layout.component[head])
+            if marks[head] != stamp and (best < 0 or offer < least or (offer == least and depth < place)):
+                best, least, place = entry, offer, depth
         if best < 0:
             return bound
         head = signed(way.neighbors[best])

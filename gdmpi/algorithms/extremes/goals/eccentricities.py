@@ -122,7 +122,7 @@ class Eccentricities(Goal):
 
     @property
     def coming(self) -> int:
-        """Nothing is known before a pruning. Then, a search that has not ended tends to last as long again."""
+        """Unknown before a pruning. A search that outlasts one tends to take several times as long."""
         fewest = min(self._pairs.sources.count, self._pairs.targets.count)
         return 0 if self._before is None else fewest if self._batch else min(fewest, 4 * self.sweeps)
 
