@@ -12,7 +12,7 @@ import zstandard
 
 from gdmpi import activity
 from gdmpi.errors import InputError, ResourceError
-from gdmpi.graph import limits, stages
+from gdmpi.graph import limits
 from gdmpi.io.read.text import scan
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
@@ -105,10 +105,10 @@ def test_a_stream_that_cannot_fit_is_refused_early_and_shows_progress(tmp_path, 
     assert len(shares) > 2 and shares == sorted(shares) and 0 < shares[-1] < 0.2
 
 
+@pytest.mark.slow
 def test_repeats_that_would_swamp_one_stage_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(stages, "_STAGE_ENTRIES", 10)
-    monkeypatch.setattr(limits, "job_memory", lambda comm: 12 * 5000)
-    spread = [(u, v) for u in range(100) for v in range(u)]
+    monkeypatch.setattr(limits, "job_memory", lambda comm: 12 * 800_000)
+    spread = [(u, v) for u in range(1260) for v in range(u)]
     assert read(Comm(), save(Comm(), tmp_path / "spread", lines_of(spread))).edges == len(spread)
     with pytest.raises(ResourceError, match="busiest vertices"):
         read(Comm(), save(Comm(), tmp_path / "repeats", b"1 2\n1 3\n" * (len(spread) // 2)))

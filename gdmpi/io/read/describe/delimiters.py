@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from gdmpi.errors import InputError, OptionError
-from gdmpi.io.read.describe.names import named_ends
+from gdmpi.io.read.describe.names import says_ends
 from gdmpi.io.read.text.numbers import EMPTY, NOT_NUMBER, TEXT
 from gdmpi.io.read.text.rows import Rows
 from gdmpi.io.read.text.source import SAMPLE_ROWS, TextSource
@@ -85,7 +85,9 @@ def _score(source: TextSource, delimiter: str) -> tuple[bool, float, bool]:
     flags = rows.integers(rows.columns(0, 1))[1]
     splits = bool(np.mean(rows.widths >= 2) >= 0.5)
     tops = (rows.texts(row) for row in range(min(len(rows), TOP_ROWS)) if flags[row, 0] & NOT_NUMBER)
-    named = splits and any(named_ends(texts, certain=True) for texts in tops)
+    # Between spaces, `From Bus` and `To Bus` would pass for four names.
+    fitting = (texts for texts in tops if delimiter or len(rows) == 1 or len(texts) in rows.widths[-2:])
+    named = splits and any(says_ends(texts) for texts in fitting)
     numeric = float(np.mean(((flags & TEXT) == 0).all(axis=1) & (rows.widths >= 2)))
     return (named, numeric if numeric >= 0.3 else 0.0, splits)
 

@@ -16,6 +16,7 @@ from gdmpi.io.read.describe.names import (
     is_typical_name,
     named_ends,
     named_weights,
+    says_ends,
     twin_names,
 )
 from gdmpi.io.read.describe.sample import MANY_ROWS, WORD, Column
@@ -100,7 +101,7 @@ class _FirstRows:
             asked = self.wanted_names and all(find_name(names, name) for name in self.wanted_names)
             # Between spaces, a title such as "roads from A to B" is wider than the table.
             aligned = self.delimited or len(names) <= self.rows.widths[row + 1 :].max(initial=0)
-            if asked or (named_ends(names, certain=True) and (aligned or len(self.rows) == 1)):
+            if asked or (says_ends(names) and (aligned or len(self.rows) == 1)):
                 return None if row and not asked and any(map(self.recurs, range(row + 1))) else row
         return None
 
@@ -185,15 +186,14 @@ def _columns(rows: Rows, width: int) -> list[Column]:
 
 def _above_values(names: list[str], columns: list[Column], ends: Sequence[int] = ()) -> list[str]:
     """The words that have only numbers or dates below them. A few labels may be numbers by chance."""
-    return [
-        name
-        for at, (name, column) in enumerate(zip(names, columns, strict=False))
-        if _is_word(name)
-        and column.is_filled
-        and column.kind != WORD
-        and not any(map(_is_word, column.cells[:TOP_ROWS]))
-        if len(column.cells) > 2 or at not in ends
-    ]
+    found = []
+    for at, (name, column) in enumerate(zip(names, columns, strict=False)):
+        cells = column.cells[:TOP_ROWS]
+        worded = sum(map(_is_word, cells))
+        fits = 2 * worded < len(cells) if named_weights([name], ()) else column.kind != WORD and not worded
+        if _is_word(name) and column.is_filled and fits and (len(cells) > 2 or at not in ends):
+            found.append(name)
+    return found
 
 
 def _is_word(text: str) -> bool:
@@ -206,7 +206,9 @@ def _is_bare_units(rows: Rows) -> bool:
     if sum(bool(_UNIT.fullmatch(text)) for text in texts) < 2:
         return False
     units = _above_values(texts, _columns(rows[1:], len(texts)))
-    return bool(units) and all(text in units or _UNIT.fullmatch(text) for text in texts)
+    return (bool(units) or {*texts} <= {"", "-"}) and all(
+        text in units or _UNIT.fullmatch(text) for text in texts
+    )
 
 
 def _stands_out(names: list[str], columns: list[Column]) -> bool:

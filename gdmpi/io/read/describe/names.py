@@ -120,6 +120,12 @@ def named_ends(names: Sequence[str], certain: bool = False) -> Pair | None:
     return next(iter(named_pairs(names, certain)), None)
 
 
+def says_ends(names: Sequence[str]) -> bool:
+    """Whether a row can only be a header. Two labels alone may be opposed by chance, as `f1` and `t1` are."""
+    worded = [name if len(words(name)) > 1 and not re.search(r"\d", name) else "" for name in names]
+    return bool(named_ends(names, certain=True) or (len(names) > 2 and opposed_names(worded)))
+
+
 def twin_names(names: Sequence[str]) -> set[Pair]:
     """Pairs that differ in one word or letter, such as `Gene A` and `Gene B`, or are opposed."""
     families = (sorted(family.values()) for family in _families(names) if len(family) == 2)

@@ -25,7 +25,7 @@ _KINDS = {
         r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d\d){1,2}|\d\d?[- ][^\W\d]{3,9}\.?[- ](\d\d){1,2}"
         r"|[^\W\d]{3,9} \d\d?, \d{4})([T ]\d\d?:.*)?|\d\d?:\d\d(:[\d.]+)?( ?[AP]M)?|(19|20)\d\d-[01]\d"
     ),
-    DECIMAL: re.compile(r"[-+]?(\d{1,3}([,.'\s]\d{3})+|\d*)[.,]?\d+([eE][-+]?\d+)?"),
+    DECIMAL: re.compile(r"[-+]?(\d{1,3}([,.'\s]\d{3})+([.,]\d+)?|\d*[.,]?\d+([eE][-+]?\d+)?)"),
 }
 _WHOLE_DECIMAL = re.compile(r"(-?\d+)\.0*|-?\d\.\d{10,}e\+[01]\d")
 # Years, dates as 20240131, and seconds, milliseconds or nanoseconds since 1970.

@@ -30,8 +30,8 @@ def without_totals(rows: Rows, layout: Layout) -> Rows:
 
 
 def _unlike_edges(rows: Rows, fields: Array, layout: Layout) -> Array:
-    """Which rows have a word among numbered vertices, or a number among named ones."""
+    """Which rows begin with no end, or have a word among numbered vertices, or a number among named ones."""
     numbers = (rows.integers(fields)[1] & NOT_NUMBER) == 0
-    if layout.numbered_labels is None:
-        return np.zeros(len(rows), np.bool_)
+    if layout.numbered_labels is None or 0 not in layout.ends:
+        return np.full(len(rows), 0 not in layout.ends)
     return ~numbers.all(axis=1) if layout.numbered_labels else numbers.any(axis=1)

@@ -30,7 +30,7 @@ _MEANINGS = {
     | {"": BOTH_WAYS, "-1": BACKWARD, "reversible": BOTH_WAYS, "alternating": BOTH_WAYS},
 }
 _SUGGESTIVE = re.compile(
-    r".*(direct(ion|ed)|oneway|twoway|bothways).*|dir|(is)?(mutual|reciprocal|symmetric)"
+    r".*(direct(ion|ed)|oneway|twoway|bothways).*|dir|reversecost|(is)?(mutual|reciprocal|symmetric)"
 )
 
 

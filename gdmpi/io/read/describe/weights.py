@@ -26,8 +26,9 @@ def weight_columns(sample: Sample, ends: Pair, wanted: bool) -> list[int]:
     plain = named_weights(names, ends)
     mentioned = [i for i in numeric if i < len(names) and mentions_a_weight(names[i]) and i not in plain]
     if plain or mentioned:
-        # `Duration` has no better claim than `Line Length`.
-        return plain if any(_LENGTH.match(simplified(names[i])) for i in plain) else plain + mentioned
+        # `Duration` has no better claim than `Line Length`, but `cost` has than `reverse_cost`.
+        rivals = [i for i in mentioned if not any(simplified(names[j]) in sample.words(i) for j in plain)]
+        return plain if any(_LENGTH.match(simplified(names[i])) for i in plain) else plain + rivals
     possible = [i for i in others if i >= len(names) or not names[i] or could_name_a_weight(names[i])]
     following, is_nameless = max(ends) + 1, len(names) <= 2 or not sample.is_named
     if is_nameless and following in possible and (following == 2 or (names and following in numeric)):

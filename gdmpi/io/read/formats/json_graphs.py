@@ -12,7 +12,7 @@ from gdmpi.io.read.edges import BOTH_WAYS, ONE_WAY
 
 Record = dict[str, Any]
 
-_START = re.compile(rb'\s*(\{\s*["}]|\[\s*\{\s*")')
+_START = re.compile(rb'(?:\s|(?://|#|```)[^\r\n]*[\r\n])*(\{\s*["}]|\[\s*\{\s*")')
 _ID_KEYS = ("id", "key", "name")
 _END_KEYS = (("source", "target"), ("from", "to"))
 

@@ -40,7 +40,7 @@ def parse_rows(
     rows = _without_headers(_without_comments(rows, layout), layout)
     if layout.declared.dynamic and layout.check_width:
         _refuse_removals(rows)
-    if table is not None and len(layout.ends) == 2:
+    if len(layout.ends) == 2 and (table is not None or (layout.header and 0 not in layout.ends)):
         rows = without_totals(rows, layout)
     fields = rows.columns(*layout.ends)
     if table is None:
