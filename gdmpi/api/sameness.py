@@ -40,10 +40,10 @@ def _checksum(graph: Any, weight: Any) -> object:
     entries = entries_of(graph, "matrix", True)
     order = np.lexsort((entries.columns, entries.rows))
     arrays = (entries.rows.astype(np.int64), entries.columns.astype(np.int64), entries.values.astype(complex))
-    return entries.shape, [zlib.crc32(array[order]) for array in arrays]
+    return entries.shape, [zlib.crc32(array[order].tobytes()) for array in arrays]
 
 
-def _of_edges(edges: Iterable[tuple[Any, Any, Any]], is_directed: bool) -> int:
+def _of_edges(edges: Iterable[tuple[Any, ...]], is_directed: bool) -> int:
     """The same for any order of the edges, since a set of texts has another order in each process."""
     total = 0
     for tail, head, value in edges:

@@ -47,6 +47,18 @@ def updated_tar():
     return file.getvalue()
 
 
+def open_document(*rows):
+    """None is a formula that failed, as LibreOffice saves it."""
+    spaces = {name: f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0" for name in ("office", "table")}
+    declared = " ".join(f'xmlns:{name}="{space}"' for name, space in (spaces | {"calcext": "c"}).items())
+    cell = '<table:table-cell office:value-type="string" office:string-value="{}" calcext:value-type="{}"/>'
+    cells = ("".join(cell.format(text or "", "string" if text else "error") for text in row) for row in rows)
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in cells)
+    content = f'<office:document-content {declared}><table:table table:name="A">{table}</table:table>'
+    files = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "META-INF/manifest.xml": "<a/>"}
+    return zipped(files | {"content.xml": content + "</office:document-content>"})
+
+
 def saved_matrix(matrix):
     scipy.sparse.save_npz(file := io.BytesIO(), matrix)
     return file.getvalue()
@@ -118,6 +130,9 @@ READABLE = [
     (",a,b,c,All\na,0,2,0,2\nb,2,0,5,7\nc,0,5,0,5\nAll,2,7,5,14\n", W, ABC, "'All' holds totals"),
     ("a,b,c,name\n0,2,0,a\n2,0,5,b\n0,5,0,c\n", W, ABC, "matrix"),
     ("a,b,c\n0,2,0,a\n2,0,5,b\n0,5,0,c\n", W, ABC, "matrix"),
+    ("a,0,2,0\nb,2,0,5\nc,0,5,0\n,a,b,c\n", W, ABC, "matrix"),
+    ("3\n0 2 0\n2 0 5\n0 5 0\n", {"format": "matrix", **W}, [(0, 1, 2), (1, 2, 5)], ""),
+    ("*Vertices 2\n*Color Red\n1 a\n2 b\n*Edges\n1 2\n*End\n", {}, ["ab"], ""),
     (",a,b,c\nA,0,2,0\nB,2,0,5\nC,0,5,0\n", W, ABC, "matrix"),
     (workbook(E=[["u", "v", "weight"], [1, 2, 1.234], [2, 3, "2,5"]]), W, [(1, 2, 1.234), (2, 3, 2.5)], ""),
     (updated_tar(), {}, PATH, ""),
@@ -167,6 +182,7 @@ REFUSED = [
     (lines("{0},{1},{4},1{3}", "From Bus,To Bus,From Port,To Port\n"), {}, "--columns"),
     (lines("{0} {1}", "40\n"), {}, "truncated"),
     (sideways([0, 1, 1, 2], [1, 0, 2, 1]), {}, "transpose"),
+    (sideways(range(5), range(1, 6)), {}, "transpose"),
     (sideways(range(9), range(1, 10), [5] * 9), {}, "--header or --no-header"),
     ("0,1,2,3\n0,1,0,0\n1,0,2,0\n0,2,0,1\n0,0,1,0\n", {}, "--format matrix"),
     ("1\t2,303\n2\t1,303\t3,404\n", {}, "--format adjlist"),
@@ -174,6 +190,7 @@ REFUSED = [
     ("u,v,bidirectional\n" + "1,2,1\n2,3,0\n" * 1100 + "3,4,maybe\n", D, "line 2202: 'maybe'"),
     (workbook(M=[[None, "a", "b"], ["a", 0, "#REF!"], ["b", 1, 0]]), W, "line 2: '#REF!'"),
     (workbook(M=[[None, "a", "b"], ["a", 0, "=1+1"], ["b", 1, 0]]), W, "line 2: '#VALUE!'"),
+    (open_document("xab", ["a", None, "1"], "b10"), W, "line 2: '#VALUE!'"),
     (workbook(E=[["from", "to"], ["a", "b"], ["b", "#N/A"]]), {}, "#N/A"),
     ("*Vertices 2\n*Edges\n1 2\n*Hyperedges\n1 2\n", {}, "'*hyperedges'"),
     ("*Vertices 2\n*Edgeslist\n1 -2\n", W, "negative"),

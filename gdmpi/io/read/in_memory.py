@@ -129,7 +129,7 @@ def _collect(
 def _sequence(items: Any, name: str) -> Array:
     """A flat array. Python objects stay as they are, since NumPy would round or reshape them."""
     if isinstance(items, np.ma.MaskedArray) and items.mask.any():
-        items = np.where(items.mask, None, items.data.astype(object))
+        items = np.array(items.tolist(), object)
     if hasattr(items, "__array__"):
         items = np.asarray(items)
         if items.ndim == 1:

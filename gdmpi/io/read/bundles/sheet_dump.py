@@ -12,7 +12,7 @@ import re
 import resource
 import sys
 import zipfile
-from xml.etree.ElementTree import XML
+from xml.etree.ElementTree import XML, Element
 
 MEMORY_BYTES = 4 << 30
 
@@ -32,7 +32,7 @@ def _spelled(cell: object) -> str:
 
 
 def _errors(content: bytes, name: str) -> dict[tuple[int, int], str]:
-    """By row and column, the cells of an .xlsx sheet that failed or were never computed.
+    """By row and column, the cells of a sheet that failed or were never computed.
 
     The library gives them as empty, which in a matrix would mean no edge.
     """
@@ -40,7 +40,11 @@ def _errors(content: bytes, name: str) -> dict[tuple[int, int], str]:
         return {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            return {}
+            return (
+                _open_document_errors(archive.read("content.xml"), name)
+                if "content.xml" in archive.namelist()
+                else {}
+            )
         book, links = (
             XML(archive.read(f"xl/{path}")) for path in ("workbook.xml", "_rels/workbook.xml.rels")
         )
@@ -55,6 +59,26 @@ def _errors(content: bytes, name: str) -> dict[tuple[int, int], str]:
         if place and (is_uncomputed or _ERROR.search(cell[1])):
             column = functools.reduce(lambda number, letter: 26 * number + letter - 64, place[1], 0)
             found[int(place[2]) - 1, column - 1] = value[1].decode() if value else "#VALUE!"
+    return found
+
+
+def _open_document_errors(text: bytes, name: str) -> dict[tuple[int, int], str]:
+    """Of rows or cells that repeat, the first is enough."""
+
+    def value(tag: Element, key: str) -> list[str]:
+        return [found for attribute, found in tag.items() if attribute.endswith(f"}}{key}")]
+
+    found, row = {}, 0
+    tables = XML(text).iterfind(".//{*}table") if b'value-type="error"' in text else ()
+    for cells in (
+        tag for table in tables if value(table, "name") == [name] for tag in table.iterfind(".//{*}table-row")
+    ):
+        column = 0
+        for cell in cells:
+            if "error" in value(cell, "value-type"):
+                found[row, column] = "#VALUE!"
+            column += int([*value(cell, "number-columns-repeated"), "1"][0])
+        row += int([*value(cells, "number-rows-repeated"), "1"][0])
     return found
 
 

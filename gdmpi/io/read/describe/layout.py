@@ -98,7 +98,7 @@ def describe_table(source: TextSource, plain: bool) -> Description:
 
 
 def _counts_alone(source: TextSource, rows: Rows) -> SizeLines | None:
-    count = int((rows.widths[:3] > 1).argmax()) if len(rows) else 0
+    count = int((rows.widths[:5] > 1).argmax()) if len(rows) else 0
     if not (numbers := sizes([rows.text(field) for field in rows.firsts[:count]])):
         return None
     return SizeLines(numbers, int(rows.places[0]), source.after(int(rows.places[count - 1])), True, True)

@@ -29,6 +29,7 @@ class Shape(NamedTuple):
     corner: int | None  # the header's fields before the first label; None if there is no header
     left: int = 1  # a row's fields before its first cell
     labels_last: bool = False  # each row ends with its label
+    header_last: bool = False  # the header is the last line
     from_r: bool = False  # the columns' labels have a letter before them
 
 
@@ -81,19 +82,25 @@ def labelled_shape(head: bytes, is_whole: bool, delimiter: str | None) -> Shape 
             for corner, last in ((1, False), (0, False), (1, True), (0, True)):
                 size = width - corner
                 # One more row may hold totals.
-                fits = size > 1 and len(body) <= size + 1 and (rows.widths[:titles] < size).all()
+                fits: Any = size > 1 and len(body) <= size + 1 and (rows.widths[:titles] < size).all()
                 # Without a corner, only the length of the rows shows that one column is extra.
                 fits = fits and body.widths.max() <= size + 1 and (corner > last or body.widths.min() > size)
-                shape = Shape(dialect, titles, 0 if last else corner, int(not last), last, from_r)
+                shape = Shape(dialect, titles, 0 if last else corner, int(not last), last, from_r=from_r)
                 if fits and _has_labels(header, body[:ROWS_COMPARED], shape, size, is_whole):
                     return shape
             if _has_most_labels(header, body[:ROWS_COMPARED]):
                 return Shape(dialect, titles, int(np.median(body.widths) <= width))
+        if is_whole and len(rows) > 3 and 0 <= len(rows) - rows.widths[-1] <= 1:
+            shape = Shape(dialect, 0, int(len(rows) == rows.widths[-1]), header_last=True)
+            is_worded = rows.integers(rows[-1:].fields())[1][-1] & TEXT
+            if is_worded and _has_labels(rows[-1:], rows[:-1], shape, len(rows) - 1, is_whole):
+                return shape
     return None
 
 
 def named_shape(head: bytes, delimiter: str | None) -> Shape | None:
     """The user has said that this is a matrix. It has a header if its first field is no number or cell."""
+    head, titles = re.subn(rb"\A\s*\d+[ \t]*[\r\n]", b"", head)  # a line with its size
     samples = ((Rows(head, dialect), dialect) for dialect in _dialects(head, delimiter))
     rows, dialect = next((pair for pair in samples if len(pair[0]) and pair[0].widths[0] > 1), (None, None))
     if rows is None or dialect is None:
@@ -104,11 +111,11 @@ def named_shape(head: bytes, delimiter: str | None) -> Shape | None:
     are_cells = all(is_word_of_cells(text) for text, flag in zip(texts, flags, strict=True) if flag & TEXT)
     is_counting = any(rest == [b"%d" % (start + at) for at in range(len(rest))] for start in (0, 1))
     if not flags[0] & NOT_NUMBER or (first.lower() in _NO_EDGE_WORDS and are_cells and not is_counting):
-        return Shape(dialect, 0, None, 0)
+        return Shape(dialect, titles, None, 0)
     is_even = (rows.widths == rows.widths[0]).all() and len(rows) <= rows.widths[0] + 1
     if first and is_even and not (rows.integers(rows.firsts[1:])[1] & NOT_NUMBER).any():
-        return Shape(dialect, 0, 0, 0)
-    return Shape(dialect, 0, int(rows.widths.max() <= rows.widths[0]))
+        return Shape(dialect, titles, 0, 0)
+    return Shape(dialect, titles, int(rows.widths.max() <= rows.widths[0]))
 
 
 def _dialects(head: bytes, delimiter: str | None) -> list[Dialect]:

@@ -154,7 +154,7 @@ def _families(names: Sequence[str]) -> list[dict[str, int]]:
         cuts = [("".join(parts[:at]), part, "".join(parts[at + 1 :])) for at, part in enumerate(parts)]
         if len(simple) > 3:
             cuts += [("", simple[0], simple[1:]), (simple[:-1], simple[-1], "")]
-            cuts += [("", *glued.groups()) for glued in [_GLUED.fullmatch(simple)] if glued]
+            cuts += [("", glued[1], glued[2]) for glued in [_GLUED.fullmatch(simple)] if glued]
         for before, part, after in cuts:
             if before or after:
                 families[before, after][part] = column

@@ -36,6 +36,6 @@ def doubts_about_weight(sample: Sample, weight: int) -> list[str]:
     which = f"the weights were read from the column {sample.shown(weight)}"
     if column.rises and len(column.counts) >= MANY_ROWS / 2 and len(column.cells) >= MANY_ROWS:
         return [f"{which}, which only rises from row to row, as times and ids do; {cure}"]
-    if column.is_time and len(column.counts) >= MANY_ROWS / 2 and not is_named:
-        return [f"{which}, whose values, such as {shown(column.cells[0])}, look like times; {cure}"]
+    if (column.is_time or column.numbers_rows) and len(column.counts) >= MANY_ROWS and not is_named:
+        return [f"{which}, whose values, such as {shown(column.cells[0])}, look like times or ids; {cure}"]
     return [f"{which}; {cure}"] if isinstance(title, str) and sample.is_named and not is_named else []

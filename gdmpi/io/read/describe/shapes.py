@@ -81,10 +81,11 @@ def sideways_shape(source: TextSource) -> Sideways | None:
     ):
         return None
     # Rows of a matrix agree in most places.
-    is_long = len(one.cells) > max(2 * len(lines) + 2, 3 * sum(map(str.__eq__, one.cells, other.cells)))
+    loops = sum(map(str.__eq__, one.cells, other.cells))
+    is_long = len(one.cells) > max(2 * len(lines) + 2, 3 * loops)
     are_labels = one.kind == other.kind == INTEGER or weigh(one, other, True).likeness > 1 / 4
     if not (is_named or (is_long and are_labels)):
-        if len(lines) == 2 and one.counts == other.counts:
+        if len(lines) == 2 and not loops and 2 * len(one.counts & other.counts) > len(one.counts):
             raise InputError(
                 f"{source.name}: each row may hold one end of all the edges; transpose it, or {_CURE}"
             )

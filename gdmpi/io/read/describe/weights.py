@@ -46,8 +46,7 @@ def _is_stamp(sample: Sample, ends: Pair, column: Column) -> bool:
     if len(column.counts) < MANY_ROWS or column.kind != INTEGER:
         return False
     pairs = list(zip(*(end.cells for end in sample.pair(ends)), strict=True))
-    is_count = len(pairs) >= 2 * MANY_ROWS and column.span[1] - column.span[0] == len(pairs) - 1
-    is_count = is_count and len(column.counts) == len(pairs) and (column.rises or column.span[0] <= 1)
+    is_count = 2 * MANY_ROWS <= len(pairs) == len(column.counts) == column.span[1] - column.span[0] + 1
     is_clock = column.is_time and column.span[0] > 10**7
     return is_clock or (column.rises and (is_count or len(set(pairs)) < 0.9 * len(pairs)))
 

@@ -38,7 +38,7 @@ class Dot(WholeDocument):
             raise InputError(f"{where}: the DOT is damaged or truncated; correct it")
         if len(graphs) > 1:
             raise InputError(f"{self.part.name}: it holds several graphs; save each in a file of its own")
-        self._ways = ONE_WAY if graphs[0].get_type().lower() == "digraph" else BOTH_WAYS
+        self._ways = ONE_WAY if str(graphs[0].get_type()).lower() == "digraph" else BOTH_WAYS
         self._edges_found: list[Edge] = []
         self._attributes: dict[str, dict[str, str]] = {}
         ids = self._walk(graphs[0].obj_dict, {})

@@ -96,9 +96,10 @@ class Matrix(Document):
         if shape.corner is None:
             self._labels = [b"%d" % number for number in range(rows.widths[0])]
         else:
-            self._labels = unpack(self._text(lines, rows[:1].fields()[shape.corner :]))
+            header, body = (rows[-1:], rows[:-1]) if shape.header_last else (rows[:1], rows[1:])
+            self._labels = unpack(self._text(lines, header.fields()[shape.corner :]))
             self._labels = [label[shape.from_r :] for label in self._labels]
-            lines.rows = body = rows[1:]
+            lines.rows = body
             if shape.labels_last and len(body):
                 del self._labels[body.widths[0] - 1 :]
             if not all(self._labels) or len(set(self._labels)) < len(self._labels):

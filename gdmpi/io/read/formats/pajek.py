@@ -54,7 +54,9 @@ class Pajek(Document):
                 yield from self._read_body(line, body)
                 line, start = line + count_lines(body, len(body)), heading.end()
                 name = _SPELLINGS.get(name := heading[1].decode().lower(), name)
-                self._unknown = "" if name in _SECTIONS else name
+                # Among the vertices, a line such as `*Color Red` is a remark.
+                is_remark = self._section == "vertices" and not re.search("edge|arc|event|matri", name)
+                self._unknown = "" if name in _SECTIONS or is_remark else name
                 if name in _SECTIONS:
                     yield from self._end_section()
                     self._start_section(line, name, heading[2])
