@@ -25,10 +25,8 @@ _LAYOUTS = [
         (r"(^|/)out\.[^/]+$", r"(^|/)(meta|ent|rel)\.[^/]+$"),  # KONECT
         (r"(^|/)edges\.csv$", r"(^|/)gprops\.csv$"),  # Netzschleuder
         (r"(^|/)raw/(relations/[^/]+/)?edge\.csv$|(^|/)raw/data\.npz$", r""),  # OGB
-        (
-            r"\.(edges|mtx)$",
-            r"\.(types|(node|link|graph)_\w+|circles|(ego)?feat(names)?)$",
-        ),  # Network Repository, SNAP
+        # Network Repository and SNAP
+        (r"\.(edges|mtx)$", r"\.(types|(node|link|graph)_\w+|circles|(ego)?feat(names)?)$"),
         (r"(^|/)([^/]+)/\2\.mtx$", r"(^|/)([^/]+)/\2_[^/]+$"),  # SuiteSparse
         (r"_A\.txt$", r"_(graph|node|edge)_(indicator|labels|attributes)\.txt$"),  # TUDataset
         (r"_net\.(tntp|txt)$", r"_(trips|flow|nodes?)\.(tntp|txt)$"),
@@ -143,18 +141,12 @@ def _lines(entry: Entry) -> list[str]:
 
 def _is_about(entry: Entry) -> bool:
     name = plain_name(entry)
-    return bool(_ABOUT.search(name) or (_CREDIT.search(name) and not _is_surely_data(entry)))
-
-
-def _is_surely_data(entry: Entry) -> bool:
-    if _MARKED.search(entry.start) or entry.base.lower().endswith((".csv", ".tsv")):
-        return True
+    if not _CREDIT.search(name) or _MARKED.search(entry.start) or name.lower().endswith((".csv", ".tsv")):
+        return bool(_ABOUT.search(name))
     rows = sample_rows(entry)
-    widths = set(map(len, rows))
-    if len(rows) < 2 or min(widths) < 2:
-        return False
     is_numbered = all(_NUMBER.fullmatch(field) for row in rows[1:] for field in row[:2])
-    return is_numbered or (len(widths) == 1 and (len(rows) > 9 or delimiter_of(entry) == "\t"))
+    is_even = len(set(map(len, rows))) == 1 and (len(rows) > 9 or delimiter_of(entry) == "\t")
+    return bool(_ABOUT.search(name)) or len(rows) < 2 or len(rows[-1]) < 2 or not (is_numbered or is_even)
 
 
 def _names_edges(entry: Entry) -> bool:
@@ -170,9 +162,4 @@ def _lists_vertices(entry: Entry, others_have_edges: bool) -> bool:
         return False
     if _VERTICES_NAME.search(os.path.basename(plain_name(entry))):
         return True
-    header = rows[0] if rows else []
-    return (
-        others_have_edges
-        and bool(header)
-        and bool(re.fullmatch(r"(\w+[ _])?id|name|label", header[0], re.IGNORECASE))
-    )
+    return others_have_edges and any(re.fullmatch(r"(?i)(\w+[ _])?id|name|label", row[0]) for row in rows[:1])

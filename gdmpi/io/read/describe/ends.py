@@ -49,8 +49,11 @@ def find_ends(sample: Sample, weight: int | None) -> Ends:
     if len(free) < 2:
         return Ends([])
     if len(free) == 2 or not any(column.counts for column in sample.columns):
-        return Ends([(free[0], free[1])], BY_POSITION)
-    return _by_values(sample, free)
+        found = Ends([(free[0], free[1])], BY_POSITION)
+    else:
+        found = _by_values(sample, free)
+    opposed = opposed_names(sample.names)
+    return found._replace(likely=[(b, a) if (b, a) in opposed else (a, b) for a, b in found.likely])
 
 
 def _by_names(sample: Sample) -> Ends | None:
