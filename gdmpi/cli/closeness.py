@@ -2,13 +2,11 @@
 
 import argparse
 import math
-import os
 from typing import TYPE_CHECKING, Any
 
 from gdmpi.cli import flags
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, with_unit
-from gdmpi.errors import OptionError
 from gdmpi.options import CENTRALITIES, Centrality, require_number
 from gdmpi.wording import about, counted
 
@@ -47,7 +45,6 @@ def register(commands: flags.Commands) -> None:
 
 def run(job: "Job", arguments: argparse.Namespace) -> int:
     from gdmpi.algorithms.closeness.solution import as_records, closeness, top_rows
-    from gdmpi.io.write.output import check_output
 
     options = Centrality(
         arguments.top,
@@ -58,10 +55,6 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
         arguments.seed,
     )
     require_number("time-limit", arguments.time_limit, 0)
-    if arguments.checkpoint is not None:
-        if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.checkpoint):
-            raise OptionError("the output would replace the checkpoint; give them different names")
-        check_output(job.comm, arguments.checkpoint, [arguments.graph])
     graph = job.read_graph(arguments.output)
     watch = SearchWatch(job, None, arguments.time_limit)
     table = closeness(graph, options, watch, lambda text: job.note([text]))

@@ -28,6 +28,8 @@ def register(commands: flags.Commands) -> None:
     parser.group(OUTPUT).add_argument(
         "--path", action="store_true", help="also give a shortest path between the endpoints"
     )
+    flags.add_output(parser, "save the search between the endpoints, as `search` does; .geojson has its path")
+    flags.add_coordinates(parser)
     stopping = parser.group(STOPPING)
     effort = stopping.add_mutually_exclusive_group()
     effort.add_argument(
@@ -57,16 +59,19 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
     effort.require_possible_with(clustering)
     require_undirected("the method bfs", arguments.directed and arguments.method == "bfs")
     require_number("time-limit", arguments.time_limit, 0)
-    graph = job.read_graph(arguments.checkpoint)
+    graph = job.read_graph(arguments.output)
     watch = SearchWatch(job, "diameter", arguments.time_limit)
     result = diameter(graph, clustering, effort, arguments.quotient, watch)
     keys = asdict(result)
     job.note(keys.pop("notes"))
     rows = [*_rows(result, graph.weighted, graph.directed)]
-    if arguments.path:
+    found = None
+    if result.endpoints is not None and (arguments.path or arguments.output):
         from gdmpi.algorithms.paths import search
 
-        keys["path"] = None if result.endpoints is None else search(graph, *result.endpoints).path
+        found = search(graph, *result.endpoints)
+    if arguments.path:
+        keys["path"] = None if found is None else found.path
         if keys["path"] is not None:
             rows.insert(2, ("path", route(keys["path"])))
     if result.stopped_early:
@@ -75,6 +80,12 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
         rows.append(("status", f"the bounds hold, and are within the tolerance of {arguments.tolerance}"))
     elif not result.exact and arguments.method != "bfs":
         rows.append(("status", "the bounds hold; --exact searches until they meet"))
+    if arguments.output and found is None:
+        job.note([f"{arguments.output} was not written, since there is no path before the first sweep"])
+    elif arguments.output and found is not None:
+        job.begin_writing()
+        found.save(arguments.output)
+        rows.append(("saved", arguments.output))
     job.report(keys, rows, result.components)
     return STOPPED_EARLY if result.stopped_early else 0
 

@@ -1,14 +1,12 @@
 """gdmpi eccentricity"""
 
 import argparse
-import os
 from typing import TYPE_CHECKING
 
 from gdmpi.cli import flags
 from gdmpi.cli.help import STOPPING
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, interval, with_unit
-from gdmpi.errors import OptionError
 from gdmpi.options import require_number, unlimited_effort
 from gdmpi.wording import about, counted
 
@@ -39,14 +37,9 @@ def register(commands: flags.Commands) -> None:
 
 def run(job: "Job", arguments: argparse.Namespace) -> int:
     from gdmpi.algorithms.extremes.questions import eccentricity
-    from gdmpi.io.write.output import check_output
 
     effort = unlimited_effort(arguments.sweeps, arguments.checkpoint, arguments.seed)
     require_number("time-limit", arguments.time_limit, 0)
-    if arguments.checkpoint is not None:
-        if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.checkpoint):
-            raise OptionError("the output would replace the checkpoint; give them different names")
-        check_output(job.comm, arguments.checkpoint, [arguments.graph])
     graph = job.read_graph(arguments.output)
     watch = SearchWatch(job, "diameter", arguments.time_limit)
     solution = eccentricity(graph, effort, arguments.seed, watch)

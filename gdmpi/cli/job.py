@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import gc
 import json
+import os
 import resource
 import sys
 from collections.abc import Callable, Iterable
@@ -19,7 +20,7 @@ from gdmpi.cli.allocator import reuse_freed_memory
 from gdmpi.cli.clock import PhaseClock
 from gdmpi.cli.signals import Signals
 from gdmpi.cli.terminal import Rows, printable, table
-from gdmpi.errors import OutputError
+from gdmpi.errors import InputError, OptionError, OutputError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.coordinates import given_coordinates
 from gdmpi.io.read.sources import load_graph
@@ -77,17 +78,23 @@ class Job:
     def read_graph(
         self, output: str | None = None, check_name: Callable[[str], object] = vertex_output_kind
     ) -> BlockGraph:
-        """Check that the output can be written, read the graph, and begin the compute phase."""
+        """Check that the output and the checkpoint can be written, read the graph, and begin computing."""
         arguments, options = self.arguments, flags.read_options(self.arguments)
         require_number("threads", arguments.threads, 1, whole=True)
         self.comm.wanted_threads = arguments.threads
         kind, coordinates = None, getattr(arguments, "coordinates", None)
+        inputs = [arguments.graph, *([coordinates] if coordinates else [])]
         if output is not None:
-            inputs = [arguments.graph, *([coordinates] if coordinates else [])]
             kind = self.check_output(output, check_name, inputs)
+        if (checkpoint := getattr(arguments, "checkpoint", None)) is not None:
+            if output and os.path.realpath(output) == os.path.realpath(checkpoint):
+                raise OptionError("the output would replace the checkpoint; give them different names")
+            check_output(self.comm, checkpoint, inputs)
         if coordinates is not None and (output is None or kind in ("text", "parquet")):
             self.note(["the coordinates were not used; they go into an output that is .geojson or HDF5"])
             coordinates = None
+        if coordinates not in (None, "-") and not self.comm.broadcast(os.path.exists(str(coordinates))):
+            raise InputError(f"cannot read {coordinates}: No such file or directory")
         jit.expect_reading(arguments.graph, self.comm.size)
         self.begin("read")
         with activity.listening(lambda text, share: self.progress(Step(text, text, share))):

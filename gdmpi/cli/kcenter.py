@@ -1,7 +1,6 @@
 """gdmpi kcenter"""
 
 import argparse
-import os
 from typing import TYPE_CHECKING, Any
 
 from gdmpi.cli import flags
@@ -9,7 +8,6 @@ from gdmpi.cli.constraints import add_constraints, read_constraints
 from gdmpi.cli.help import STOPPING
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, length
-from gdmpi.errors import OptionError
 from gdmpi.options import KCENTER_METHODS, Effort, Placement, require_number
 from gdmpi.wording import at_least, counted
 
@@ -58,17 +56,12 @@ def register(commands: flags.Commands) -> None:
 def run(job: "Job", arguments: argparse.Namespace) -> int:
     from gdmpi.algorithms.kcenter.methods import kcenter
     from gdmpi.algorithms.kcenter.request import Request
-    from gdmpi.io.write.output import check_output
 
     options = Placement(arguments.k, arguments.method, arguments.seed)
     effort = Effort(arguments.sweeps, arguments.exact, arguments.tolerance, arguments.checkpoint)
     require_number("time-limit", arguments.time_limit, 0)
     is_constrained = any((arguments.fixed, arguments.sites, arguments.demand, arguments.directed))
     options.require_possible(is_constrained, effort)
-    if arguments.checkpoint is not None:
-        if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.checkpoint):
-            raise OptionError("the output would replace the checkpoint; give them different names")
-        check_output(job.comm, arguments.checkpoint, [arguments.graph])
     sets = read_constraints(job)
     graph = job.read_graph(arguments.output)
     request = Request.of(graph, arguments.reverse, **sets(graph))

@@ -31,7 +31,7 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
     from gdmpi.algorithms.extremes.questions import radius
 
     require_number("time-limit", arguments.time_limit, 0)
-    graph = job.read_graph(arguments.checkpoint)
+    graph = job.read_graph()
     watch = SearchWatch(job, "radius", arguments.time_limit)
     result = radius(graph, watch, arguments.checkpoint)
     job.note(result.notes)

@@ -163,9 +163,13 @@ def test_a_path_is_a_line():
         "coordinates": [PLACES[v] for v in ("quay", "abbey", "mill")],
     }
     assert (len(points), line["properties"]["distance"]) == (3, 2)
-    gdmpi.diameter(towns()).save("widest.geojson")
-    widest = json.loads(Path("widest.geojson").read_text())["features"][-1]["geometry"]["coordinates"]
-    assert line["geometry"]["coordinates"] in (widest, widest[::-1])
+    gdmpi.diameter(towns()).save("called.geojson")
+    # A checkpoint may have any name.
+    done = gdmpi_command("diameter", "towns.gexf", "-o", "typed.geojson", "--checkpoint", "search.json")
+    assert done.returncode == 0, done.stderr
+    for name in ("called.geojson", "typed.geojson"):
+        widest = json.loads(Path(name).read_text())["features"][-1]["geometry"]["coordinates"]
+        assert line["geometry"]["coordinates"] in (widest, widest[::-1])
 
 
 def test_convert_adds_coordinates():
