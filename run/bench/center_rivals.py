@@ -36,11 +36,15 @@ def solvers(graph: gdmpi.Graph, k: int, checkpoint: Path) -> Row:
                 next(solving)
         except StopIteration as end:
             row[f"{answer}: gdmpi"], has_cover = time.process_time() - began, end.value is not None
-        table = csc_array((np.ones(len(family.members)), family.members.astype(np.int32), family.starts.astype(np.int32)))
+        table = csc_array(
+            (np.ones(len(family.members)), family.members.astype(np.int32), family.starts.astype(np.int32))
+        )
         ones, began = np.ones(family.sets), time.process_time()
         rows = [LinearConstraint(table, lb=1), LinearConstraint(ones[None], ub=k)]
         # Any cover ends the search, as it does gdmpi's.
-        found = milp(ones, integrality=ones, constraints=rows, options={"time_limit": _MOST_SECONDS, "mip_rel_gap": 1})
+        found = milp(
+            ones, integrality=ones, constraints=rows, options={"time_limit": _MOST_SECONDS, "mip_rel_gap": 1}
+        )
         row[f"{answer}: milp"] = time.process_time() - began
         if has_cover != (answer == "yes") or found.status == (2 if has_cover else 0):
             raise RunFailed(f"error: the solvers disagree on the radius {radius}")

@@ -1,4 +1,4 @@
-"""The best k centers on public graphs, beside SciPy's Dijkstra and an earlier release. Reading is left out."""
+"""The best k centers on public graphs, beside SciPy's Dijkstra and a release. Reading is left out."""
 
 import argparse
 import importlib.util
@@ -75,7 +75,7 @@ class Bench:
                 yield _row(name, report)
 
     def default(self) -> Iterator[Row]:
-        """With no flags, for k from 1 to 10. The gap is to the proved bound, so at least that to the optimum."""
+        """With no flags, for k from 1 to 10. The gap is to the proved lower bound."""
         for name in _OPTIMA:
             graph = self._graph(name)
             results = [gdmpi.kcenter(graph, k) for k in range(1, 11)]
@@ -90,17 +90,34 @@ class Bench:
         """With no flags, for k = 1,000, on two ranks."""
         with checkout_of(self._release) as release:
             for name in ("NY", "luxembourg"):
-                turns = [[self._run(name, 1000, checkout=at) for at in (None, release)] for _ in range(1 + self._repeats)]
-                now, then = (statistics.median(turn[side]["seconds"]["compute"] for turn in turns[1:]) for side in (0, 1))
-                yield _row(name, turns[0][0]) | {"s": now, "release, s": then, "its radius": turns[0][1]["radius"]}
+                turns = [
+                    [self._run(name, 1000, checkout=at) for at in (None, release)]
+                    for _ in range(1 + self._repeats)
+                ]
+                now, then = (
+                    statistics.median(turn[side]["seconds"]["compute"] for turn in turns[1:])
+                    for side in (0, 1)
+                )
+                yield _row(name, turns[0][0]) | {
+                    "s": now,
+                    "release, s": then,
+                    "its radius": turns[0][1]["radius"],
+                }
 
     def clusters(self) -> Iterator[Row]:
-        """The radius of `decompose --clusters` over that of the release's `kcenter`: the worst of six seeds."""
+        """`decompose --clusters` over the release's `kcenter`, by radius: the worst of six seeds."""
         runs = [(count, seed) for count in _FEW_CLUSTERS for seed in range(_SEEDS)]
         with checkout_of(self._release) as release:
-            for source, weighted in (("mesh:300", False), (self._path("NY"), False), (self._path("NY"), True)):
+            for source, weighted in (
+                ("mesh:300", False),
+                (self._path("NY"), False),
+                (self._path("NY"), True),
+            ):
                 command = [sys.executable, "-c", _RADII_OF_RELEASE, source, weighted, json.dumps(runs)]
-                radii, graph = json.loads(output_of(command, cwd=release)), gdmpi.read(source, weighted=weighted)
+                radii, graph = (
+                    json.loads(output_of(command, cwd=release)),
+                    gdmpi.read(source, weighted=weighted),
+                )
                 ours = [gdmpi.decompose(graph, clusters=count, seed=seed).radius for count, seed in runs]
                 worst = np.divide(ours, radii).reshape(-1, _SEEDS).max(axis=1).tolist()
                 name = Path(source).stem + " by weight" * weighted
@@ -128,7 +145,9 @@ class Bench:
             report = gdmpi_json("kcenter", path, "--weighted", "-k", 10, "--exact")
             row = _row(f"{count} vertices", report)
             try:
-                rival = json.loads(output_of([sys.executable, "-m", "bench.center_rivals", path, 10], _MINUTE))
+                rival = json.loads(
+                    output_of([sys.executable, "-m", "bench.center_rivals", path, 10], _MINUTE)
+                )
             except TimedOut:
                 yield row | {"spopt's radius": None, "spopt, s": f"over {_MINUTE}"}
                 return
@@ -137,7 +156,9 @@ class Bench:
     def solvers(self) -> Iterator[Row]:
         """The last covering problems of a proof, by gdmpi's solver and by SciPy's `milp`, in seconds."""
         for name, k in (("NY", 10), ("luxembourg", 20), ("luxembourg", 30)):
-            yield {"graph": name, "k": k} | center_rivals.solvers(self._graph(name), k, self._folder / f"{name}{k}.h5")
+            yield {"graph": name, "k": k} | center_rivals.solvers(
+                self._graph(name), k, self._folder / f"{name}{k}.h5"
+            )
 
     def _path(self, name: str) -> Path:
         (source, weighted), path = _FILES[name], self._folder / f"{name}.h5"
@@ -164,12 +185,18 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"default: {' '.join(usual)}; slower are {' '.join(long)}")
     parser.add_argument("--data", default=os.environ.get("GDMPI_DATA"), help="default: $GDMPI_DATA")
     parser.add_argument("--release", default="6089cb2", metavar="COMMIT", help="default: %(default)s")
-    parser.add_argument("--repeats", type=int, default=3, metavar="N", help="runs behind a median (default 3)")
+    parser.add_argument(
+        "--repeats", type=int, default=3, metavar="N", help="runs behind a median (default 3)"
+    )
     arguments = parser.parse_args()
     if arguments.data is None or not set(arguments.parts) <= {*usual, *long}:
-        parser.error(f"give the folder of public graphs with --data, and parts among {', '.join(usual + long)}")
+        parser.error(
+            f"give the folder of public graphs with --data, and parts among {', '.join(usual + long)}"
+        )
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(arguments.data).resolve(), Path(folder), arguments.release, max(arguments.repeats, 1))
+        bench = Bench(
+            Path(arguments.data).resolve(), Path(folder), arguments.release, max(arguments.repeats, 1)
+        )
         for part in (getattr(bench, name) for name in arguments.parts or usual):
             print(f"\n{part.__doc__}\n", flush=True)
             if rows := list(part()):

@@ -18,7 +18,7 @@ def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
     return work(), time.perf_counter() - began
 
 
-def _matrix(path: str) -> Any:
+def scipy_rows(path: str) -> Any:
     """A gdmpi graph file in the types that SciPy's searches use, so that they convert nothing."""
     import h5py
     import numpy as np
@@ -37,7 +37,7 @@ def _networkit_graph(path: str) -> Any:
         return networkit.graphio.EdgeListReader(" ", 0).read(path)
     from scipy.sparse import triu
 
-    upper = triu(_matrix(path))
+    upper = triu(scipy_rows(path))
     graph = networkit.Graph(upper.shape[0])
     graph.addEdges((upper.row.astype("u8"), upper.col.astype("u8")))
     return graph
@@ -59,7 +59,7 @@ def eccentricity(path: str, _: int) -> dict[str, Any]:
     import numpy as np
     from scipy.sparse import triu
 
-    upper = triu(_matrix(path))
+    upper = triu(scipy_rows(path))
     graph = igraph.Graph(upper.shape[0], np.column_stack((upper.row, upper.col)).tolist())
     values, compute = _timed(graph.eccentricity)
     counts = np.unique(np.array(values, int), return_counts=True)
@@ -70,7 +70,7 @@ def breadth_first(path: str, _: int) -> dict[str, Any]:
     import numpy as np
     from scipy.sparse.csgraph import breadth_first_order
 
-    matrix = _matrix(path)
+    matrix = scipy_rows(path)
     hub = int(np.diff(matrix.indptr).argmax())
     return {"compute": _timed(lambda: breadth_first_order(matrix, hub))[1]}
 
@@ -78,7 +78,7 @@ def breadth_first(path: str, _: int) -> dict[str, Any]:
 def dijkstra(path: str, source: int) -> dict[str, Any]:
     from scipy.sparse import csgraph
 
-    matrix = _matrix(path)
+    matrix = scipy_rows(path)
     distances, compute = _timed(lambda: csgraph.dijkstra(matrix, indices=source))
     return {"answer": distances[distances < float("inf")].max(), "compute": compute}
 
@@ -86,7 +86,7 @@ def dijkstra(path: str, source: int) -> dict[str, Any]:
 def gonzalez(path: str, k: int) -> dict[str, Any]:
     from bench.gonzalez import gonzalez
 
-    matrix = _matrix(path)
+    matrix = scipy_rows(path)
     gonzalez(matrix.indptr, matrix.indices, 1)  # compiles it
     radius, compute = _timed(lambda: gonzalez(matrix.indptr, matrix.indices, k))
     return {"answer": int(radius), "compute": compute}

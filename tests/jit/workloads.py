@@ -37,7 +37,8 @@ COMMANDS = {
     "decompose G -o out.h5": "",
     "verify G out.h5": "",
     "decompose G --method mpx -o out.csv": "",
-    "kcenter G -k 40 -o kcenter.h5": "shared",
+    "kcenter G -k 40 --sweeps 100 -o kcenter.h5": "shared",
+    "kcenter G -k 2 --fixed 1 --sites 2,3 --demand 0,1,2,3,4,5,6 --sweeps 20": "small",
     "verify G kcenter.h5": "small",
     "kcenter G -k 40 --method paper": "",
     "oracle build G -o oracle.h5": "shared",
@@ -51,6 +52,7 @@ COMMANDS = {
 SPECIAL = {
     "citations --directed": ("diameter G", "radius G", "eccentricity G --sweeps 200"),
     "dense": ("diameter G", "kcenter G -k 40"),
+    "mesh:10": ("kcenter G -k 23 --exact",),
     "rings": ("diameter G",),
     "torus:121": ("diameter G",),
     "path:70000": ("diameter G", "diameter G --directed", "eccentricity G --sweeps 20", "kcenter G -k 3"),
