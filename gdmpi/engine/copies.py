@@ -1,7 +1,7 @@
 """Second copies of a graph for sweeps to run on: whole on every rank, or dealt out by region.
 
 Either may be renumbered so that a cluster's vertices lie together. A copy's rows are not sorted and it
-has no labels, neither of which searches for distances need. If it is `packed`, its rows are those of
+has no labels, neither of which searches for distances need. A whole one may have the rows of
 `packed_rows.py`. Everything is collective.
 """
 
@@ -18,7 +18,6 @@ from gdmpi.engine.regions import Layout
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import graph_from_rows
 from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
-from gdmpi.graph.ghosts import find_ghosts
 from gdmpi.graph.halo import Halo
 from gdmpi.graph.picking import picked
 from gdmpi.jit import kernel
@@ -114,7 +113,7 @@ class WholeCopy:
 class RegionalCopy:
     """`place` is spread over the ranks, and few shortest paths pass from one to another."""
 
-    def __init__(self, graph: BlockGraph, layout: Layout, packed: bool) -> None:
+    def __init__(self, graph: BlockGraph, layout: Layout) -> None:
         assert not graph.directed  # Those have no clusters to make regions of.
         comm = self._comm = graph.comm
         self._position, key_starts = _sort_by_key(layout.group, layout.key, layout.keys)
@@ -128,13 +127,8 @@ class RegionalCopy:
         self._number = picked((bases - self._cuts[:-1]).astype(np.uint32)[homes], layout.group)
         self._number += self._position
         number = graph.halo.extend(self._number)
-        if packed:
-            rows = self._packed(graph.rows, number)
-            copy = BlockGraph(blocks, graph.edges, *_NO_ROWS, *find_ghosts(blocks, [*rows]), np.empty(0))
-            self.place = Place.packed(copy, rows, rows)
-        else:
-            moved = self._moved(graph.rows, number, 2 * graph.edges)
-            self.place = Place.compressed(graph_from_rows("", blocks, *moved, np.empty(0)))
+        moved = self._moved(graph.rows, number, 2 * graph.edges)
+        self.place = Place.compressed(graph_from_rows("", blocks, *moved, np.empty(0)))
 
     def slots_of(self, original_slots: Array) -> Array:
         """The owned slots in the copy, of the vertices that any rank names by their original slots."""
@@ -146,19 +140,6 @@ class RegionalCopy:
         self._comm.traffic.rounds += 1
         arrivals = self._comm.deliver(values, self._incoming, self._outgoing, self._blocks.total)
         return picked(arrivals, self._position)
-
-    def _packed(self, rows: Rows, number: Array) -> PackedRows:
-        comm = self._comm
-        heads = np.empty((len(self._position), WIDTH), np.uint32)
-        tails = pack(rows, number, self._position, heads.ravel())
-        long_cuts = np.searchsorted(tails.places, self._cuts)
-        cuts = tails.starts[long_cuts]
-        arrived_tails, incoming = comm.exchange(tails.entries, np.diff(cuts))
-        bases = comm.transpose(starts_of(incoming)[:-1, None])[:, 0]
-        tails.link(heads.ravel(), np.repeat(bases - cuts[:-1], np.diff(long_cuts)))
-        comm.traffic.rounds += 1
-        arrived_heads = comm.deliver(heads, self._outgoing, self._incoming, self._blocks.total)
-        return PackedRows(arrived_heads.ravel(), arrived_tails)
 
     def _moved(self, rows: Rows, number: Array, all_entries: int) -> Rows:
         comm = self._comm

@@ -10,7 +10,6 @@ import numpy as np
 from gdmpi.arrays import Array, Distance, Scalar, signed, unreached
 from gdmpi.bits import lowest_one
 from gdmpi.engine.frontier import BATCH, ONE, SHORT_ROW, ZERO, copy_row, list_open_rows, prefetch
-from gdmpi.engine.packed_rows import push_packed
 from gdmpi.jit import borrowing, hot_loop, kernel
 
 NARROW_UNREACHED, WIDE_UNREACHED = 2**15 - 1, 2**31 - 1
@@ -19,7 +18,7 @@ AUTO, ALWAYS, NEVER = range(3)
 
 
 class Adjacency(NamedTuple):
-    """What a search reads of a graph: compressed rows, or else packed ones, which are never pulled."""
+    """What a search reads of a graph: compressed rows, or a whole copy's packed ones, which only push."""
 
     owned: int
     heads: Array  # of packed rows, whose tails are in `neighbors`; empty if the rows are compressed
@@ -63,22 +62,11 @@ def should_pull(pulling: int, size: int, edges: int, open_edges: int, vertices: 
     return edges > max(open_edges, 0) // early_exit + vertices // 4
 
 
-@borrowing
+@hot_loop
 def push(
     rows: Adjacency, batch: Array, distance: Array, level: int, queue: Array, size: Scalar, following: Array
 ) -> tuple[Scalar, Scalar]:
     """List in `following` the neighbours that `level` improves; return their number, and the new ones'."""
-    if len(rows.heads):
-        return push_packed(
-            rows.heads, rows.neighbors, distance, no_path(distance), level, queue, size, following
-        )
-    return _push_compressed(rows, batch, distance, level, queue, size, following)
-
-
-@hot_loop
-def _push_compressed(
-    rows: Adjacency, batch: Array, distance: Array, level: int, queue: Array, size: Scalar, following: Array
-) -> tuple[Scalar, Scalar]:
     offsets, neighbors, infinite = rows.offsets, rows.neighbors, no_path(distance)
     count = fresh = ZERO
     for begin in range(ZERO, size, BATCH):

@@ -5,6 +5,7 @@ import numpy as np
 from gdmpi.arrays import Array, Distance, Scalar, scratch, signed
 from gdmpi.engine.frontier import BATCH_ENTRIES, ONE, ZERO
 from gdmpi.engine.levels import Adjacency, edges_of, last_level, no_path, pull, push, should_pull
+from gdmpi.engine.packed_rows import push_packed
 from gdmpi.engine.passes import End, Lanes
 from gdmpi.jit import borrowing, kernel
 
@@ -53,7 +54,9 @@ def _sweep_each(
         while size and level < last:
             edges = edges_of(rows, queue, size)
             open_edges -= edges
-            if should_pull(rows.pulling, signed(size), edges, open_edges, vertices):
+            if len(rows.heads):
+                count = push_packed(rows.heads, rows.neighbors, distance, level + 1, queue, size, following)
+            elif should_pull(rows.pulling, signed(size), edges, open_edges, vertices):
                 _mark(queue, size, near)
                 count = pull(rows, batch, distance, level + 1, near, following)
             else:

@@ -28,13 +28,13 @@ class PackedRows(NamedTuple):
 
 
 class Tails(NamedTuple):
-    """Those of one rank's long rows, in the order of their heads."""
+    """Those of one rank's long rows."""
 
     entries: Array
     places: Array  # of the heads
     starts: Array  # in `entries`, followed by its length
 
-    def link(self, heads: Array, shift: Array | int) -> None:
+    def link(self, heads: Array, shift: int) -> None:
         """Point each long row to where its tail will lie: `shift` entries further on than here."""
         heads[WIDTH * self.places + WIDTH - 1] = int(LINK) + self.starts[:-1] + shift
 
@@ -55,8 +55,6 @@ def pack(rows: Rows, number: Array, place: Array, heads: Array) -> Tails:
     long = scratch(len(rows.offsets), np.uint32)
     long = long[: _pack_heads(rows.offsets, rows.neighbors, number, place, heads, long)].astype(np.int64)
     places = place[long].astype(np.int64) if len(place) else long
-    order = np.argsort(places)
-    long, places = long[order], places[order]
     # A tail's count stands where the last entry that stayed in the head would be.
     firsts = rows.offsets[long] + WIDTH - 2
     lengths = rows.offsets[long + 1] - firsts
@@ -96,10 +94,10 @@ def _pack_heads(
 
 @borrowing
 def _offer(distance: Array, slot: Scalar, level: int, following: Array, count: Scalar) -> Scalar:
-    """Give a slot the level and write it at `count`, where it stays if it came nearer. Return what it had."""
+    """Give a slot the level, and list it at `count` if it came nearer. Return the new count."""
     old = distance[slot]
     distance[slot], following[count] = min(old, level), slot
-    return old
+    return count + np.uint64(old > level)
 
 
 @hot_loop
@@ -107,27 +105,22 @@ def push_packed(
     heads: Array,
     tails: Array,
     distance: Array,
-    infinite: int,
     level: int,
     queue: Array,
     size: Scalar,
     following: Array,
-) -> tuple[Scalar, Scalar]:
-    """As `levels.push`."""
-    count = fresh = ZERO
+) -> Scalar:
+    """List in `following` the neighbours that `level` improves, and return their number."""
+    count = ZERO
     for i in range(size):
         at = FOUR * np.uint64(queue[i])
         first, second, third, last = heads[at], heads[at + ONE], heads[at + TWO], heads[at + THREE]
         if last >= LINK:
             start = np.uint64(last) - np.uint64(LINK)
             for entry in range(start + ONE, start + ONE + np.uint64(tails[start]) - np.uint64(LINK)):
-                old = _offer(distance, tails[entry], level, following, count)
-                count += np.uint64(old > level)
-                fresh += np.uint64(old == infinite)
+                count = _offer(distance, tails[entry], level, following, count)
             last = first
         for slot in (first, second, third, last):
-            old = _offer(distance, slot, level, following, count)
-            count += np.uint64(old > level)
-            fresh += np.uint64(old == infinite)
+            count = _offer(distance, slot, level, following, count)
             prefetch(heads, FOUR * np.uint64(slot))
-    return count, fresh
+    return count

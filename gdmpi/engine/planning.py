@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from gdmpi.engine.method import Method
+from gdmpi.engine.method import Cost, Method
 from gdmpi.engine.passes import Found, Pass
 from gdmpi.engine.site import Site
 from gdmpi.engine.stopwatch import Overtaken, Rival
@@ -36,27 +36,19 @@ class Planner:
 
     def run(self, job: Pass) -> Found:
         names = [name for name, method in self._methods.items() if method.suits(job)]
-        wanted, overtaken = self._forced(), set()
+        overtaken: set[str] = set()
+        # Each turn drops a method or marks it overtaken. The blocks always fit, and never give up.
         while True:
             names = [name for name in names if self._fits(self._methods[name].needs(job))]
-            is_forced = self._forced() in names
-            costs = {} if is_forced else {name: self._methods[name].cost(job) for name in names}
-            # What making each still has to repay, spread over this pass and those to come.
-            passes = 1 + job.coming / len(job.lanes)
-            debts = {name: max(cost.making - self._missed[name], 0) / passes for name, cost in costs.items()}
-            chosen = (
-                wanted if wanted in names else min(names, key=lambda one: costs[one].running + debts[one])
-            )
-            rivals = [
-                self._as_rival(name, cost.running, debts[name], len(job.lanes))
-                for name, cost in costs.items()
-                if name != chosen and name not in overtaken and cost.running < math.inf
-            ]
+            if (chosen := self._forced()) in names:
+                costs, rivals = {}, []
+            else:
+                costs = {name: self._methods[name].cost(job) for name in names}
+                chosen, rivals = self._cheapest(costs, overtaken, job)
             before, self._kept = self._kept, self._kept | self._methods[chosen].needs(job)
             try:
                 found = self._methods[chosen].run(replace(job, rivals=rivals))
-            except Overtaken as by:
-                wanted = by.args[0]
+            except Overtaken:
                 overtaken.add(chosen)
                 continue
             if found is not None:
@@ -64,7 +56,7 @@ class Planner:
                 for name, cost in costs.items():
                     self._missed[name] += max(costs[chosen].running - cost.running, 0)
                 return found
-            # Of what it made, only the shared copy stays. The blocks always fit, and never give up.
+            # Of what it made, only the shared copy stays.
             self._kept = before | (self._site.whole_needs if self._site.has_whole else {})
             names.remove(chosen)
 
@@ -74,9 +66,19 @@ class Planner:
             self._kept |= needs
         return fits
 
-    def _as_rival(self, name: str, running: float, debt: float, lanes: int) -> Rival:
-        # What it costs beyond the searches of one core goes to messages, however long the searches are.
-        return Rival(name, (debt + max(running - lanes, 0)) * self._site.pace, min(running / lanes, 1))
+    def _cheapest(self, costs: dict[str, Cost], overtaken: set[str], job: Pass) -> tuple[str, list[Rival]]:
+        lanes = len(job.lanes)
+        # What making each still has to repay, spread over this pass and those to come.
+        share = lanes / (lanes + job.coming)
+        debts = {name: max(cost.making - self._missed[name], 0) * share for name, cost in costs.items()}
+        fresh = [name for name in costs if name not in overtaken and costs[name].running < math.inf]
+        chosen = min(fresh or costs, key=lambda name: costs[name].running + debts[name])
+        # What a rival costs beyond the searches of one core goes to messages, however long the searches are.
+        return chosen, [
+            Rival((debts[name] + max(running - lanes, 0)) * self._site.pace, min(running / lanes, 1))
+            for name, (_, running) in costs.items()
+            if name != chosen and name in fresh
+        ]
 
     def _forced(self) -> str:
         name = self._comm.settings.get("GDMPI_METHOD", "auto")

@@ -24,13 +24,12 @@ _MOST_FORESIGHT = 4
 class Rival(NamedTuple):
     """Another way to run the pass."""
 
-    name: str
     making: float  # the seconds that this pass must save to repay it
     share: float  # its time, as a share of one core's
 
 
 class Overtaken(Exception):
-    """Raised on all ranks alike. Its argument is the name of the rival."""
+    """Raised on all ranks alike."""
 
 
 def _clock() -> float:
@@ -85,5 +84,5 @@ class Stopwatch:
             each_round = min(lost_then / earlier, (lost - lost_then) / (rounds - earlier))
             return each_round * rounds_left - now.busy * rival.share - rival.making
 
-        if gain(best := max(self.rivals, key=gain)) > 0:
-            raise Overtaken(best.name)
+        if max(map(gain, self.rivals)) > 0:
+            raise Overtaken

@@ -195,16 +195,13 @@ def check_packed_copies():
         rows = np.where(backward[:, None], behind, ahead)
         if not graph.directed:
             decompose(graph, Clustering(clusters=12))
-        for way in ["whole"] if graph.directed or graph.comm.size == 1 else ["whole", "regions"]:
-            graph.comm.settings["GDMPI_METHOD"] = way
-            engine.begin()
-            check_sweeps(graph, rows, sources.tolist(), backward=backward.tolist())
-            assert engine.used[way] == 1 and Site(graph).packed_bytes
+        check_sweeps(graph, rows, sources.tolist(), backward=backward.tolist())
+        assert list(engine.used) == ["whole"] and Site(graph).packed_bytes
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_packed_rows_give_the_same_distances(ranks):
-    on_ranks(ranks, check_packed_copies)
+    on_ranks(ranks, check_packed_copies, env={"GDMPI_METHOD": "whole"})
 
 
 def check_long_paths():

@@ -17,8 +17,7 @@ class InRegions(Together):
 
     def needs(self, job: Pass) -> dict[str, int]:
         site = self.site
-        rows = site.packed_bytes or site.row_bytes
-        return {"regions": (rows + 8 * site.graph.vertices) // site.graph.comm.size}
+        return {"regions": (site.row_bytes + 8 * site.graph.vertices) // site.graph.comm.size}
 
     def cost(self, job: Pass) -> Cost:
         # The rows are rewritten twice: for sending, and to find their ghosts.
@@ -30,7 +29,7 @@ class InRegions(Together):
         if self._copy is None:
             assert site.clusters is not None
             layout = lay_out(graph, site.clusters, graph.comm.size)
-            self._copy = RegionalCopy(graph, layout, site.packed_bytes is not None)
+            self._copy = RegionalCopy(graph, layout)
         return self.search(job, self._copy.place, self._copy, self._search_cost)
 
     @property
