@@ -6,7 +6,6 @@ from gdmpi.arrays import Array, starts_of
 from gdmpi.bits import count_ones, lowest_one
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.halo import Halo
-from gdmpi.graph.limits import MAX_VERTICES
 from gdmpi.jit import borrowing, kernel
 
 # Entries that are handled together, in the nearest cache.
@@ -14,7 +13,7 @@ _BATCH = 1024
 
 
 def find_ghosts(blocks: Blocks, entries: list[Array]) -> tuple[Array, Halo]:
-    """Overwrite the entries with slots, except those too high to be vertices. Collective."""
+    """Overwrite the entries with slots. Collective."""
     ghosts = _assign_slots(blocks, entries) if blocks.count < blocks.total else np.empty(0, np.uint32)
     ghost_starts = np.searchsorted(ghosts, blocks.starts)
     positions = ghosts - np.repeat(blocks.starts[:-1].astype(np.uint32), np.diff(ghost_starts))
@@ -48,8 +47,7 @@ def _mark_ghosts(neighbors: Array, first: int, owned: int, is_ghost: Array) -> N
         entries = neighbors[start : start + _BATCH]
         for i in range(_list_foreign(entries, first, owned, places)):
             vertex = entries[places[i]]
-            if vertex <= MAX_VERTICES:
-                is_ghost[np.uint64(vertex >> 6)] |= np.uint64(1) << np.uint64(vertex & 63)
+            is_ghost[np.uint64(vertex >> 6)] |= np.uint64(1) << np.uint64(vertex & 63)
 
 
 @kernel
@@ -70,11 +68,10 @@ def _to_slots(neighbors: Array, first: int, owned: int, is_ghost: Array, before:
         entries = neighbors[start : start + _BATCH]
         count = _list_foreign(entries, first, owned, places)
         for i in range(count):
-            vertex = slots[i] = entries[places[i]]
-            if vertex <= MAX_VERTICES:
-                word = np.uint64(vertex >> 6)
-                lower_bits = is_ghost[word] & ((one << np.uint64(vertex & 63)) - one)
-                slots[i] = owned + before[word] + count_ones(lower_bits)
+            vertex = entries[places[i]]
+            word = np.uint64(vertex >> 6)
+            lower_bits = is_ghost[word] & ((one << np.uint64(vertex & 63)) - one)
+            slots[i] = owned + before[word] + count_ones(lower_bits)
         for place in range(len(entries)):
             entries[place] = np.uint32(entries[place] - first)
         for i in range(count):
