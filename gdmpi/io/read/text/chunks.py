@@ -10,6 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from gdmpi.arrays import Array
 from gdmpi.errors import OptionError
 from gdmpi.io.read.inputs import Part
 from gdmpi.io.read.text.rows import Fault
@@ -23,6 +24,10 @@ TOO_LONG = (
 )
 
 _BLOCK_BYTES = 1 << 16
+# One probe stands for a span that takes thousands of times as long to parse.
+_PROBE_BYTES, _PROBED_SPAN, _MOST_PROBES = 1 << 11, 1 << 22, 256
+# In bytes. Measured on edge lists, whose lines make nearly all of the time.
+_LINE_COST = 128
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -86,6 +91,20 @@ def line_start(part: Part, offset: int) -> int:
             if found and found.start() < _BLOCK_BYTES:
                 return at + found.end()
     return min(offset + MAX_LINE_BYTES + _BLOCK_BYTES, part.size)
+
+
+def even_work(part: Part, start: int, shares: int) -> Array:
+    """Cuts of the bytes from `start` on, counted from there, into shares that take about as long to parse.
+
+    Lines cost more than bytes, and those of a sorted list grow longer with its labels.
+    """
+    size = part.size - start
+    bounds = np.linspace(0, size, min(size // _PROBED_SPAN + 1, _MOST_PROBES) + 1)
+    with part.opened() as file:
+        middles = (start + (bounds[:-1] + bounds[1:]) // 2).astype(np.int64).tolist()
+        lines = np.array([os.pread(file.fileno(), _PROBE_BYTES, at).count(b"\n") for at in middles])
+    work = np.cumsum([0, *(lines * _LINE_COST + _PROBE_BYTES)])
+    return np.interp(np.linspace(0, work[-1], shares + 1), work, bounds).round().astype(np.int64)
 
 
 def chunks(stream: IO[bytes], dialect: Dialect, chunk_bytes: int, total: int = 2**63) -> Iterator[bytes]:

@@ -16,7 +16,7 @@ from gdmpi.arrays import Array, starts_of
 from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.limits import job_memory
-from gdmpi.io.read.text.chunks import chunks, file_offset, is_seekable, line_start, open_text
+from gdmpi.io.read.text.chunks import chunks, even_work, file_offset, is_seekable, line_start, open_text
 from gdmpi.io.read.text.rows import Fault, Rows, count_lines
 from gdmpi.io.read.text.source import Position, TextSource
 from gdmpi.io.read.text.tally import Key, LineError, Run, Scanned, Tally
@@ -84,8 +84,9 @@ class _Scan(Generic[T]):
                 self._require_room(self._held * comm.size)
                 yield chunk
 
+        share = self._share() if seekable else None
         with comm.agreeing():
-            spans = self._byte_ranges() if seekable else self._whole_parts()[comm.rank :: comm.size]
+            spans = self._byte_ranges(share) if share else self._whole_parts()[comm.rank :: comm.size]
             runs = self._parse_all(watched(self._chunks(spans, CHUNK_BYTES)))
         self._tally.add(runs)
         return self._tally.scanned
@@ -133,13 +134,25 @@ class _Scan(Generic[T]):
     def _whole_parts(self) -> list[_Span]:
         return [_Span(part, origin.offset) for part, origin in enumerate(self._origins)]
 
-    def _byte_ranges(self) -> list[_Span]:
-        """This rank's even share of the parts laid end to end, moved to the starts of lines."""
-        sizes = [
+    def _sizes(self) -> list[int]:
+        return [
             max(part.size - origin.offset, 0) for part, origin in zip(self._parts, self._origins, strict=True)
         ]
-        share, before, spans = Blocks.even(self._comm, sum(sizes)), 0, []
-        for index, size in enumerate(sizes):
+
+    def _share(self) -> Blocks:
+        """Of the parts laid end to end. Collective."""
+        comm, total, cuts = self._comm, sum(self._sizes()), None
+        if comm.size == 1 or len(self._parts) > 1 or total < comm.size * CHUNK_BYTES:
+            return Blocks.even(comm, total)
+        with comm.agreeing():
+            if comm.rank == 0:
+                cuts = even_work(self._parts[0], self._origins[0].offset, comm.size)
+        return Blocks(comm, comm.broadcast(cuts))
+
+    def _byte_ranges(self, share: Blocks) -> list[_Span]:
+        """This rank's share, moved to the starts of lines."""
+        before, spans = 0, []
+        for index, size in enumerate(self._sizes()):
             low, high = max(share.first - before, 0), min(share.stop - before, size)
             if low < high:
                 part, origin = self._parts[index], self._origins[index].offset
