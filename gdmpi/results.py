@@ -9,6 +9,23 @@ from gdmpi.wording import about, between
 Label = Any  # an integer or a text; from the API, the user's own node object
 
 
+class RunFacts:
+    """The keys that every command's JSON has. They are no fields, so they are not compared.
+
+    A result that was loaded from a file has None for each.
+    """
+
+    graph: dict[str, Any] | None = None
+    source: str | None = None
+    reading: dict[str, Any] | None = None
+    seed: int | None = None
+    ranks: int | None = None
+    seconds: dict[str, Any] | None = None
+    rounds: int | None = None
+    bytes_sent: int | None = None
+    peak_memory_bytes: int | None = None
+
+
 class Result:
     """The API ties a result to its graph. That is no field, so it is not compared or pickled."""
 
@@ -59,7 +76,7 @@ class Bounds:
 
 
 @dataclass(frozen=True, repr=False)
-class DiameterResult(Result):
+class DiameterResult(Result, RunFacts):
     """`lower <= diameter <= upper`. The `endpoints` are at distance `lower`; None before any sweep."""
 
     lower: int | float
@@ -117,8 +134,8 @@ class DiameterResult(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class RadiusResult(Result):
-    """`lower <= radius <= upper` in the largest component. The eccentricity of `center` is `upper`."""
+class RadiusResult(Result, RunFacts):
+    """`lower <= radius <= upper` in the largest component. `center` proves the upper bound."""
 
     lower: int | float
     upper: int | float

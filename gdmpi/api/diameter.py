@@ -6,6 +6,7 @@ from typing import Any
 
 from gdmpi.algorithms.extremes.questions import diameter as find_diameter
 from gdmpi.api.arguments import Path
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
@@ -27,6 +28,7 @@ def diameter(
     sweeps: int | None = None,
     exact: bool = False,
     tolerance: float | None = None,
+    path: bool = False,
     time_limit: float | None = None,
     checkpoint: Path | None = None,
     largest_component: bool = False,
@@ -44,6 +46,7 @@ def diameter(
         sweeps: At most this many sweeps, which are searches from one vertex. Default: a budget of work.
         exact: Sweep until the bounds meet.
         tolerance: Sweep until upper <= (1 + tolerance) * lower.
+        path: Also find a shortest path between the endpoints. `result.path` is then the list of its vertices.
         method: How the clusters are made: 'cluster', 'cluster2' or 'mpx'. 'bfs' is one sweep and no more.
         quotient: How the graph of the clusters is solved: 'auto', 'gather', 'spanner' or 'squaring'.
 
@@ -58,10 +61,30 @@ def diameter(
         sweeps=sweeps, exact=bool(exact), tolerance=tolerance, checkpoint=checkpoint
     )
     graph = as_graph(graph, weight, weighted, directed, comm)
-    blocks = unwrap(graph, "diameter", largest_component, threads, quotient=quotient, **clustering, **effort)
+    blocks = unwrap(
+        graph,
+        "diameter",
+        largest_component,
+        threads,
+        quotient=quotient,
+        path=bool(path),
+        **clustering,
+        **effort,
+    )
+    meter = Meter(blocks, began, seed)
     with watching(blocks, "diameter", began, time_limit, progress) as watch:
         result = find_diameter(blocks, Clustering(**clustering), Effort(**effort), quotient, watch)
     if result.endpoints is not None:
         one, other = map(graph._nodes.node, result.endpoints)
         result = replace(result, endpoints=(one, other))
-    return tied(replace(result, notes=graph._news + result.notes), graph)
+    result = tied(replace(result, notes=graph._news + result.notes), graph)
+    if path and (vertices := result.path()) is not None:
+        vars(result)["path"] = _Path(vertices)
+    return meter.stamped(result)
+
+
+class _Path(list[Any]):
+    """It hides the method `path`, so it can be called too."""
+
+    def __call__(self) -> list[Any]:
+        return list(self)

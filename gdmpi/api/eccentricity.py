@@ -8,6 +8,7 @@ import numpy as np
 from gdmpi.algorithms.extremes import questions
 from gdmpi.algorithms.extremes.summary import Summary
 from gdmpi.api.arguments import Path, require_same
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
@@ -18,13 +19,13 @@ from gdmpi.arrays import Array
 from gdmpi.errors import NotExactError
 from gdmpi.io.saved import SavedEccentricities
 from gdmpi.options import unlimited_effort
-from gdmpi.results import exact_value
+from gdmpi.results import RunFacts, exact_value
 from gdmpi.wording import between, counted
 
 _CURE = "call again with more time or sweeps (a checkpoint keeps the work)"
 
 
-class EccentricityResult(PerVertex):
+class EccentricityResult(PerVertex, RunFacts):
     """What `eccentricity` returns.
 
     `labels`, `lower`, `upper` and `values` hold this rank's vertices; all else is the same on every rank.
@@ -46,6 +47,7 @@ class EccentricityResult(PerVertex):
         self.unsettled, self.components = summary.unsettled, summary.components
         self.diameter_bounds, self.radius_bounds = summary.diameter_bounds, summary.radius_bounds
         self.mean_bounds, self.bin_width = summary.mean_bounds, summary.bin_width
+        self.center_size, self.periphery_size = summary.center_size, summary.periphery_size
         self.lower, self.upper = map(self._spread, _bounds)
         # Gathered now, so that one rank alone may ask for them.
         self._center, self._periphery = (self._comm.concatenate(_origin.place.labels[s]) for s in _extremes)
@@ -146,11 +148,11 @@ def eccentricity(
     blocks = unwrap(
         graph, "eccentricity", largest_component, threads, sweeps=sweeps, checkpoint=checkpoint, seed=seed
     )
-    effort = unlimited_effort(sweeps, checkpoint, seed)
+    effort, meter = unlimited_effort(sweeps, checkpoint, seed), Meter(blocks, began, seed)
     with watching(blocks, "diameter", began, time_limit, progress) as watch:
         found = questions.eccentricity(blocks, effort, seed, watch)
     extremes = [
         np.flatnonzero(chosen & found.summary.exact) for chosen in (found.is_central, found.is_peripheral)
     ]
     origin = Origin.computed(graph, blocks, found.save, found.notes)
-    return EccentricityResult(origin, found.summary, (found.lower, found.upper), extremes)
+    return meter.stamped(EccentricityResult(origin, found.summary, (found.lower, found.upper), extremes))

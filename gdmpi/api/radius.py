@@ -6,6 +6,7 @@ from typing import Any
 
 from gdmpi.algorithms.extremes.questions import radius as find_radius
 from gdmpi.api.arguments import Path
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
@@ -26,9 +27,13 @@ def radius(
     time_limit: float | None = None,
     checkpoint: Path | None = None,
     largest_component: bool = False,
+    seed: int = 0,
     progress: Progress | None = None,
 ) -> RadiusResult:
     """The exact radius of the largest component, and a center.
+
+    Args:
+        seed: Only reported: the radius and its center do not depend on it.
 
     >>> import gdmpi
     >>> result = gdmpi.radius("path:11")
@@ -37,7 +42,9 @@ def radius(
     """
     began = time.monotonic()
     graph = as_graph(graph, weight, weighted, directed, comm)
-    blocks = unwrap(graph, "radius", largest_component, threads, checkpoint=checkpoint)
+    blocks = unwrap(graph, "radius", largest_component, threads, checkpoint=checkpoint, seed=seed)
+    meter = Meter(blocks, began, seed)
     with watching(blocks, "radius", began, time_limit, progress) as watch:
         result = find_radius(blocks, watch, checkpoint)
-    return tied(replace(result, center=graph._nodes.node(result.center)), graph)
+    result = replace(result, center=graph._nodes.node(result.center), notes=graph._news + result.notes)
+    return meter.stamped(tied(result, graph))

@@ -5,7 +5,6 @@ import contextlib
 import gc
 import json
 import os
-import resource
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -14,6 +13,7 @@ from typing import Any, TextIO
 from gdmpi import activity, jit
 from gdmpi.algorithms.components import largest_component
 from gdmpi.api.compiling import compiling_progress
+from gdmpi.api.facts import cost_keys, graph_keys
 from gdmpi.api.progress import Display, Step
 from gdmpi.cli import flags
 from gdmpi.cli.allocator import reuse_freed_memory
@@ -124,28 +124,16 @@ class Job:
         """End the phases, and give the notes and the run's cost. Collective."""
         self.begin_writing()
         self.clock.switch("write")
-        traffics, peaks = zip(*self.comm.allgather((self._traffic, _peak_memory())), strict=True)
         return {
             "notes": self._notes,
-            "seed": self.arguments.seed,
-            "ranks": self.comm.size,
-            "seconds": {**self.clock.seconds, "communication_by_rank": [one.seconds for one in traffics]},
-            "rounds": self._traffic.rounds,
-            "bytes_sent": sum(traffic.bytes_sent for traffic in traffics),
-            "peak_memory_bytes": max(peaks),
+            **cost_keys(self.comm, self.arguments.seed, self.clock.seconds, self._traffic),
         }
 
     def report(self, keys: dict[str, Any], rows: Rows, components: int | None = None) -> None:
         """Print the result of a command that read a graph, with the graph's size and the run's cost."""
         graph, seconds = self._graph, self.clock.seconds
         assert graph is not None
-        shape = {"vertices": graph.vertices, "edges": graph.edges, "weighted": graph.weighted}
-        common = {
-            "graph": {**shape, "directed": True} if graph.directed else shape,
-            "source": graph.source,
-            "reading": graph.reading.to_dict(),
-            **self.run_keys(),
-        }
+        common = {**graph_keys(graph), **self.run_keys()}
         edge = "arc" if graph.directed else "edge"
         size = [counted(graph.vertices, "vertex", "vertices"), counted(graph.edges, edge)]
         if components is not None and graph.directed:
@@ -185,12 +173,3 @@ class Job:
             encoding = stream.encoding or "ascii"
             stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
             stream.flush()
-
-
-def _peak_memory() -> int:
-    # ru_maxrss would include the peak of the process that started this one.
-    try:
-        with open("/proc/self/status") as status:
-            return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
-    except (OSError, StopIteration):
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

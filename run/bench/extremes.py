@@ -1,4 +1,4 @@
-"""Sweeps and time of the diameter, the radius and the eccentricities beside an earlier commit, on one core."""
+"""The diameter, the radius and the eccentricities beside an earlier commit: sweeps, and time on one core."""
 
 import argparse
 import contextlib
@@ -90,13 +90,15 @@ def public(race: Race, folder: Path) -> None:
             graphs.append(race.saved(f"{path.name}, by weight", gdmpi.read(path, weighted=True)))
     for question in QUESTIONS:
         runs = [race.run(graph, question) for graph in graphs]
-        print(markdown([question, *_COLUMNS], [[g.name, *_cells(r)] for g, r in zip(graphs, runs, strict=True)]))
+        print(
+            markdown([question, *_COLUMNS], [[g.name, *_cells(r)] for g, r in zip(graphs, runs, strict=True)])
+        )
         ended = [pair for pair in runs if all(run["value"] is not None for run in pair)]
         sweeps, seconds = (
             statistics.geometric_mean(after[key] / before[key] for before, after in ended)
             for key in ("sweeps", "seconds")
         )
-        print(f"\nOn {len(ended)} graphs, in geometric mean: {sweeps:.2f} of the sweeps, {seconds:.2f} of the time\n")
+        print(f"\nGeometric means of {len(ended)}: {sweeps:.2f} of the sweeps, {seconds:.2f} of the time\n")
 
 
 def two_way(race: Race, folder: Path) -> None:
@@ -121,7 +123,12 @@ def hard_shapes(n: int) -> Iterator[tuple[str, str, Array, Array | None]]:
     square = np.arange(side * side).reshape(side, side)
     ring = arcs((line, np.roll(line, 1)), (line, np.roll(line, -1)), (line[:1], line[2:3]))
     yield "two-way ring with a shortcut", "diameter", ring, None
-    yield "one-way ring with dead ends", "diameter", arcs((half, np.roll(half, 1)), (half, half + n // 2)), None
+    yield (
+        "one-way ring with dead ends",
+        "diameter",
+        arcs((half, np.roll(half, 1)), (half, half + n // 2)),
+        None,
+    )
     yield "one-way torus", "diameter", arcs(*((square, np.roll(square, 1, axis)) for axis in (0, 1))), None
     grid = arcs((square[:-1], square[1:]), (square[:, :-1], square[:, 1:]))
     for question in ("diameter", "eccentricity"):
@@ -151,7 +158,11 @@ def main() -> None:
     with contextlib.ExitStack() as stack:
         folder, workers = Path(stack.enter_context(tempfile.TemporaryDirectory())), []
         for checkout in (stack.enter_context(checkout_of(arguments.against)), CHECKOUT):
-            env = {**os.environ, "PYTHONPATH": f"{checkout}{os.pathsep}{CHECKOUT / 'run'}", "GDMPI_KERNELS": "compiled"}
+            env = {
+                **os.environ,
+                "PYTHONPATH": f"{checkout}{os.pathsep}{CHECKOUT / 'run'}",
+                "GDMPI_KERNELS": "compiled",
+            }
             command, pipe = [sys.executable, "-m", "bench.extremes_worker"], subprocess.PIPE
             worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=env, cwd=checkout)
             workers.append(stack.enter_context(worker))

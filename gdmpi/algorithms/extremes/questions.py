@@ -134,7 +134,7 @@ def _undirected_if_it_is(graph: BlockGraph) -> BlockGraph:
     if reverse := graph.reverse:
         entries = slice(graph.offsets[-1])
         is_same = np.array_equal(graph.offsets, reverse.offsets) and all(
-            own is None or np.array_equal(own[entries], turned[entries])
+            own is None or turned is None or np.array_equal(own[entries], turned[entries])
             for own, turned in zip(graph.rows[1:], reverse.rows[1:], strict=True)
         )
         if not graph.comm.any(not is_same):

@@ -1,5 +1,7 @@
 """The record in a checkpoint. Each question keeps the arrays that it needs, and any of them may be read."""
 
+from typing import Any
+
 import numpy as np
 
 from gdmpi.algorithms.checkpoint import Checkpoint, State
@@ -14,7 +16,7 @@ _TABLES = ("best", "center", "endpoints", "sources", "targets", "sweeps", "histo
 def state_of(record: Record, names: tuple[str, ...]) -> State:
     history = list(dict.fromkeys([*record.history, record.bounds]))
     kind = np.result_type(record.kind, np.int64)
-    tables = {
+    tables: dict[str, tuple[Any, Any]] = {
         "best": ([record.least], kind),
         "center": ([record.center], np.int64),
         "endpoints": (record.endpoints, np.int64),

@@ -23,7 +23,8 @@ class Search:
     ) -> None:
         """Where finding the parts takes sweeps, a function does so, or gives None if too few are allowed."""
         self._record, self._goal = record, goal
-        self._parts, self._find_parts = (None, parts) if callable(parts) else (parts, None)
+        self._parts = None if callable(parts) else parts
+        self._find_parts = parts if callable(parts) else None
         self._take_stock()
 
     @property

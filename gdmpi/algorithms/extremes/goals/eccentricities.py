@@ -69,7 +69,8 @@ class Eccentricities(Goal):
         pairs = self._pairs
         if self.record.directed:
             self._drawn = self.core.outermost(self.graph, np.sort(pairs.sources.slots), pairs.targets.slots)
-            return Step(*zip(*self._drawn, strict=True))
+            ((source, target),) = self._drawn
+            return Step([source], [target])
         members = self.core.sources
         first = self._far or [hub_of(self.graph, members[self.record.is_open(self.record.upper)[members]])]
         return Step(first + self._spare(first))

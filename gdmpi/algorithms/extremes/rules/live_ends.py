@@ -85,6 +85,8 @@ class LiveEnds:
         self._closed: list[int] = []  # ends that were swept one way, and go at the next pruning
         self._is_away = False  # whether ranks hold ends that they do not own
         self._work_for_members = 2 * _SWEEPS_BEFORE_HALVING
+        self._holders: Blocks
+        self._counts: tuple[int, ...]  # by side
         self._recount()
 
     @property
@@ -344,8 +346,8 @@ class LiveEnds:
             self._columns[i] = column._replace(distance=change(column.distance))
 
     def _recount(self) -> None:
-        comm, targets = self.graph.comm, int(np.count_nonzero(self.ends & 1)) if self.sides == 2 else 0
-        totals, targets = zip(*comm.allgather((len(self.ends), targets)), strict=True)
+        comm, own = self.graph.comm, int(np.count_nonzero(self.ends & 1)) if self.sides == 2 else 0
+        totals, targets = zip(*comm.allgather((len(self.ends), own)), strict=True)
         self._holders = Blocks(comm, starts_of(totals))
         self._counts = (self.count - sum(targets), sum(targets))[: self.sides]
         if self.fewest == 0 < self.count:

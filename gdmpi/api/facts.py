@@ -1,0 +1,67 @@
+"""What every run reports beside its answer, as keys of a command's JSON and attributes of a result."""
+
+import resource
+import sys
+import time
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from gdmpi.graph.csr import BlockGraph
+from gdmpi.parallel.comm import Comm, Traffic
+from gdmpi.results import RunFacts
+
+AnyResult = TypeVar("AnyResult", bound=RunFacts)
+
+
+def graph_keys(graph: BlockGraph) -> dict[str, Any]:
+    shape = {"vertices": graph.vertices, "edges": graph.edges, "weighted": graph.weighted}
+    return {
+        "graph": {**shape, "directed": True} if graph.directed else shape,
+        "source": graph.source,
+        "reading": graph.reading.to_dict(),
+    }
+
+
+def cost_keys(comm: Comm, seed: int, seconds: dict[str, float], traffic: Traffic) -> dict[str, Any]:
+    """Given this rank's costs. The times and the rounds are rank 0's. Collective."""
+    times, traffics, peaks = zip(*comm.allgather((seconds, traffic, _peak_memory())), strict=True)
+    return {
+        "seed": seed,
+        "ranks": comm.size,
+        "seconds": {**times[0], "communication_by_rank": [one.seconds for one in traffics]},
+        "rounds": traffics[0].rounds,
+        "bytes_sent": sum(one.bytes_sent for one in traffics),
+        "peak_memory_bytes": max(peaks),
+    }
+
+
+class Meter:
+    """Made once the graph is read, by a call that `began` at that time.monotonic()."""
+
+    def __init__(self, graph: BlockGraph, began: float, seed: int) -> None:
+        self._graph, self._began, self._seed = graph, began, seed
+        self._read, self._traffic = time.monotonic(), replace(graph.comm.traffic)
+
+    def stamped(self, result: AnyResult) -> AnyResult:
+        """Collective."""
+        comm = self._graph.comm
+        seconds = {
+            "start": 0.0,
+            "read": self._read - self._began,
+            "compute": time.monotonic() - self._read,
+            "write": 0.0,
+        }
+        spent = Traffic(
+            **{name: now - getattr(self._traffic, name) for name, now in vars(comm.traffic).items()}
+        )
+        vars(result).update(graph_keys(self._graph), **cost_keys(comm, self._seed, seconds, spent))
+        return result
+
+
+def _peak_memory() -> int:
+    # ru_maxrss would include the peak of the process that started this one.
+    try:
+        with open("/proc/self/status") as status:
+            return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
+    except (OSError, StopIteration):
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
