@@ -99,7 +99,8 @@ def _table(rows: list[dict[str, Any]]) -> str:
         for name, *figures in lines
     )
     if any(not row["exact"] and row["error"] is None for row in rows):
-        return text + "~ may be an estimate, and ? was not found in time; all else is exact\n"
+        late = ", and ? was not found in time" if any("?" in line[1:] for line in lines) else ""
+        return text + f"~ may be an estimate{late}; all else is exact\n"
     return text + "all figures are exact\n" * any(row["exact"] for row in rows)
 
 

@@ -54,7 +54,7 @@ def _seconds(call: Callable[[], object]) -> float:
 def many_graphs(folder: Path, graphs: int, vertices: int, repeats: int) -> str:
     random = np.random.default_rng(0)
     for number in range(graphs):
-        tree = [(vertex, random.integers(vertex)) for vertex in range(1, vertices)]
+        tree = np.array([(vertex, random.integers(vertex)) for vertex in range(1, vertices)])
         more = random.integers(vertices, size=(2 * vertices, 2))
         np.savetxt(folder / f"graph-{number:04d}.txt", np.vstack((tree, more)), "%d")
     rows = []
