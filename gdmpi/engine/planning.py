@@ -37,6 +37,7 @@ class Planner:
     def run(self, job: Pass) -> Found:
         names = [name for name, method in self._methods.items() if method.suits(job)]
         overtaken: set[str] = set()
+        rivals: list[Rival]
         # Each turn drops a method or marks it overtaken. The blocks always fit, and never give up.
         while True:
             names = [name for name in names if self._fits(self._methods[name].needs(job))]
