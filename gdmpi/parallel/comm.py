@@ -5,6 +5,7 @@ Every method is collective. On one rank nothing is sent, so a missing MPI librar
 
 import contextlib
 import copy
+import mmap
 import os
 import pickle
 import time
@@ -148,6 +149,9 @@ class Comm:
         """Complete an array on all ranks, of which rank r has written the part from `starts[r]` on."""
         began, edges = time.perf_counter(), (starts * whole.itemsize).tolist()
         content, limit = whole.view(np.uint8), min(self._item_limit * whole.itemsize, _MESSAGE_BYTES)
+        # Inside the exchange, each rank would also wait while the others get their fresh pages.
+        content[: edges[self.rank] : mmap.PAGESIZE] = 0
+        content[edges[self.rank + 1] : edges[-1] : mmap.PAGESIZE] = 0
         for start in range(0, edges[-1] if self.size > 1 else 0, limit):
             cuts = np.clip(edges, start, start + limit) - start
             self.mpi.Allgatherv(self._in_place, (content[start:], np.diff(cuts), cuts[:-1], self._byte))
