@@ -27,7 +27,7 @@ class ExactCloseness(Record):
         )
         graph, sums = lengths.graph, lengths.sums(0)
         cut = 1 + sums.lengths.words.shape[1]
-        words = np.zeros((graph.owned, cut + sums.inverses.words.shape[1]), np.int64)
+        words = np.zeros((graph.owned, cut + sums.inverses.words.shape[1]), np.int64, order="F")
         sums.reached, sums.lengths.words, sums.inverses.words = words[:, 0], words[:, 1:cut], words[:, cut:]
         # Until its sweep, a vertex reaches none. One with no way out needs no sweep.
         self._sums, sums.reached[:] = sums, graph.facing(options.reverse).degrees() == 0
