@@ -79,7 +79,7 @@ def plan_scan(hierarchy: Hierarchy, backward: bool, wanted: Array, kind: type) -
     entries = entries_of(arcs.offsets, places)
     parents = steps[arcs.ends[entries]]
     rows = _rows(offsets, parents, core)
-    lengths = np.minimum(arcs.lengths[entries], infinite).astype(kind)
+    lengths: Array = np.minimum(arcs.lengths[entries], infinite).astype(kind)
     return Scan(offsets, rows[parents], lengths, rows, places, steps, core, int(infinite))
 
 

@@ -55,7 +55,7 @@ class Digits:
 
     def floats(self, shift: int = 0) -> Array:
         """The sums times 2**shift. The carries give each its one form first, so the rounding is alike too."""
-        total, carry = np.zeros(len(self.words)), 0
+        total, carry = np.zeros(len(self.words)), np.zeros(len(self.words), np.int64)
         with np.errstate(over="ignore"):
             for place, digits in enumerate(self.words.T):
                 carry, digits = (digits + carry) >> DIGIT, (digits + carry) & 2**DIGIT - 1
@@ -165,7 +165,7 @@ class Sums:
         self.lengths.add(lanes, distances)
         self.inverses.add(lanes, self._inverses(distances))
         if self.shares is not None:
-            bins = np.maximum(_bins(distances) - self.first_bin, 0) if self.weighted else distances
+            bins: Array = np.maximum(_bins(distances) - self.first_bin, 0) if self.weighted else distances
             np.add.at(self.counts(), bins.ravel(), np.repeat(self.shares[lanes], piece.shape[1]))
 
     def _inverses(self, distances: Array) -> Array:

@@ -198,13 +198,13 @@ def shifted_right(one: Vector, places: Scalar) -> Vector:
 
 @intrinsic(_if_below)
 def if_below(one: Vector, other: Vector, then: Vector, otherwise: Vector) -> Vector:
-    return np.where(np.less(one, other), then, otherwise).astype(one.dtype)
+    return np.asarray(np.where(one < other, then, otherwise), one.dtype)
 
 
 @intrinsic(_differ)
 def differ(one: Vector, other: Vector) -> bool:
     """Whether integers or words differ in any lane."""
-    return bool(np.not_equal(one, np.asarray(other, one.dtype)).any())
+    return bool(np.count_nonzero(one != np.asarray(other, one.dtype)))
 
 
 @intrinsic(_cast("zext", "int64"))

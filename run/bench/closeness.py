@@ -129,7 +129,7 @@ def _work(path: str, weighted: str, directed: str, threads: str, seconds: str) -
     if result.stopped_early:
         # The first mark comes before any pass, and small pieces take a pass of their own.
         (then, before), (now, done) = marks[len(marks) // 2], marks[-1]
-        spent += result.unsettled * (now - then) / (done - before) if done > before else np.inf
+        spent += (result.unsettled or 0) * (now - then) / (done - before) if done > before else np.inf
     with open("/proc/self/status") as status:
         peak = next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
     peak = graph._blocks.comm.max(peak)

@@ -99,7 +99,8 @@ def _sweep_small(lengths: Lengths, rows: LocalRows, wanted: Array, counted: bool
     kind = graph.distance_type if graph.weighted else np.dtype(np.int64)
     rooms = [serial.Room.make(len(rows.vertices), kind) for _ in range(comm.threads)]
     while comm.any(len(sources)):
-        tables, stop = [], 0
+        tables: list[slice] = []
+        stop = 0
         while stop < len(sources) and len(tables) < _TABLES * comm.threads:
             start, size = stop, int(rows.size[sources[stop]])
             # A table is as wide as its first piece, so the others are at least half as large.

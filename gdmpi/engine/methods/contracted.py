@@ -196,4 +196,4 @@ class Contracted(Method):
         if steps is not None:  # A vertex that is watched twice has filled only one of its columns.
             repeats = np.flatnonzero(columns[steps] != np.arange(len(steps)))
             table[:, repeats] = table[:, columns[steps[repeats]]]
-        return list(map(tuple, ends.tolist()))
+        return [(distance, vertex) for distance, vertex in ends.tolist()]
