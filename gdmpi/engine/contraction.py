@@ -61,6 +61,8 @@ def longest_path(graph: BlockGraph) -> float:
 
 def contract(graph: BlockGraph, is_patient: bool) -> Hierarchy | None:
     """The graph is whole, with hops or integer weights. Without patience, None unless it soon shrinks."""
+    if not is_patient and np.count_nonzero(graph.degrees() <= _LOW_DEGREE) < _LEAST_LOSS * graph.vertices:
+        return None
     links, names = _links_of(graph), np.arange(graph.vertices, dtype=np.int32)
     stages: list[tuple[Array, Array, Array, Array]] = []
     cap, entries = 2, len(links.heads)
