@@ -26,7 +26,8 @@ class ClosenessResult(TableResult):
         harmonic: The sum of 1 / d over the distances above 0.
         farness: The sum of the distances to the vertices reached.
         reached: How many vertices each reaches, itself included.
-        closeness_error: The standard error of each estimate from samples; otherwise None.
+        closeness_error: The standard error of each estimate, or NaN if under two samples were in reach.
+            None without samples.
         harmonic_error: Likewise.
         top: The most central vertices, each as a dictionary of its columns.
         by: The column that ranks them.
@@ -94,6 +95,9 @@ def closeness(
     progress: Progress | None = None,
 ) -> ClosenessResult:
     """Every vertex's closeness and harmonic centrality, with the mean distance and the efficiency.
+
+    On a graph of over 1,024 vertices, float weights are rounded so that their sums are exact: typically by a
+    relative 1e-13, and the shortest of a huge graph by at most 3e-8.
 
     Args:
         top: How many of the most central vertices to list.

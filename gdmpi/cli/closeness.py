@@ -79,7 +79,9 @@ def _finite(record: dict[str, Any]) -> dict[str, Any]:
 def _ranking(top: list[dict[str, Any]], by: str) -> Rows:
     def value(row: dict[str, Any]) -> str:
         error = row.get(f"{by}_error")
-        return about(row[by]) if error is None else f"{about(row[by], 4)} ± {about(error, 2)}"
+        if error is None:
+            return about(row[by])
+        return about(row[by], 4) + (", error unknown" if math.isnan(error) else f" ± {about(error, 2)}")
 
     return [
         ("most central" if place == 0 else "", f"{row['vertex']} ({by} {value(row)})")

@@ -1,7 +1,5 @@
 """What becomes of a scan's distances, chunk by chunk: sums, or a table with each lane's farthest vertex."""
 
-import math
-
 import numpy as np
 
 from gdmpi.arrays import Array, Scalar, signed
@@ -24,25 +22,20 @@ from gdmpi.engine.vectors import (
 )
 from gdmpi.jit import hot_loop, kernel
 
-# A reciprocal is scaled to at most this many bits, and cut at the point. Then a chunk's whole parts add up
-# exactly in a float, and so do its fractions, as long as the distances lie within so many octaves.
-_WHOLE_BITS = 53 - (CHUNK - 1).bit_length()
-_OCTAVES = 2 * _WHOLE_BITS - 52
-# Cut once more at these places, the sums of all chunks are exact too.
-_WHOLE_CUT, _FRACTION_CUT = 2.0**26, 2.0**-16
+# A reciprocal is cut into three parts of so many bits that a chunk's add up exactly in a float.
+_PART = 2.0 ** (53 - (CHUNK - 1).bit_length())
+# Cut once more, into an upper and a lower half, the sums of all chunks are exact too.
+_HALF = 2.0**26
+_PART_UNITS = np.repeat(_PART ** -np.arange(1.0, 4), 2)
 _REACHED, _GREATEST, _LOW, _HIGH = range(4)
 
 
 class ScanSums:
     """The sums of some blocks of lanes, which go into a `Sums` together."""
 
-    @staticmethod
-    def serves(sums: Sums) -> bool:
-        return sums.span.longest < 2 ** (int(sums.span.shortest).bit_length() - 1 + _OCTAVES)
-
     def __init__(self, sums: Sums, count: int) -> None:
-        self._sums, self._scale = sums, math.ldexp(1, int(sums.span.shortest).bit_length() - 1 + _WHOLE_BITS)
-        self._integers, self._floats = (np.zeros((count, 4, LANES), kind) for kind in (np.int64, np.float64))
+        self._sums = sums
+        self._integers, self._floats = np.zeros((count, 4, LANES), np.int64), np.zeros((count, 6, LANES))
         self._shares = np.zeros(count * LANES, np.int64)
         if sums.shares is not None:
             self._shares[: len(sums.shares)] = sums.shares
@@ -51,18 +44,18 @@ class ScanSums:
         sums, shares = self._sums, self._shares[block * LANES : (block + 1) * LANES]
         found = self._integers[block], self._floats[block]
         first_bin = sums.first_bin if sums.weighted else -1
-        _add_up(scan, seeds, rows, self._scale, *found, shares, first_bin, sums.counts())
+        _add_up(scan, seeds, rows, *found, shares, first_bin, sums.counts())
 
     def hand_over(self, blocks: slice) -> None:
         sums = self._sums
         lanes = slice(blocks.start * LANES, min(blocks.stop * LANES, len(sums.reached)))
         integers, floats = (
-            found[blocks].transpose(0, 2, 1).reshape(-1, 4)[: max(lanes.stop - lanes.start, 0)]
+            found[blocks].transpose(0, 2, 1).reshape(-1, found.shape[1])[: max(lanes.stop - lanes.start, 0)]
             for found in (self._integers, self._floats)
         )
         sums.reached[lanes], sums.greatest[lanes] = integers[:, _REACHED], integers[:, _GREATEST]
         sums.lengths.words[lanes, :2] = integers[:, _LOW:]
-        sums.inverses.add(lanes, floats / self._scale)
+        sums.inverses.add(lanes, floats * _PART_UNITS)
 
 
 @kernel
@@ -70,7 +63,6 @@ def _add_up(
     scan: Scan,
     seeds: Seeds,
     rows: Array,
-    scale: float,
     integers: Array,
     floats: Array,
     shares: Array,
@@ -81,18 +73,16 @@ def _add_up(
     for begin in range(0, len(scan.rows), CHUNK):
         end = min(begin + CHUNK, len(scan.rows))
         descend(scan, seeds, rows, begin, end)
-        _add_chunk(rows, scan.rows[begin:end], scan.infinite, scale, integers, floats)
+        _add_chunk(rows, scan.rows[begin:end], scan.infinite, integers, floats)
         if len(counts):
             _count_chunk(rows, scan.rows[begin:end], scan.infinite, shares, first_bin, bins, counts)
 
 
 @hot_loop
-def _add_chunk(
-    rows: Array, chunk: Array, infinite: int, scale: float, integers: Array, floats: Array
-) -> None:
+def _add_chunk(rows: Array, chunk: Array, infinite: int, integers: Array, floats: Array) -> None:
     reached = greatest = both(load(rows, 0), 0)
     low, high = load(integers, _LOW), load(integers, _HIGH)
-    zeros = wholes = fractions = as_floats(reached)
+    zeros = firsts = seconds = thirds = as_floats(reached)
     for row in chunk:
         found = load(rows, row)
         distance = if_below(found, infinite, found, 0)
@@ -101,16 +91,17 @@ def _add_chunk(
         low = plus(low, both(widened(distance), 2**DIGIT - 1))
         high = plus(high, shifted_right(widened(distance), DIGIT))
         length = as_floats(distance)
-        inverse = if_below(zeros, length, over(plus(zeros, scale), length), zeros)
-        whole = floor(inverse)
-        wholes, fractions = plus(wholes, whole), plus(fractions, minus(inverse, whole))
+        inverse = if_below(zeros, length, over(plus(zeros, _PART), length), zeros)
+        rest = over(minus(inverse, floor(inverse)), 1 / _PART)
+        firsts, seconds = plus(firsts, floor(inverse)), plus(seconds, floor(rest))
+        thirds = plus(thirds, minus(rest, floor(rest)))
     store(integers, _REACHED, plus(load(integers, _REACHED), widened(reached)))
     earlier = load(integers, _GREATEST)
     store(integers, _GREATEST, if_below(earlier, widened(greatest), widened(greatest), earlier))
     store(integers, _LOW, low)
     store(integers, _HIGH, high)
-    for at, total, cut in ((0, wholes, _WHOLE_CUT), (2, fractions, _FRACTION_CUT)):
-        upper = over(floor(over(total, cut)), 1 / cut)
+    for at, total in ((0, firsts), (2, seconds), (4, over(thirds, 1 / _PART))):
+        upper = over(floor(over(total, _HALF)), 1 / _HALF)
         store(floats, at, plus(load(floats, at), upper))
         store(floats, at + 1, plus(load(floats, at + 1), minus(total, upper)))
 

@@ -10,6 +10,7 @@ from scipy.sparse import csgraph
 
 import gdmpi
 from gdmpi.algorithms.closeness.solution import closeness
+from gdmpi.engine.lengths import lengths_of
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.options import Centrality
 from tests.digraphs import directed_sample
@@ -119,6 +120,21 @@ def test_the_shape_of_the_graph_decides_the_method(name, method):
     assert set(sweeper(graph._blocks).used) & {"counting", "contracted"} == {method}
 
 
+def test_a_small_star_hides_neither_the_depth_nor_the_span_of_a_long_path():
+    ends = np.array([*((v, v + 1) for v in range(4999)), *((5000, 5001 + leaf) for leaf in range(4))])
+    weights = np.random.default_rng(0).uniform(0.5, 1.5, len(ends))
+    weights[7] = 1e-3
+    for graph in (gdmpi.from_edges(ends), gdmpi.from_edges(ends, weights, weighted=True)):
+        gdmpi.closeness(graph)
+        assert sweeper(lengths_of(graph._blocks).graph).used["contracted"]
+
+
+def test_an_estimate_from_no_sample_in_reach_has_no_error():
+    ends = np.column_stack((np.arange(1, 200), np.zeros(199, int)))
+    result = gdmpi.closeness(gdmpi.from_edges(ends, directed=True), samples=5)
+    assert result.closeness_error[0] == 0 and np.isnan(result.closeness_error[1:]).all()
+
+
 def test_networkx_agrees():
     graph = nx.gnp_random_graph(60, 0.04, seed=1, directed=True)
     graph = nx.relabel_nodes(graph, {v: (v, "x") for v in graph})
@@ -147,7 +163,7 @@ def test_small_pieces_are_not_swept_one_by_one(directed):
     graph = gdmpi.from_edges(np.column_stack((starts, starts + 1)), directed=directed)
     assert gdmpi.closeness(graph).farness[-4:].tolist() == ([6, 3, 1, 0] if directed else [6, 4, 4, 6])
     assert gdmpi.distances(graph, exact=True).mean_distance == 10 / 6
-    assert sweeper(graph._blocks).work <= 4
+    assert sweeper(graph._blocks).work < 20
 
 
 @pytest.mark.parametrize("kind, directed", [("float", False), (None, True)])

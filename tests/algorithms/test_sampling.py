@@ -129,3 +129,9 @@ def test_the_default_is_exact_where_that_is_cheap_and_else_a_sample():
     assert (large.method, large.exact) == ("sample", False)
     assert large.mean_distance == pytest.approx(100, abs=4 * large.mean_distance_error)
     assert not gdmpi.distances("mesh:50", method="sample").exact
+
+
+def test_rounded_weights_leave_the_greatest_distance_as_a_search_finds_it():
+    weights = np.random.default_rng(0).uniform(0.5, 1.5, 1500)
+    graph = gdmpi.from_edges(np.column_stack((np.arange(1500), np.arange(1, 1501))), weights, weighted=True)
+    assert gdmpi.distances(graph, exact=True).diameter_estimate == np.cumsum(weights)[-1]

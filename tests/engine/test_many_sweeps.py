@@ -40,7 +40,7 @@ def streets(side, kind, directed, seed=0):
         None: None,
         "zero": rng.integers(0, 4, len(ends)),
         "large": rng.integers(10**9, 10**11, len(ends)),
-        "far apart": 10 ** rng.integers(0, 13, len(ends)),
+        "far apart": 10 ** rng.integers(0, 14, len(ends)),
         "float": rng.lognormal(size=len(ends)),
     }[kind]
     entries = np.ones(len(ends)) if weights is None else weights

@@ -25,6 +25,8 @@ from gdmpi.parallel.threads import side_by_side
 _FIRST_VISITS = 2**28
 # Passes grow fourfold while they are this short, or while that still makes a source this much cheaper.
 _SHORT_SECONDS, _GAIN, _GROWTH, _MOST_SOURCES = 0.125, 1.5, 4, 2**16
+_LONG_SECONDS = 1
+_FEW_LEVELS = 32  # twice as many are no longer shallow
 # The engine's sweeps cost by the whole graph, but lanes share that. Searching one by one costs by the piece.
 _SMALL_SHARE = 1 / 64
 # Small pieces are searched into tables of this many distances, so many tables to a thread in a pass.
@@ -40,6 +42,7 @@ class Swept(NamedTuple):
     lengths: Array  # these two are the words of `Digits`
     inverses: Array
     sums: Sums
+    origins: Array  # the source of each of its lanes
     seconds_each: float | None = None  # what a source takes, once the pace is steady
 
 
@@ -59,9 +62,12 @@ class Pace:
             began = time.perf_counter()
             yield slice(start, min(start + size, count))
             seconds, start = comm.max(time.perf_counter() - began), start + size
-            grows = size < _MOST_SOURCES and (seconds < _SHORT_SECONDS or seconds / size * _GAIN < before)
+            # After a long first pass, more lanes are tried only where they are known to share their work.
+            may_gain = start > size or seconds < _LONG_SECONDS or sweeper(graph).is_shallow
+            has_gained = may_gain and seconds / size * _GAIN < before
+            grows = size < _MOST_SOURCES and (seconds < _SHORT_SECONDS or has_gained)
             before = min(before, seconds / size)
-            self.seconds_each = None if (grows and seconds < 1) or start == size else before
+            self.seconds_each = None if (grows and seconds < _LONG_SECONDS) or start == size else before
             size *= _GROWTH if grows else 1
 
 
@@ -80,16 +86,20 @@ def sweep_all(
 
 def _sweep_large(lengths: Lengths, slots: Array, backward: bool, counted: bool) -> Iterator[Swept]:
     graph, comm = lengths.graph, lengths.graph.comm
-    starts, pace = comm.starts(len(slots)).tolist(), Pace(graph)
+    starts, pace, deepest = comm.starts(len(slots)).tolist(), Pace(graph), _FEW_LEVELS
     for part in pace.passes(starts[-1]):
         first, stop = (min(max(at - starts[comm.rank], 0), len(slots)) for at in (part.start, part.stop))
         sources = comm.concatenate(slots[first:stop] + graph.blocks.first)
         sums = lengths.sums(len(sources), np.ones(len(sources), np.int64) if counted else None)
         sweeper(graph).add_up(sources, sums, backward, coming=starts[-1] - part.stop)
         sums.join(comm)
+        if sweeper(graph).is_shallow and (depths := comm.max(sums.greatest)).max() > 2 * deepest:
+            # Sums tell the engine nothing of the depth, and one whole sweep does.
+            deepest = depths.max()
+            sweeper(graph).sweep(sources[[depths.argmax()]], backward=backward)
         own = slice(*np.searchsorted(sources, (graph.blocks.first, graph.blocks.stop)))
         rows = sums.reached[own], sums.lengths.words[own], sums.inverses.words[own]
-        yield Swept(len(sources), slots[first:stop], *rows, sums, pace.seconds_each)
+        yield Swept(len(sources), slots[first:stop], *rows, sums, sources, pace.seconds_each)
 
 
 def _sweep_small(lengths: Lengths, rows: LocalRows, wanted: Array, counted: bool) -> Iterator[Swept]:
@@ -114,7 +124,7 @@ def _sweep_small(lengths: Lengths, rows: LocalRows, wanted: Array, counted: bool
         route = Route(comm, graph.blocks.owners(rows.vertices[now]))
         found = map(route.send, (sums.reached, sums.lengths.words, sums.inverses.words))
         slots = route.send(rows.vertices[now]) - graph.blocks.first
-        yield Swept(comm.sum(stop), slots, next(found), next(found), next(found), sums)
+        yield Swept(comm.sum(stop), slots, next(found), next(found), next(found), sums, rows.vertices[now])
 
 
 def _search_tables(

@@ -88,13 +88,16 @@ class SampledCloseness(Record):
                 )
                 for total, squares in (sums[[_FAR, _FAR_SQUARES]], sums[[_NEAR, _NEAR_SQUARES]])
             )
+            # Fewer than two distances show no spread, unless there are no more to be had.
+            is_whole = (drawn == size - 1) | (graph.facing(self._backward).degrees() == 0)
+            known = np.where(is_whole | (sums[_COUNT] - is_drawn >= 2), 1, np.nan)
             columns = {
                 "closeness": closeness,
                 "harmonic": harmonic,
                 "farness": far * far_unit,
                 "reached": np.rint(others).astype(np.int64) + 1,
-                "closeness_error": closeness * far_error,
-                "harmonic_error": harmonic * near_error,
+                "closeness_error": closeness * far_error * known,
+                "harmonic_error": harmonic * near_error * known,
             }
         pairs, lengths, inverses = (tallies.total(graph.comm, values) for values in (others, far, near))
         return Findings(columns, pairs, lengths * Fraction(far_unit), inverses * Fraction(near_unit))

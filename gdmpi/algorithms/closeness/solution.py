@@ -101,7 +101,7 @@ def as_records(rows: dict[str, Array]) -> list[dict[str, Any]]:
 
 
 def _relative_error(comm: Comm, columns: dict[str, Array], by: str) -> float:
-    """The mean, over the vertices whose estimate is positive."""
-    known = (columns[by] > 0) & np.isfinite(columns[by])
+    """The mean, over the vertices whose estimate is positive and has an error."""
+    known = (columns[by] > 0) & np.isfinite(columns[f"{by}_error"])
     errors = tallies.total(comm, columns[f"{by}_error"][known] / columns[by][known])
     return float(errors / max(comm.sum(int(np.count_nonzero(known))), 1))

@@ -46,30 +46,30 @@ def sample_distances(graph: BlockGraph, options: Surveying, report: Report | Non
     """With no method and no number of samples, it takes every source if that costs no more than a sample."""
     comm, lengths, size = graph.comm, lengths_of(graph), graph.vertices + graph.edges
     report, samples = report or (lambda done, wanted: None), options.samples
-    is_source = graph.degrees() > 0
+    is_source, tally = graph.degrees() > 0, Tally(graph, lengths)
     sources = comm.sum(int(np.count_nonzero(is_source)))
     if samples is None:
         samples = min(max(_VISITS // size, _LEAST_SAMPLES), _MOST_SAMPLES)
         samples -= samples % _LEAST_SAMPLES
     is_free = options.method is None and options.samples is None
     if options.exact or samples >= sources or (is_free and sources * size <= _VISITS):
-        return _from_all(lengths, find_pieces(lengths), sources, report)
+        return _from_all(tally, lengths, find_pieces(lengths), sources, report)
     if graph.directed:  # How many a vertex reaches is not known in advance.
-        return _from_sample(lengths, is_source.astype(np.int64), int(samples), options.seed, report)
+        return _from_sample(tally, lengths, is_source.astype(np.int64), int(samples), options.seed, report)
     pieces = find_pieces(lengths)
     if is_free and comm.sum(int(pieces.size[is_source].sum())) * size <= _VISITS * graph.vertices:
-        return _from_all(lengths, pieces, sources, report)
-    return _from_sample(lengths, pieces.size - 1, int(samples), options.seed, report)
+        return _from_all(tally, lengths, pieces, sources, report)
+    return _from_sample(tally, lengths, pieces.size - 1, int(samples), options.seed, report)
 
 
-def _from_all(lengths: Lengths, pieces: Pieces, sources: int, report: Report) -> Totals:
-    graph, own, tally = lengths.graph, lengths.sums(0), Tally(lengths)
+def _from_all(tally: Tally, lengths: Lengths, pieces: Pieces, sources: int, report: Report) -> Totals:
+    graph, own = lengths.graph, lengths.sums(0)
     done, pairs, length, inverses = 0, 0, Fraction(), Fraction()
     for swept in sweep_all(lengths, pieces, graph.degrees() > 0, counted=True):
         own.lengths.words, own.inverses.words = swept.lengths, swept.inverses
         length, inverses = length + own.lengths.total(), inverses + own.inverses.total()
         done, pairs = done + swept.sources, pairs + int((swept.reached - 1).sum())
-        tally.add(swept.sums)
+        tally.add(swept.sums, swept.origins)
         report(done, sources)
     pairs, length, inverses = map(sum, zip(*graph.comm.allgather((pairs, length, inverses)), strict=True))  # type: ignore[assignment]
     unit = Fraction(lengths.unit)
@@ -77,7 +77,9 @@ def _from_all(lengths: Lengths, pieces: Pieces, sources: int, report: Report) ->
     return Totals(tally.histogram(pairs), mean, 0.0, inverses / unit / Fraction(own.numerator), sources, True)
 
 
-def _from_sample(lengths: Lengths, reach: Array, samples: int, seed: int, report: Report) -> Totals:
+def _from_sample(
+    tally: Tally, lengths: Lengths, reach: Array, samples: int, seed: int, report: Report
+) -> Totals:
     graph, blocks = lengths.graph, lengths.graph.blocks
     priority = reach / (1 - uniforms(stream(seed, "sources"), np.arange(blocks.first, blocks.stop)))
     drawn = np.array(highest(graph, np.arange(graph.owned), priority, samples + 1))
@@ -90,11 +92,11 @@ def _from_sample(lengths: Lengths, reach: Array, samples: int, seed: int, report
     fineness = 2.0 ** (62 - math.frexp(shares.sum() * graph.vertices)[1])
     whole_shares = np.rint(shares * fineness).astype(np.int64)
 
-    tally, every = Tally(lengths), lengths.sums(samples)
+    every = lengths.sums(samples)
     for part in Pace(graph).passes(samples):
         sums = lengths.sums(part.stop - part.start, whole_shares[part])
         sweeper(graph).add_up(sources[part], sums, coming=samples - part.stop)
-        tally.add(sums)
+        tally.add(sums, sources[part])
         sums.join(graph.comm)
         every.reached[part] = sums.reached
         every.lengths.words[part], every.inverses.words[part] = sums.lengths.words, sums.inverses.words

@@ -19,13 +19,15 @@ from gdmpi.engine.vectors import LANES, aligned_rows
 from gdmpi.parallel.threads import shares, side_by_side
 
 # Nanoseconds, as measured on road networks; only their ratios matter. For each vertex and entry of the graph:
-_BY_HOPS, _BY_WEIGHT, _CONTRACTING = 1.5, 5.5, 250
+_BY_HOPS, _BY_WEIGHT, _CONTRACTING = 1.5, 5.5, 400
 # A block of lanes on one arc, and at one vertex; and one cell of a table.
 _ARC, _VERTEX, _CELL = 0.7, 10, 2
 # A graph that does not shrink at once must repay so many contractions, so that failing costs little.
 _PATIENCE = 16
 # Contracting peaks at about this many bytes for each vertex and entry, and a thread works in these.
 _BYTES, _THREAD_BYTES = 100, 40
+# A search that chooses its sources by their ends can only guess how many are to come, and often stops soon.
+_DOUBT = 2
 _ENDLESS = 2**62
 
 
@@ -90,19 +92,20 @@ class Contracted(Method):
         return job.single and job.kind.kind == "i" and self._failures < 2
 
     def needs(self, job: Pass) -> dict[str, int]:
-        own = _BYTES * self._size + _THREAD_BYTES * self.site.graph.vertices * self.site.threads
+        core_rows = LANES * np.dtype(self._kind).itemsize * self._hierarchy.core if self._hierarchy else 0
+        own = _BYTES * self._size + (_THREAD_BYTES * self.site.graph.vertices + core_rows) * self.site.threads
         return {**self.site.whole_needs, "hierarchy": own}
 
     def cost(self, job: Pass) -> Cost:
         site, lanes = self.site, len(job.lanes)
         if self._hierarchy is None and site.is_shallow:
             return Cost(math.inf, math.inf)
-        making = (
-            0 if self._hierarchy else site.whole_making + self._making * (_PATIENCE if self._failures else 1)
-        )
+        making = self._making * (_PATIENCE if self._failures else 1) * (_DOUBT if job.wants_ends else 1)
         own = math.ceil(lanes / site.workers)
+        blocks = math.ceil(own / LANES) + int(job.backward[0] != job.backward[-1])
         cells = own * site.graph.vertices if job.only is None and job.sums is None else 0
-        return Cost(making, (math.ceil(own / LANES) * self._block + cells * _CELL) / self._plain)
+        running = (blocks * self._block + cells * _CELL) / self._plain
+        return Cost(0 if self._hierarchy else site.whole_making + making, running)
 
     def run(self, job: Pass) -> Found | None:
         graph, copy = self.site.graph, self.site.whole
@@ -116,12 +119,13 @@ class Contracted(Method):
                 self._failures = 2 if is_patient else 1
                 return None
             self._hierarchy = hierarchy
-        if isinstance(job.sums, Sums) and ScanSums.serves(job.sums):
+        if isinstance(job.sums, Sums):
             sources = everyones_lanes(graph, copy, job)[0].slots
             with graph.comm.agreeing():
                 self._add_up(sources, bool(job.backward[0]), job.sums)
             return Found([], [])
-        return deal(graph, copy, job, lambda *asked: self._search(job, *asked), LANES)
+        width = min(math.ceil(len(job.lanes) / self.site.workers), LANES)
+        return deal(graph, copy, job, lambda *asked: self._search(job, *asked), width)
 
     def _make(self, is_patient: bool) -> Hierarchy | None:
         """Contract, and try one block. Give up unless it takes under half the time of plain searches."""
