@@ -66,7 +66,7 @@ def find_faulty_lines(folder, seeds):
             (["# a comment", "", "1 2 3"], "4 5 6", ["7", "1 2", "1 2 -3", "1 2 nan", "1 2 1e999"]),
             (["source,target,weight", '"a\nb",c,1'], '"d\n\ne",f,2.5', ["x,,1", "x,y,n/a", "x,y,z,1"]),
             (["c roads", "p sp 9 99"], "a 1 2 3", ["a 1 10 3", "a 0 1 3", "a 1 x 3", "a 1 2", "z 1 2 3"]),
-            (["%%MatrixMarket matrix coordinate real general", "9 9 99"], "1 2 .5", ["1 2 inf", "1.5 2 1"]),
+            (["%%MatrixMarket matrix coordinate real general", "9 9 99"], "1 2 .5", ["1 2 nan", "1.5 2 1"]),
         ][seed % 4]
         above = "\n".join(top + [good] * rng.randint(3, 60)) + "\n"
         text = above + "\n".join(rng.choice([good] * 3 + bad if row else bad) for row in range(3))

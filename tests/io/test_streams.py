@@ -7,12 +7,14 @@ import random
 import tracemalloc
 from functools import partial
 
+import numpy as np
 import pytest
 import zstandard
 
 from gdmpi import activity
 from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph import limits
+from gdmpi.io.read.in_memory import graph_from_edges
 from gdmpi.io.read.text import scan
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
@@ -106,9 +108,10 @@ def test_a_stream_that_cannot_fit_is_refused_early_and_shows_progress(tmp_path, 
 
 
 @pytest.mark.slow
-def test_repeats_that_would_swamp_one_stage_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "job_memory", lambda comm: 12 * 800_000)
-    spread = [(u, v) for u in range(1260) for v in range(u)]
-    assert read(Comm(), save(Comm(), tmp_path / "spread", lines_of(spread))).edges == len(spread)
+def test_repeats_that_would_swamp_one_stage_are_refused(monkeypatch):
+    """Only a graph this large is built in the most stages."""
+    spread = np.stack(np.tril_indices(4200, -1), axis=1, dtype=np.int32)
+    monkeypatch.setattr(limits, "job_memory", lambda comm: 12 * len(spread))
+    assert graph_from_edges(Comm(), spread).edges == len(spread)
     with pytest.raises(ResourceError, match="busiest vertices"):
-        read(Comm(), save(Comm(), tmp_path / "repeats", b"1 2\n1 3\n" * (len(spread) // 2)))
+        graph_from_edges(Comm(), np.tile(np.int32([[1, 2], [1, 3]]), (len(spread) // 2, 1)))
