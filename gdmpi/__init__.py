@@ -1,6 +1,15 @@
 """Certified and exact diameters of huge graphs, across MPI ranks.
 
-The names in `__all__` are the public API. Every submodule is private, and may change.
+Each command is a function of the same name. Its flags are keywords: `--time-limit` is `time_limit=`. Its JSON
+keys are attributes of the result. For `-o` and `--coordinates`, use the result's `save` or `plot`. The
+commands `info`, `convert` and `oracle` are `Graph.info`, `Graph.save` and `DistanceOracle`; `verify` returns
+nothing.
+
+Results name a vertex as your graph does: by its label, its NetworkX node, its igraph name or index, or its
+row in a matrix. Arrays are in the order of `labels`, which need not be that of your nodes. The library prints
+nothing unless asked, and raises each error on every rank.
+
+The names in `__all__` are the public API, and later releases keep them working. Every submodule is private.
 """
 
 import importlib as _importlib

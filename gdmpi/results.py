@@ -10,9 +10,18 @@ Label = Any  # an integer or a text; from the API, the user's own node object
 
 
 class RunFacts:
-    """The keys that every command's JSON has. They are no fields, so they are not compared.
+    """What every result says about its run. These are not compared, and are None in a loaded result.
 
-    A result that was loaded from a file has None for each.
+    Attributes:
+        graph: Its `vertices` and `edges`, `weighted`, and `directed` if that is true.
+        source: The file or generator. In the result of `search`, it is the vertex instead.
+        reading: How the input was understood: the fields of a `Reading`.
+        notes: What was dropped or assumed. Their wording may change.
+        seed, ranks: As given.
+        seconds: For `start` (imports and kernels; 0 in Python), `read`, `compute` and `write`.
+            `communication_by_rank` is the part of `compute` that each rank spent in exchanges, or waiting.
+        rounds, bytes_sent: The collective operations during `compute`, and what all ranks sent in them.
+        peak_memory_bytes: The largest rank's peak resident size.
     """
 
     graph: dict[str, Any] | None = None
@@ -26,7 +35,7 @@ class RunFacts:
     peak_memory_bytes: int | None = None
 
 
-class Result:
+class Result(RunFacts):
     """The API ties a result to its graph. That is no field, so it is not compared or pickled."""
 
     _graph: Any = None  # a TiedGraph
@@ -76,8 +85,14 @@ class Bounds:
 
 
 @dataclass(frozen=True, repr=False)
-class DiameterResult(Result, RunFacts):
-    """`lower <= diameter <= upper`. The `endpoints` are at distance `lower`; None before any sweep."""
+class DiameterResult(Result):
+    """`lower <= diameter <= upper`, and the result is `exact` if the two are equal.
+
+    The `endpoints` are at distance `lower`; None before any sweep. `history` has the bounds at each change,
+    over `sweeps` sweeps, and `stopped_early` says that time ran out. `decomposition` describes the clusters
+    and `paper` their bounds; both are None with directions, or with the method 'bfs'. The graph has
+    `components` components.
+    """
 
     lower: int | float
     upper: int | float
@@ -134,8 +149,11 @@ class DiameterResult(Result, RunFacts):
 
 
 @dataclass(frozen=True, repr=False)
-class RadiusResult(Result, RunFacts):
-    """`lower <= radius <= upper` in the largest component. `center` proves the upper bound."""
+class RadiusResult(Result):
+    """`lower <= radius <= upper` in the largest component. `center` proves the upper bound.
+
+    It is `exact` unless it `stopped_early`, after `sweeps` sweeps. The graph has `components` components.
+    """
 
     lower: int | float
     upper: int | float
@@ -179,12 +197,12 @@ class DistancesResult(Result):
     """The distances between vertices: estimates, unless `exact`.
 
     `pairs_within[i]` counts the ordered pairs at most i * `step` apart, each vertex with itself included.
-    The mean and the effective diameter (90%, interpolated) are over the `connected_pairs` of distinct
-    vertices. The harmonic diameter is the harmonic mean over all pairs, or None if none is connected.
+    `mean_distance` and `effective_diameter` (90%, interpolated) are over the `connected_pairs` of distinct
+    vertices. `harmonic_diameter` is the harmonic mean over all pairs, or None if none is connected.
     `efficiency` is the mean of 1 / distance over all ordered pairs of distinct vertices, with 0 for no path.
     `diameter_estimate` never exceeds the diameter.
 
-    With the method 'hadi', `relative_error` bounds the standard error of each count of pairs.
+    With the `method` 'hadi', `relative_error` bounds each count's standard error, given the `registers`.
     With 'sample', `mean_distance_error` is the standard error of the mean, from `samples` sources.
     """
 

@@ -11,6 +11,7 @@ from gdmpi.algorithms.kcenter.request import Request
 from gdmpi.api.arguments import Path
 from gdmpi.api.clustered import Clustered
 from gdmpi.api.constraints import given_sets
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
@@ -28,6 +29,7 @@ class KCenterResult(Clustered):
     `centers` holds the labels of all k centers, and `fixed` those that were given. All demand is within
     `radius` of one. No k centers have a radius below `lower`, and the result is `exact` if the two are equal.
     `sweeps` counts the searches spent on closing that gap, and `stopped_early` says that time ran out.
+    `method` and `reverse` are as given, and the graph has `components` components.
 
     `labels`, `cluster` (a position in `centers`) and `depth` (the distance to that center, which is the
     nearest) hold this rank's vertices. A vertex outside the demand may have no center in reach. Its
@@ -92,6 +94,7 @@ def kcenter(
     largest_component: bool = False,
     seed: int = 0,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> KCenterResult:
     """Choose exactly k centers so that every vertex is near one, and prove how near the best choice is.
 
@@ -121,13 +124,14 @@ def kcenter(
     effort: dict[str, Any] = dict(
         sweeps=sweeps, exact=bool(exact), tolerance=tolerance, checkpoint=checkpoint
     )
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     blocks = unwrap(
         graph, "kcenter", largest_component, threads, reverse=bool(reverse), **placement, **effort
     )
+    meter = Meter(blocks, began, seed)
     sets = given_sets(blocks, graph._nodes, fixed=fixed, sites=sites, demand=demand)
     request = Request.of(blocks, bool(reverse), **sets)
     with watching(blocks, "radius", began, time_limit, progress) as watch:
         placed = methods.kcenter(request, Placement(**placement), Effort(**effort), watch)
     origin = Origin.computed(graph, blocks, placed.save, placed.notes)
-    return KCenterResult(origin, placed, method, placed.lower, placed.components)
+    return meter.stamped(KCenterResult(origin, placed, method, placed.lower, placed.components))

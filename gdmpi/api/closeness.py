@@ -8,6 +8,7 @@ import numpy as np
 
 from gdmpi.algorithms.closeness import solution
 from gdmpi.api.arguments import Path, require_same
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
@@ -93,6 +94,7 @@ def closeness(
     largest_component: bool = False,
     seed: int = 0,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> ClosenessResult:
     """Every vertex's closeness and harmonic centrality, with the mean distance and the efficiency.
 
@@ -116,8 +118,9 @@ def closeness(
     given: dict[str, Any] = dict(
         top=top, by=by, samples=samples, reverse=bool(reverse), checkpoint=checkpoint, seed=seed
     )
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     blocks = unwrap(graph, "closeness", largest_component, threads, **given)
+    meter = Meter(blocks, began, seed)
     options, notes = Centrality(**given), []
 
     def note(text: str) -> None:
@@ -127,4 +130,4 @@ def closeness(
 
     with watching(blocks, None, began, time_limit, progress) as watch:
         table = solution.closeness(blocks, options, watch, note)
-    return ClosenessResult(Origin.computed(graph, blocks, table.save, notes), table)
+    return meter.stamped(ClosenessResult(Origin.computed(graph, blocks, table.save, notes), table))

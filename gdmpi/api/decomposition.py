@@ -1,5 +1,6 @@
 """Clusters of low radius."""
 
+import time
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from gdmpi.algorithms.decompose.few import decompose_well
 from gdmpi.algorithms.decompose.saving import save_decomposition
 from gdmpi.api.arguments import require_same
 from gdmpi.api.clustered import Clustered
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import Graph, unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_undirected_graph
 from gdmpi.api.parameters import documented
@@ -86,6 +88,7 @@ def decompose(
     beta: float | None = None,
     largest_component: bool = False,
     seed: int = 0,
+    **reading: Any,
 ) -> Decomposition:
     """Split the graph into connected clusters of low radius: about √n, or near `clusters`.
 
@@ -99,10 +102,12 @@ def decompose(
     (True, 10000)
     """
     given: dict[str, Any] = dict(method=method, clusters=clusters, tau=tau, beta=beta, seed=seed)
-    graph = as_undirected_graph("decompose", graph, weight, weighted, directed, comm)
+    began = time.monotonic()
+    graph = as_undirected_graph("decompose", graph, weight, weighted, directed, comm, reading)
     blocks = unwrap(graph, "decompose", largest_component, threads, **given)
+    meter = Meter(blocks, began, seed)
     require_choice("method", method, DECOMPOSITION_METHODS)
     options = Clustering(**given)
     found = decompose_well(blocks, options)
     origin = Origin.computed(graph, blocks, partial(save_decomposition, found, options), found.notes)
-    return Decomposition(origin, found, found.method, found.steps)
+    return meter.stamped(Decomposition(origin, found, found.method, found.steps))

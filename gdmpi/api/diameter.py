@@ -39,6 +39,7 @@ def diameter(
     quotient: str = "auto",
     seed: int = 0,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> DiameterResult:
     """Certified bounds on the greatest finite distance, which usually meet.
 
@@ -60,7 +61,7 @@ def diameter(
     effort: dict[str, Any] = dict(
         sweeps=sweeps, exact=bool(exact), tolerance=tolerance, checkpoint=checkpoint
     )
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     blocks = unwrap(
         graph,
         "diameter",

@@ -1,9 +1,11 @@
 """The distribution of distances."""
 
+import time
 from dataclasses import replace
 from typing import Any
 
 from gdmpi.algorithms.distances import methods
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
@@ -29,6 +31,7 @@ def distances(
     largest_component: bool = False,
     seed: int = 0,
     progress: bool = False,
+    **reading: Any,
 ) -> DistancesResult:
     """The mean distance, the efficiency, the effective diameter, and the distribution of distances.
 
@@ -48,8 +51,10 @@ def distances(
     given: dict[str, Any] = dict(
         method=method, registers=registers, samples=samples, exact=bool(exact), seed=seed
     )
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    began = time.monotonic()
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     blocks = unwrap(graph, "distances", largest_component, threads, **given)
+    meter = Meter(blocks, began, seed)
     with reporting(blocks, progress) as report:
         result = methods.distances(blocks, Surveying(**given), report)
-    return tied(replace(result, notes=graph._news + result.notes), graph)
+    return meter.stamped(tied(replace(result, notes=graph._news + result.notes), graph))

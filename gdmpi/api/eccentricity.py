@@ -19,17 +19,21 @@ from gdmpi.arrays import Array
 from gdmpi.errors import NotExactError
 from gdmpi.io.saved import SavedEccentricities
 from gdmpi.options import unlimited_effort
-from gdmpi.results import RunFacts, exact_value
+from gdmpi.results import exact_value
 from gdmpi.wording import between, counted
 
 _CURE = "call again with more time or sweeps (a checkpoint keeps the work)"
 
 
-class EccentricityResult(PerVertex, RunFacts):
+class EccentricityResult(PerVertex):
     """What `eccentricity` returns.
 
     `labels`, `lower`, `upper` and `values` hold this rank's vertices; all else is the same on every rank.
     After a search that stopped early, the bounds hold, and what they do not determine raises NotExactError.
+    It is `exact` once no vertex is `unsettled`; `stopped_early` says that a limit ended it, after `sweeps`.
+    `diameter_bounds`, `radius_bounds` and `mean_bounds` always hold. `center_size` and `periphery_size` count
+    those sets, and `components` the graph's. Past 256 distinct values by weight, `distribution` has bins of
+    `bin_width`. With float weights, values that differ only by rounding count as equal.
     `to_pandas` gives the columns vertex, eccentricity (NaN while the bounds differ), lower and upper.
     """
 
@@ -132,6 +136,7 @@ def eccentricity(
     largest_component: bool = False,
     seed: int = 0,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> EccentricityResult:
     """Every vertex's greatest finite distance, with the center and the periphery.
 
@@ -144,7 +149,7 @@ def eccentricity(
     ([4, 3, 2, 3, 4], [2], [0, 4])
     """
     began = time.monotonic()
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     blocks = unwrap(
         graph, "eccentricity", largest_component, threads, sweeps=sweeps, checkpoint=checkpoint, seed=seed
     )

@@ -38,13 +38,15 @@ def cost_keys(comm: Comm, seed: int, seconds: dict[str, float], traffic: Traffic
 class Meter:
     """Made once the graph is read, by a call that `began` at that time.monotonic()."""
 
-    def __init__(self, graph: BlockGraph, began: float, seed: int) -> None:
-        self._graph, self._began, self._seed = graph, began, seed
-        self._read, self._traffic = time.monotonic(), replace(graph.comm.traffic)
+    def __init__(self, place: BlockGraph | Comm, began: float, seed: int) -> None:
+        """A call that has many graphs gives its ranks."""
+        self._comm, self._keys = (place, {}) if isinstance(place, Comm) else (place.comm, graph_keys(place))
+        self._began, self._seed = began, seed
+        self._read, self._traffic = time.monotonic(), replace(self._comm.traffic)
 
     def stamped(self, result: AnyResult) -> AnyResult:
         """Collective."""
-        comm = self._graph.comm
+        comm = self._comm
         seconds = {
             "start": 0.0,
             "read": self._read - self._began,
@@ -54,7 +56,8 @@ class Meter:
         spent = Traffic(
             **{name: now - getattr(self._traffic, name) for name, now in vars(comm.traffic).items()}
         )
-        vars(result).update(graph_keys(self._graph), **cost_keys(comm, self._seed, seconds, spent))
+        # The result's own attributes win: a search's `source` is a vertex.
+        vars(result).update(self._keys | cost_keys(comm, self._seed, seconds, spent) | vars(result))
         return result
 
 

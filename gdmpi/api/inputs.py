@@ -3,7 +3,7 @@
 import contextlib
 import os
 import pickle
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from gdmpi.api.graph import Graph
 from gdmpi.api.nodes import Label, Nodes, choose_labels, pack_nodes, shared_nodes
 from gdmpi.api.sameness import PER_RANK, warn_if_different
 from gdmpi.errors import InputError, OptionError
-from gdmpi.io.options import ReadOptions
+from gdmpi.io.options import READING_KEYWORDS, ReadOptions
 from gdmpi.io.read import in_memory
 from gdmpi.io.read.sources import load_graph
 from gdmpi.io.read.tables.frames import is_table
@@ -24,6 +24,7 @@ from gdmpi.parallel.launch import connect
 
 GraphLike = Any
 Weight = str | int | None
+Keywords = Mapping[str, Any]
 
 _KINDS = (
     "a gdmpi.Graph, a path, a NetworkX, igraph or NetworKit graph, a SciPy matrix, a data frame, "
@@ -32,19 +33,37 @@ _KINDS = (
 
 
 def as_graph(
-    graph: GraphLike, weight: Weight, weighted: bool | None, directed: bool | None, comm: Any
+    graph: GraphLike,
+    weight: Weight,
+    weighted: bool | None,
+    directed: bool | None,
+    comm: Any,
+    reading: Keywords,
 ) -> Graph:
     """The first step of every algorithm. Collective."""
     if isinstance(graph, Graph):
-        _require_as_read(graph, weight, weighted, directed, comm)
+        _require_as_read(graph, weight, weighted, directed, comm, reading)
         return graph
     ranks = connect(comm)
-    require_same(ranks, "reading", weight=weight, by_weight=weighted, directed=directed)
-    return take_in(ranks, graph, weight, weighted, directed)
+    require_same(
+        ranks,
+        "reading",
+        weight=weight,
+        by_weight=weighted,
+        directed=directed,
+        options=sorted(reading.items()),
+    )
+    return _take_in(ranks, graph, weight, directed, read_options(weight, weighted, directed, reading))
 
 
 def as_undirected_graph(
-    call: str, graph: GraphLike, weight: Weight, weighted: bool | None, directed: bool | None, comm: Any
+    call: str,
+    graph: GraphLike,
+    weight: Weight,
+    weighted: bool | None,
+    directed: bool | None,
+    comm: Any,
+    reading: Keywords,
 ) -> Graph:
     """`as_graph` for an algorithm that has no directed form. It refuses before reading a file."""
     if isinstance(graph, Graph):
@@ -54,23 +73,45 @@ def as_undirected_graph(
         require_same(ranks, "reading", directed=directed)
         wanted = _agreed_kind(ranks, graph)[1] if directed is None else directed
         require_undirected(call, wanted, "say directed=False")
-    return as_graph(graph, weight, weighted, directed, comm)
+    return as_graph(graph, weight, weighted, directed, comm, reading)
 
 
-def take_in(comm: Comm, graph: Any, weight: Weight, weighted: bool | None, directed: bool | None) -> Graph:
+def read_options(
+    weight: Weight, weighted: bool | None, directed: bool | None, reading: Keywords
+) -> ReadOptions:
+    _require_known(reading)
     if weight is not None and (isinstance(weight, bool) or not isinstance(weight, str | int)):
         raise OptionError(f"weight must name an attribute or a column, not {weight!r}; or say weighted=True")
     if weight is not None and weighted is not None and not weighted:
         raise OptionError("naming a weight means weighted, so leave out weight or weighted=False")
+    if weight is not None and reading.get("weight_column") is not None:
+        raise OptionError("weight and weight_column both name the weight, so leave one out")
+    chosen = reading if weight is None else {**reading, "weight_column": weight}
+    return ReadOptions(bool(weighted) or weight is not None, directed=bool(directed), **chosen)
+
+
+def _require_known(reading: Keywords) -> None:
+    if unknown := reading.keys() - READING_KEYWORDS.keys():
+        raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+
+
+def _given(reading: Keywords) -> list[str]:
+    return [name for name, default in READING_KEYWORDS.items() if reading.get(name, default) != default]
+
+
+def _take_in(comm: Comm, graph: Any, weight: Weight, directed: bool | None, options: ReadOptions) -> Graph:
     kind, is_directed = _agreed_kind(comm, graph)
-    weighted = bool(weighted) or weight is not None
-    directed = is_directed if directed is None else bool(directed)
-    options = ReadOptions(weighted, directed=directed)
+    weighted, directed = options.weighted, is_directed if directed is None else bool(directed)
+    options = replace(options, directed=directed)
+    asked = vars(options) if weight is None else {**vars(options), "weight_column": None}
+    allowed = ("columns", "weight_column") if kind == "table" else ()
+    if kind != "path" and (unused := [name for name in _given(asked) if name not in allowed]):
+        raise OptionError(f"{unused[0]} says how to read a file, and means nothing here; leave it out")
     attribute: Any = "weight" if weight is None else weight
     nodes = Nodes()
     if kind == "path":
         source = same_path(comm, "reading", "source", graph)
-        blocks = load_graph(comm, source, replace(options, weight_column=weight))
+        blocks = load_graph(comm, source, options)
     elif kind == "networkx":
         label_of = choose_labels(graph) if comm.rank == 0 else None
         nodes = shared_nodes(comm, label_of)
@@ -90,12 +131,12 @@ def take_in(comm: Comm, graph: Any, weight: Weight, weighted: bool | None, direc
     elif kind == "matrix":
         blocks = in_memory.graph_from_scipy(comm, graph, weighted=weighted, directed=directed)
     elif kind == "table":
-        blocks = in_memory.graph_from_edges(comm, graph, options=replace(options, weight_column=weight))
+        blocks = in_memory.graph_from_edges(comm, graph, options=options)
     else:
         with comm.agreeing():
             edges = _listed(graph, weighted, weight)
         edges, nodes = _labelled_edges(comm, edges)
-        blocks = in_memory.graph_from_edges(comm, edges, options=options)
+        blocks = in_memory.graph_from_edges(comm, edges, options=replace(options, weight_column=None))
     if kind in ("networkx", "igraph", "networkit", "matrix"):
         blocks.notes += warn_if_different(comm, graph, attribute, stacklevel=5)
     if kind == "matrix" and attribute != "weight":
@@ -128,10 +169,18 @@ def _has_attributes(edge: Any) -> bool:
 
 
 def _require_as_read(
-    graph: Graph, weight: Weight, weighted: bool | None, directed: bool | None, comm: Any
+    graph: Graph,
+    weight: Weight,
+    weighted: bool | None,
+    directed: bool | None,
+    comm: Any,
+    reading: Keywords,
 ) -> None:
     """A gdmpi.Graph has been read already, so these options can only agree with it."""
+    _require_known(reading)
     with graph._blocks.comm.agreeing():
+        if given := _given(reading):
+            raise OptionError(f"this graph is read already; give {given[0]} to gdmpi.read")
         if weight is not None:
             raise OptionError("this graph is read already; choose its weight in gdmpi.read or from_...")
         for name, wanted in (("weighted", weighted), ("directed", directed)):

@@ -1,12 +1,14 @@
 """The distances from some vertices to others."""
 
 import os
+import time
 from typing import Any
 
 import numpy as np
 
 from gdmpi.algorithms.matrix import Matrix
 from gdmpi.api.arguments import Path, require_same, same_path
+from gdmpi.api.facts import Meter
 from gdmpi.api.frames import vertex_frame
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
@@ -20,13 +22,14 @@ from gdmpi.io.write.matrices import BAND_ENTRIES, COLUMNS, MatrixHead, write_mat
 from gdmpi.io.write.output import check_output
 from gdmpi.options import checked_limit
 from gdmpi.parallel.comm import Comm
+from gdmpi.results import RunFacts
 from gdmpi.wording import counted
 
 # The frame's three columns, and the positions that two of them are made from.
 _FRAME_BYTES_A_PAIR = 40
 
 
-class MatrixResult:
+class MatrixResult(RunFacts):
     """What `matrix` returns. It is whole on every rank.
 
     `values` has a row for each of the `sources` and a column for each of the `targets`: floats, with inf
@@ -93,6 +96,7 @@ def matrix(
     comm: Any = None,
     largest_component: bool = False,
     seed: int = 0,
+    **reading: Any,
 ) -> MatrixResult:
     """The distance from each source to each target.
 
@@ -102,27 +106,29 @@ def matrix(
         targets: Likewise. Default: the sources.
         output: A file, as for the result's `save`. The matrix is then written as it is found and not kept,
             so it may be larger than memory.
-        seed: Changes nothing, since a search makes no random choice.
+        seed: Has no effect, since no random choice decides the result.
 
     >>> import gdmpi
     >>> gdmpi.matrix("path:5", [3, 0], [0, 4, 3], within=3).values.tolist()
     [[3.0, 1.0, 0.0], [0.0, inf, 3.0]]
     """
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    began = time.monotonic()
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     ranks, nodes = graph._blocks.comm, graph._nodes
     with ranks.agreeing():
         within = checked_limit(within)
     call = {"within": within, "output": output, "choice of targets": targets is not None}
     blocks = unwrap(graph, "matrix", largest_component, threads, **call)
+    meter = Meter(blocks, began, seed)
     rows = vertices_of(blocks, nodes, "sources", sources)
     columns = rows if targets is None else vertices_of(blocks, nodes, "targets", targets)
     wanted = Matrix(blocks, rows, columns, within)
     if output is None:
-        return MatrixResult(ranks, nodes, wanted.head, wanted.values(), graph._news)
+        return meter.stamped(MatrixResult(ranks, nodes, wanted.head, wanted.values(), graph._news))
     path = same_path(ranks, "matrix", "output", output)
     check_output(
         ranks,
         path,
         [os.fspath(given) for given in (sources, targets) if isinstance(given, str | os.PathLike)],
     )
-    return MatrixResult(ranks, nodes, wanted.head, wanted.save(path), graph._news)
+    return meter.stamped(MatrixResult(ranks, nodes, wanted.head, wanted.save(path), graph._news))

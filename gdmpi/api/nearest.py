@@ -1,10 +1,12 @@
 """The nearest of several sources."""
 
+import time
 from typing import Any
 
 import numpy as np
 
 from gdmpi.algorithms.nearest import nearest as find_nearest
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
@@ -62,6 +64,7 @@ def nearest(
     comm: Any = None,
     largest_component: bool = False,
     seed: int = 0,
+    **reading: Any,
 ) -> NearestResult:
     """Each vertex's nearest source, and how far that is, from one search.
 
@@ -69,16 +72,18 @@ def nearest(
         sources: Any iterable of vertices, or a file with labels in its first column. Of two that are
             equally near, the one listed first wins.
         reverse: In a directed graph, measure the way to the sources.
-        seed: Changes nothing, since a search makes no random choice.
+        seed: Has no effect, since no random choice decides the result.
 
     >>> import gdmpi
     >>> result = gdmpi.nearest("path:7", [4, 0], within=1)
     >>> result.source_index.tolist(), result.distances.tolist()
     ([1, 1, -1, 0, 0, 0, -1], [0.0, 1.0, inf, 1.0, 0.0, 1.0, inf])
     """
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    began = time.monotonic()
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     with graph._blocks.comm.agreeing():
         within, reverse = checked_limit(within), bool(reverse)
     blocks = unwrap(graph, "nearest", largest_component, threads, within=within, reverse=reverse)
+    meter = Meter(blocks, began, seed)
     table = find_nearest(blocks, vertices_of(blocks, graph._nodes, "sources", sources), within, reverse)
-    return NearestResult(Origin.computed(graph, blocks, table.save), table)
+    return meter.stamped(NearestResult(Origin.computed(graph, blocks, table.save), table))

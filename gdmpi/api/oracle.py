@@ -2,6 +2,7 @@
 
 import math
 import os
+import time
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,17 @@ from gdmpi.arrays import Array
 from gdmpi.errors import InputError, OptionError
 from gdmpi.graph.finding import UNKNOWN, find_vertices
 from gdmpi.options import Clustering
-from gdmpi.results import DistanceBounds
+from gdmpi.results import DecompositionSummary, DistanceBounds, RunFacts
 
 
-class DistanceOracle:
+class DistanceOracle(RunFacts):
     """Bounds on the distance between any two vertices, in constant time and linear space.
 
     An oracle from `build` is spread over the graph's ranks, so its methods are collective; each rank
     may ask about pairs of its own. One from `load` belongs to one process.
+
+    It covers `vertices` vertices, by weight if `weighted`, with the help of `landmarks` swept ones. One from
+    `build` also has the size of its `decomposition`, and the graph's number of `components`.
 
     >>> import gdmpi
     >>> oracle = gdmpi.DistanceOracle.build(gdmpi.read("path:10"))
@@ -40,6 +44,9 @@ class DistanceOracle:
         self.vertices = _index.vertices.total
         self.weighted = _index.weighted
         self.notes = _notes
+        self.landmarks: int = _index.datasets["landmarks"].shape[1]
+        self.decomposition: DecompositionSummary | None = None
+        self.components: int | None = None
 
     def __repr__(self) -> str:
         kind = ", weighted" if self.weighted else ""
@@ -61,6 +68,7 @@ class DistanceOracle:
         tau: float | None = None,
         largest_component: bool = False,
         seed: int = 0,
+        **reading: Any,
     ) -> "DistanceOracle":
         """Index a graph's distances.
 
@@ -68,13 +76,18 @@ class DistanceOracle:
             method: How the clusters are made: 'cluster' or 'cluster2'.
         """
         from gdmpi.algorithms.oracle.building import build_oracle
+        from gdmpi.api.facts import Meter
         from gdmpi.api.graph import unwrap
         from gdmpi.api.inputs import as_undirected_graph
 
-        graph = as_undirected_graph("the oracle", graph, weight, weighted, directed, comm)
+        began = time.monotonic()
+        graph = as_undirected_graph("the oracle", graph, weight, weighted, directed, comm, reading)
         given: dict[str, Any] = dict(method=method, clusters=clusters, tau=tau, seed=seed)
-        built = build_oracle(unwrap(graph, "build", largest_component, threads, **given), Clustering(**given))
-        return cls(built.index, (*graph._news, *built.notes), graph._nodes)
+        blocks = unwrap(graph, "build", largest_component, threads, **given)
+        meter, built = Meter(blocks, began, seed), build_oracle(blocks, Clustering(**given))
+        oracle = cls(built.index, (*graph._news, *built.notes), graph._nodes)
+        oracle.decomposition, oracle.components = built.decomposition, built.components
+        return meter.stamped(oracle)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "DistanceOracle":

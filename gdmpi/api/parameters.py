@@ -6,6 +6,8 @@ import textwrap
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from gdmpi.io.options import READING_KEYWORDS
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = {
@@ -29,14 +31,32 @@ _SHARED = {
     "label,x,y, or a graph that has coordinates. Default: the graph's own.",
     "columns": "The two columns of the ends, and perhaps that of the weight, by name or by number from 1.",
     "weight_column": "The column of the weights, by name or by number from 1.",
+    "format": "The reader to use, such as 'metis' or 'csv'.",
+    "dataset": "The array or group in your own HDF5 or .npz file.",
+    "encoding": "The encoding of a text, such as 'cp1252'.",
+    "skip_lines": "Ignore this many lines at the top.",
+    "header": "Whether the first row names the columns.",
+    "delimiter": "The character between the columns.",
+    "member": "The graph's file in an archive.",
+    "sheet": "The graph's sheet in a workbook.",
+    "bipartite": "Each of the two columns names its own kind of vertex.",
 }
 
 
 def documented(function: Function) -> Function:
     """Complete the docstring's `Args:` with the shared parameters, in the order of the signature.
 
-    The docstring describes the function's own parameters there, as "name: text".
+    The docstring describes the function's own parameters there, as "name: text". A last parameter
+    `**reading` is shown as the keywords that it stands for.
     """
+    signature = inspect.signature(function)
+    if "reading" in signature.parameters:
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        spelled = [
+            inspect.Parameter(name, keyword, default=value) for name, value in READING_KEYWORDS.items()
+        ]
+        shown = [*signature.parameters.values()][:-1] + spelled
+        function.__signature__ = signature.replace(parameters=shown)  # type: ignore[attr-defined]
     if function.__doc__ is None:  # python -OO
         return function
     text = inspect.cleandoc(function.__doc__) + "\n"

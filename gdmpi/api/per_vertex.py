@@ -30,6 +30,7 @@ from gdmpi.io.write.geojson import geojson_notes
 from gdmpi.io.write.names import vertex_output_kind
 from gdmpi.io.write.output import check_output
 from gdmpi.parallel.comm import Comm
+from gdmpi.results import RunFacts
 
 
 class Origin(NamedTuple):
@@ -54,7 +55,7 @@ class Origin(NamedTuple):
         return cls(saved, Comm(), own_nodes(saved.labels, saved.label_type), partial(save_again, saved), ())
 
 
-class PerVertex:
+class PerVertex(RunFacts):
     def __init__(self, origin: Origin) -> None:
         self._origin, self._comm = origin, origin.comm
         self.labels = self._spread(origin.nodes.array(origin.place.labels))

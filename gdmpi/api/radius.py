@@ -29,11 +29,12 @@ def radius(
     largest_component: bool = False,
     seed: int = 0,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> RadiusResult:
     """The exact radius of the largest component, and a center.
 
     Args:
-        seed: Only reported: the radius and its center do not depend on it.
+        seed: Has no effect, since no random choice decides the result.
 
     >>> import gdmpi
     >>> result = gdmpi.radius("path:11")
@@ -41,7 +42,7 @@ def radius(
     (5, 5)
     """
     began = time.monotonic()
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     blocks = unwrap(graph, "radius", largest_component, threads, checkpoint=checkpoint, seed=seed)
     meter = Meter(blocks, began, seed)
     with watching(blocks, "radius", began, time_limit, progress) as watch:

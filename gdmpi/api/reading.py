@@ -66,15 +66,6 @@ def read(
         source: The path or the generator.
         weighted: Keep the weights, so that distances are measured by them.
         directed: Take each row as an arc from its first end to its second.
-        format: The reader to use, such as 'metis' or 'csv'.
-        dataset: The array or group in your own HDF5 or .npz file.
-        encoding: The encoding of a text, such as 'cp1252'.
-        skip_lines: Ignore this many lines at the top.
-        header: Whether the first row names the columns.
-        delimiter: The character between the columns.
-        member: The graph's file in an archive.
-        sheet: The graph's sheet in a workbook.
-        bipartite: Each of the two columns names its own kind of vertex.
 
     >>> read("mesh:40x25").edges
     1935

@@ -1,11 +1,13 @@
 """Distances from one vertex, and a shortest path."""
 
+import time
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gdmpi.algorithms import paths
+from gdmpi.api.facts import Meter
 from gdmpi.api.graph import unwrap
 from gdmpi.api.inputs import GraphLike, Weight, as_graph
 from gdmpi.api.parameters import documented
@@ -84,6 +86,7 @@ def search(
     comm: Any = None,
     largest_component: bool = False,
     seed: int = 0,
+    **reading: Any,
 ) -> SearchResult:
     """The distances from one vertex, and a shortest path to another.
 
@@ -91,7 +94,7 @@ def search(
         source: The vertex to start from.
         target: The vertex to find a path to.
         reverse: In a directed graph, measure the way to the source. The path then starts at the target.
-        seed: Changes nothing, since a search makes no random choice.
+        seed: Has no effect, since no random choice decides the result.
 
     >>> import gdmpi
     >>> result = gdmpi.search("cycle:6", 1, 5)
@@ -101,11 +104,13 @@ def search(
     >>> near.labels[near.is_reached].tolist()
     [0, 1, 2]
     """
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    began = time.monotonic()
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     with graph._blocks.comm.agreeing():
         start, end = graph._nodes.label(source), None if target is None else graph._nodes.label(target)
         within, reverse = checked_limit(within), bool(reverse)
     call = {"start": start, "target": end, "within": within, "reverse": reverse}
     blocks = unwrap(graph, "search", largest_component, threads, **call)
+    meter = Meter(blocks, began, seed)
     found = paths.search(blocks, start, end, within, reverse)
-    return SearchResult(Origin.computed(graph, blocks, found.save), found)
+    return meter.stamped(SearchResult(Origin.computed(graph, blocks, found.save), found))

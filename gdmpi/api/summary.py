@@ -4,27 +4,27 @@ import os
 import sys
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from functools import partial
 from typing import Any
 
 from gdmpi.api.arguments import Path, require_same, same_path
+from gdmpi.api.facts import Meter
 from gdmpi.api.frames import vertex_frame
-from gdmpi.api.inputs import GraphLike, Weight, as_graph
+from gdmpi.api.inputs import GraphLike, Weight, as_graph, read_options
 from gdmpi.api.parameters import documented
 from gdmpi.api.progress import Display, even_step
 from gdmpi.api.summarizing import Entry, Summarizing, file_entries, summarize
-from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.io.options import ReadOptions
 from gdmpi.io.read.sources import load_graph
 from gdmpi.io.saved.summaries import Row, save_summary, summary_columns
 from gdmpi.parallel.comm import Comm
 from gdmpi.parallel.launch import connect
+from gdmpi.results import RunFacts
 from gdmpi.wording import counted
 
 
-class SummaryResult:
+class SummaryResult(RunFacts):
     """What `summary` returns, the same on every rank.
 
     `graphs` has a dictionary for each graph, with the keys graph, vertices, edges, components, diameter,
@@ -72,7 +72,7 @@ def summary(
 ) -> SummaryResult:
     """The size, diameter, radius, mean distance and efficiency of each of many graphs.
 
-    A graph that fails gets its error in its row, and the others go on. Further keywords are those of `read`.
+    A graph that fails gets its error in its row, and the others go on.
 
     Args:
         graphs: Paths and generators, among which a folder means each graph in it; or any other graphs, as
@@ -89,7 +89,7 @@ def summary(
     ranks = connect(comm)
     with ranks.agreeing():
         named = _named(graphs)
-        how = _read_options(weight, weighted, directed, reading)
+        how = read_options(weight, weighted, directed, reading)
         options = Summarizing(how, bool(largest_component), bool(exact), time_limit, seed, threads)
     sources = [os.fspath(graph) if _is_path(graph) else None for _, graph in named]
     require_same(ranks, "summary", graphs=(sources, [name for name, _ in named]), options=options)
@@ -105,11 +105,12 @@ def summary(
         spent = time.monotonic() - began
         display.show(even_step(text, share, spent), spent, spent)
 
+    meter = Meter(ranks, began, seed)
     try:
         rows, more = summarize(ranks, entries, options, report)
     finally:
         display.clear()
-    return SummaryResult(ranks, rows, notes + more)
+    return meter.stamped(SummaryResult(ranks, rows, notes + more))
 
 
 def _is_path(graph: Any) -> bool:
@@ -124,17 +125,6 @@ def _named(graphs: Any) -> list[tuple[str, GraphLike]]:
     return [(os.fspath(graph) if _is_path(graph) else str(at), graph) for at, graph in enumerate(listed)]
 
 
-def _read_options(
-    weight: Weight, weighted: bool | None, directed: bool | None, reading: dict[str, Any]
-) -> ReadOptions:
-    if unknown := reading.keys() - {field.name for field in fields(ReadOptions)}:
-        raise OptionError(f"summary has no keyword {min(unknown)!r}")
-    if weight is not None and weighted is not None and not weighted:
-        raise OptionError("naming a weight means weighted, so leave out weight or weighted=False")
-    chosen = {"weight_column": weight, **reading}
-    return ReadOptions(bool(weighted) or weight is not None, directed=bool(directed), **chosen)
-
-
 def _taken(
     weight: Weight,
     weighted: bool | None,
@@ -146,4 +136,4 @@ def _taken(
 ) -> BlockGraph:
     if _is_path(graph):
         return load_graph(comm, os.fspath(graph), reading)
-    return as_graph(graph, weight, weighted, directed, mpi_comm)._blocks
+    return as_graph(graph, weight, weighted, directed, mpi_comm, {})._blocks

@@ -27,6 +27,7 @@ def verify(
     reverse: bool = False,
     largest_component: bool = False,
     seed: int = 0,
+    **reading: Any,
 ) -> None:
     """Check a saved decomposition or k-center result against its graph, with code of its own.
 
@@ -39,9 +40,9 @@ def verify(
         sites: Likewise.
         demand: Likewise.
         reverse: Likewise.
-        seed: Has no effect, since the checks make no random choice.
+        seed: Has no effect, since no random choice decides the result.
     """
-    graph = as_graph(graph, weight, weighted, directed, comm)
+    graph = as_graph(graph, weight, weighted, directed, comm, reading)
     path = same_path(graph._blocks.comm, "verify", "path", path)
     blocks = unwrap(graph, "verify", largest_component, threads, reverse=bool(reverse))
     result.verify(blocks, path, Asked(given_sets(blocks, graph._nodes, fixed, sites, demand), bool(reverse)))

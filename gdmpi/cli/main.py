@@ -31,7 +31,7 @@ from gdmpi.cli import (
     summary,
     verify,
 )
-from gdmpi.cli.help import HelpfulParser
+from gdmpi.cli.help import HelpfulParser, environment_help
 from gdmpi.cli.terminal import printable
 from gdmpi.errors import GdmpiError, LaunchError, OptionError
 from gdmpi.parallel.environment import launcher_rank, repeats_first_task, reports_bad_launch, use_one_thread
@@ -86,6 +86,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="'gdmpi COMMAND --help' has an example and the flags of each command.",
     )
     parser.examples = ("gdmpi diameter roads.csv --weighted", "mpiexec -n 2 gdmpi diameter mesh:1000")
+    parser.appendix = environment_help()
     parser.add_argument("--version", action="version", version=f"gdmpi {__version__}")
     commands = parser.add_subparsers(title="commands", prog="gdmpi", metavar="COMMAND", required=True)
     for command in _COMMANDS:

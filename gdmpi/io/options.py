@@ -1,7 +1,7 @@
 """What a user can say about an input file. `--help` imports this, so it imports nothing heavy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 FORMATS = (
     "edgelist",
@@ -66,3 +66,9 @@ class ReadOptions:
     member: str | None = None
     sheet: str | int | None = None
     bipartite: bool = False
+
+
+# The options that only reading has, with their defaults.
+READING_KEYWORDS = {
+    field.name: field.default for field in fields(ReadOptions) if field.name not in ("weighted", "directed")
+}

@@ -115,7 +115,10 @@ def test_any_iterable_of_nodes():
         assert labels_in(NUMBERS, given) == [30, 7]
     assert labels_in(NUMBERS, 12) == [12]
     assert labels_in(TOWNS, {"New", "name", "Alton"}) == ["Alton", "New", "name"]
-    for grid in (gdmpi.from_networkx(nx.grid_2d_graph(2, 2)), as_graph(nx.grid_2d_graph(2, 2), *[None] * 4)):
+    for grid in (
+        gdmpi.from_networkx(nx.grid_2d_graph(2, 2)),
+        as_graph(nx.grid_2d_graph(2, 2), *[None] * 4, {}),
+    ):
         assert vertices_of(grid._blocks, grid._nodes, "sources", [(1, 1), (0, 0)]).tolist() == [3, 0]
     assert vertices_of(grid._blocks, grid._nodes, "sources", (1, 0)).tolist() == [2]
     for given, words in [([], "sources is empty"), ([7, 8], "no vertex 8;"), ([True], "no vertex True")]:

@@ -61,7 +61,7 @@ def names():
             members = dir(instances[thing]) if thing in instances else vars(thing)
             found[name] = [member for member in members if not member.startswith("_")]
             for member in found[name]:
-                if inspect.isroutine(method := getattr(thing, member, None)):
+                if callable(method := getattr(thing, member, None)) and inspect.isroutine(method):
                     found[f"{name}.{member}"] = list(parameters(method))
     return found
 
