@@ -142,3 +142,9 @@ def test_few_clusters_are_nearly_as_tight_as_the_best_centers(clusters):
         found = gdmpi.decompose(graph, clusters=clusters, seed=seed)
         # A ball of radius r holds about 2r² vertices, so no radius is below √(n / 2k).
         assert found.clusters == clusters and found.radius <= 2 * math.sqrt(10_000 / 2 / clusters)
+
+
+def test_with_more_components_than_clusters_each_is_centered():
+    strays = [(v, v + 1) for v in range(2000, 2040, 2)]
+    found = gdmpi.decompose([*itertools.pairwise(range(1001)), *strays], clusters=4)
+    assert (found.clusters, found.radius) == (21, 500) and "each component needs one" in found.notes[0]

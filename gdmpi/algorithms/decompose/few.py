@@ -7,7 +7,7 @@ the cells of k centers instead, which are chosen from the many of a finer run.
 
 from gdmpi.algorithms.decompose.cluster import log2
 from gdmpi.algorithms.decompose.decomposition import Decomposition
-from gdmpi.algorithms.decompose.methods import decompose
+from gdmpi.algorithms.decompose.methods import decompose, note_count
 from gdmpi.algorithms.kcenter.refined import Refining
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.options import Clustering
@@ -18,8 +18,7 @@ def decompose_well(graph: BlockGraph, options: Clustering) -> Decomposition:
     if options.method != "cluster" or wanted is None or wanted > few:
         return decompose(graph, options)
     refining = Refining(graph, int(wanted), options.seed, corrections=2)
-    if refining.thinning.components > wanted:
-        return decompose(graph, options)
     found = refining.best()[0]
     found.method, found.steps, found.notes = options.method, refining.clusters.steps, refining.thinning.notes
+    note_count(found, options)
     return found

@@ -23,17 +23,22 @@ def decompose(graph: BlockGraph, options: Clustering) -> Decomposition:
     options.require_possible(graph.weighted)
     found = (_decompose_by_mpx if options.method == "mpx" else _decompose_by_phases)(graph, options)
     found.guide(graph)
+    note_count(found, options)
+    return found
+
+
+def note_count(found: Decomposition, options: Clustering) -> None:
+    """Say why, if the clusters are not about as many as were asked for."""
     wanted, count = options.clusters, found.clusters.total
     if wanted is not None and abs(count - wanted) > _WORTH_A_NOTE * wanted:
         cause = "no try came nearer"
         if options.method == "cluster2":
             cause = "that number sizes only the first of cluster2's two runs"
-        elif wanted > graph.vertices:
+        elif wanted > found.graph.vertices:
             cause = "each needs a vertex of its own"
         elif found.edge_count == 0 and count > wanted:
             cause = "each component needs one"
         found.notes.append(f"made {counted(count, 'cluster')}, not {wanted:,}: {cause}")
-    return found
 
 
 def _decompose_by_phases(graph: BlockGraph, options: Clustering) -> Decomposition:

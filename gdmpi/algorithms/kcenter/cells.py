@@ -55,7 +55,7 @@ def grown(request: Request, centers: Array, k: int, nearest: Catchments | None =
     for attempt in itertools.count():
         if not (missing := k - len(centers)):
             break
-        cells = request.assign(centers)
+        cells = request.assign(centers, by_growth=request.is_plain)
         can_gain = request.is_demand & (cells.depth > (0 if nearest is None else nearest.distance))
         vertices, depths = deepest(graph, cells, can_gain)
         if depths.max() <= 0 or attempt > 2 * k.bit_length():

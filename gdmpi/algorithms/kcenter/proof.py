@@ -73,7 +73,10 @@ class Proof:
         proof = cls(request, request.assign(tables["best"]), radii.lower, counts.components)
         proof._radii, proof._counts = radii, counts
         proof._latest, proof._waiting = tables["latest"], tables["waiting"].tolist()
-        proof._witnesses.add(tables["witnesses"].tolist(), max(proof._top, 0))
+        if radii.proved > proof._top:  # The search is over, and they only count.
+            proof._witnesses.vertices = tables["witnesses"].tolist()
+        else:
+            proof._witnesses.add(tables["witnesses"].tolist(), proof._top)
         proof._take_stock()
         return proof
 

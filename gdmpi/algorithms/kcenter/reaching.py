@@ -20,8 +20,8 @@ from gdmpi.graph.limits import MAX_PATH_LENGTH
 from gdmpi.jit import kernel
 from gdmpi.wording import counted
 
-# The least k is NP-hard to find. A trial gives up after some seconds' work, in entries read; and once k is
-# known to be too small, so does the search for a better message after this many sweeps.
+# The least k is NP-hard to find, and there are no bounds to stop with. So the search gives up after some
+# seconds' work, in entries read; or after this many sweeps, once k is known to be too small.
 _MOST_WORK, _MOST_WITNESSES = 5_000_000_000, 1024
 
 
@@ -92,17 +92,19 @@ def _cover_rest(request: Request, spare: int) -> tuple[Array, int]:
     assert request.sites is not None
     owners = nearest_sources(graph, request.sites, request.reverse).source[is_needy]
     best, least = request.sites[np.unique(graph.comm.concatenate(np.unique(owners)))], 1
-    anywhere = min(MAX_PATH_LENGTH[kind.kind], unreached(kind).item() - 1)
+    work, anywhere = 0, min(MAX_PATH_LENGTH[kind.kind], unreached(kind).item() - 1)
     while len(best) > max(least, spare) and (least <= spare or len(witnesses.vertices) < _MOST_WITNESSES):
         count, trial = spare if least <= spare else (least + len(best)) // 2, Trial(witnesses, anywhere)
-        for _ in trial.steps(best[:count], 0, _MOST_WORK):
+        for _ in trial.steps(best[:count], 0, _MOST_WORK - work):
             pass
+        work += trial.work + graph.vertices + graph.edges
         if trial.is_impossible:
             least = count + 1
         elif trial.sites is None:
             break
         elif lost := request.unserved(request.assign(np.union1d(request.fixed, trial.sites)), count + 1):
             witnesses.add(lost, None)
+            work += len(lost) * (graph.vertices + graph.edges)
         else:
             best = trial.sites
     return best, least

@@ -33,13 +33,14 @@ class Refining:
     def __init__(self, graph: BlockGraph, k: int, seed: int, corrections: int = 0) -> None:
         """`corrections` make the last moves slower and better; see `middles`."""
         self._corrections = corrections
-        self._graph, self._k, self._request = graph, k, Request.of(graph)
+        self._graph, self._request = graph, Request.of(graph)
         self.clusters = _fine_cells(graph, k, seed)
         self.clusters.guide(graph)
         self.thinning = Thinning(self.clusters)
+        self._k = max(k, self.thinning.components)
 
     def best(self) -> tuple[Decomposition, Distance]:
-        """The cells of k centers, and a radius that no k get below. Each component must get a center."""
+        """The cells of k centers, or of one in each component if that is more; and a lower bound."""
         graph, k, thinning, radii = self._graph, self._k, self.thinning, self.clusters.radii
 
         def scaled(share: float) -> int:

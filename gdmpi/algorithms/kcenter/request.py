@@ -84,11 +84,12 @@ class Request:
             return self.assign(self.fixed).depth
         return np.full(self.graph.owned, unreached(self.graph.distance_type))
 
-    def assign(self, centers: Array) -> Assignment:
+    def assign(self, centers: Array, by_growth: bool = False) -> Assignment:
+        """Growth, which must be undirected by hops, breaks ties as a decomposition does."""
         graph = self.graph
-        cluster, depth = nearest_sources(graph, centers, self.reverse)
-        is_own = cluster[graph.blocks.local(centers)] == np.flatnonzero(graph.blocks.holds(centers))
-        if graph.weighted and graph.comm.any(not is_own.all()):
+        if not (graph.weighted or by_growth):
+            cluster, depth = nearest_sources(graph, centers, self.reverse)
+        else:
             # Growth leaves each center in its own cell, even at distance 0 from another.
             cells = nearest_centers(graph.facing(self.reverse), graph.blocks.local(centers))
             depth = cells.depth[: graph.owned]

@@ -1,6 +1,7 @@
 """Witnesses: a few vertices of the demand, each with the sites near it. Methods are collective.
 
-A rank keeps only its own sites, and only those that are near enough to matter.
+A rank keeps an even share of the sites, wherever the graph lies, and only those that are near enough to
+matter.
 """
 
 from typing import NamedTuple
@@ -11,17 +12,26 @@ from gdmpi.algorithms.kcenter.covers.family import Family
 from gdmpi.algorithms.kcenter.request import Request
 from gdmpi.arrays import Array, Distance, unreached
 from gdmpi.engine.sweeper import sweeper
+from gdmpi.graph.blocks import Blocks
 
 
 class _Ball(NamedTuple):
     sites: Array  # ascending positions among this rank's sites, int32
     distances: Array
 
+    def within(self, radius: Distance) -> "_Ball":
+        is_near = self.distances <= radius
+        return _Ball(self.sites[is_near], self.distances[is_near])
+
 
 class Witnesses:
     def __init__(self, request: Request) -> None:
-        self._request, self._graph, self._sites = request, request.graph, np.flatnonzero(request.is_site)
-        self._kind, self.comm = self._graph.distance_type, self._graph.comm
+        graph = self._graph = request.graph
+        self._request, self._kind, self.comm = request, graph.distance_type, graph.comm
+        self._slots = None if request.sites is None else graph.blocks.local(request.sites)
+        self._held = graph.blocks if self._slots is None else Blocks.of(self.comm, len(self._slots))
+        self._sites = Blocks.even(self.comm, self._held.total)
+        self._within: Distance | None = None
         self._balls: list[_Ball] = []
         self._from_fixed = np.empty(0, self._kind)
         self._groups: _Groups | None = None
@@ -31,11 +41,16 @@ class Witnesses:
     def add(self, vertices: list[int], within: Distance | None) -> None:
         """Sweep from each. No later radius may pass `within`."""
         graph, request = self._graph, self._request
-        engine, only = sweeper(graph), None if request.sites is None else self._sites
+        if within is not None and within != self._within:
+            self._within = within
+            for witness, ball in enumerate(self._balls):
+                self._balls[witness] = ball.within(within)
+        engine = sweeper(graph)
         for first in range(0, len(vertices), batch := engine.batch):
-            sweeps = engine.sweep(vertices[first : first + batch], only, not request.reverse, within=within)
-            with graph.comm.agreeing():
-                for _, distance, *_ in sweeps:
+            sources = vertices[first : first + batch]
+            for found in engine.sweep(sources, self._slots, not request.reverse, within=within):
+                distance = self._sites.adopt(found.distance, self._held)
+                with self.comm.agreeing():
                     near = np.flatnonzero(distance != unreached(distance.dtype))
                     self._balls.append(_Ball(near.astype(np.int32), distance[near].astype(self._kind)))
         self.entries = graph.comm.sum(sum(len(ball.sites) for ball in self._balls))
@@ -54,14 +69,17 @@ class Witnesses:
         return np.flatnonzero(self._from_fixed > radius)
 
     def covered(self, radius: Distance, centers: Array) -> tuple[Family, Family]:
-        """The distinct sets of needy witnesses that this rank's sites cover, and the sets of its centers."""
+        """The distinct sets of needy witnesses that this rank's sites cover, and those of its centers."""
         if self._groups is None or self._groups.radius != radius:
-            self._groups = _Groups(len(self._sites), radius)
+            self._groups = _Groups(self._sites.count, radius)
         groups = self._groups
         for witness in self.needy(radius)[len(groups.balls) :]:
             groups.split(self._balls[witness])
         own, group = groups.family()
-        return own, own.taking(group[np.searchsorted(self._sites, self._graph.blocks.local(centers))])
+        sites = self._request.sites
+        return own, own.taking(
+            group[self._sites.local(centers if sites is None else sites.searchsorted(centers))]
+        )
 
     def nearest_sites(self, sets: list[Array], radius: Distance) -> Array:
         """For each set of witnesses, which some site covers, the site whose farthest one is nearest."""
@@ -79,9 +97,10 @@ class Witnesses:
                 sites, farthest = sites[is_kept], farthest[is_kept]
             if len(sites):
                 reach[place] = farthest.min()
-                vertex[place] = graph.blocks.first + self._sites[sites[farthest.argmin()]]
+                vertex[place] = self._sites.first + sites[farthest.argmin()]
         vertex[reach > self.comm.min(reach)] = graph.vertices
-        return self.comm.min(vertex)
+        found = self.comm.min(vertex)
+        return found if self._request.sites is None else self._request.sites[found]
 
 
 class _Groups:
