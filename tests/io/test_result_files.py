@@ -88,7 +88,7 @@ def test_declared_columns_reach_every_kind_of_file(ranks, tmp_path):
 def test_declared_columns_are_drawn():
     figure = declared(LABELS["texts"]).plot(coordinates=dict(zip(LABELS["texts"], np.eye(4, 2), strict=True)))
     assert figure.get_label() == "Hops"
-    assert sum(bar.get_height() for bar in figure.axes[1].patches) == 3
+    assert sum(bar.get_height() for bar in figure.axes[2].patches) == 3
 
 
 def test_cells_are_drawn_with_vertices_out_of_reach(tmp_path):
