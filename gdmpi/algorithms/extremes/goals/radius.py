@@ -48,6 +48,9 @@ class Radius(Goal):
         if engine.cost(engine.batch) <= width:
             width = engine.batch
         far = [vertex for vertex in dict.fromkeys(self._far) if vertex not in record.targets][: width // 2]
+        # What is farthest from the hub says more than another guess at the center would.
+        if far and self.sweeps == 1 and not record.directed:
+            return Step((), far, self._slots)
         return Step(self._most_central(width - len(far)), far, self._slots)
 
     def _most_central(self, count: int) -> list[int]:
@@ -61,7 +64,7 @@ class Radius(Goal):
         record, number = self.record, self.record.kind.type
         by_promise = sorted(found.ahead.values(), key=lambda sweep: sweep.eccentricity)
         self._far = [sweep.farthest for sweep in by_promise]
-        if by_promise[0].eccentricity < record.least:
+        if by_promise and by_promise[0].eccentricity < record.least:
             record.least, record.center = by_promise[0].eccentricity, by_promise[0].source
         if self._is_ring:
             (ahead,), (behind,), self._is_ring = found.ahead.values(), found.behind.values(), False
