@@ -13,7 +13,8 @@ _SLACK = 2.0**-40
 def with_slack(distance: Distance, vertices: int) -> Distance:
     """The greatest bound that still counts as equal to this distance. The longer a path, the more it errs."""
     if isinstance(distance, float):
-        return distance + abs(distance) * (_SLACK + vertices * 2.0**-53)
+        # A product, so that a kernel that multiplies by the slack of 1.0 gets the very same number.
+        return distance * (1.0 + (_SLACK + vertices * 2.0**-53))
     return distance
 
 

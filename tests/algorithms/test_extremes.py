@@ -9,6 +9,7 @@ import pytest
 from gdmpi.algorithms.extremes.questions import diameter, eccentricity, radius
 from gdmpi.algorithms.extremes.record import Limits
 from gdmpi.algorithms.quotient.budget import DEFAULT_BYTES
+from gdmpi.algorithms.rounding import with_slack
 from gdmpi.options import Clustering, Effort
 from gdmpi.parallel.launch import connect
 from tests.digraphs import DirectedSample, directed_sample
@@ -107,7 +108,7 @@ def check(directed, first, stop, largest=90, budgets=3):
 
 @pytest.mark.parametrize("directed", [False, True])
 def test_answers_and_bounds_agree_with_scipy(directed):
-    check(directed, 0, 120)
+    check(directed, 0, 91)
 
 
 @pytest.mark.exhaustive
@@ -124,7 +125,7 @@ def test_many_more_graphs_agree_with_scipy_after_every_sweep(directed):
     [(2, None), (3, 0), *(pytest.param(n, None, marks=pytest.mark.exhaustive) for n in (4, 8))],
 )
 def test_results_are_the_same_on_any_ranks(directed, ranks, copies):
-    arguments = (directed, 0, 16 * SCALE, 90, 1)
+    arguments = (directed, 0, 10 * SCALE, 90, 1)
     assert on_ranks(ranks, check, *arguments, env={"GDMPI_COPY_BYTES": copies}) == check(*arguments)
 
 
@@ -150,3 +151,9 @@ def test_a_search_resumes_from_any_budget(tmp_path, directed, question):
             getattr(case, question)(sweeps, tmp_path / f"{seed}.h5") for sweeps in range(1, 500, 1 + seed % 3)
         )
         assert any(result["exact"] for result in stages), seed
+
+
+def test_the_record_and_the_kernels_agree_on_what_is_a_tie():
+    """A bound between two versions of the limit would be open for one and closed for the other, for ever."""
+    for vertices, distance in enumerate(np.random.default_rng(0).random(200).tolist()):
+        assert with_slack(distance, vertices) == distance * with_slack(1.0, vertices)

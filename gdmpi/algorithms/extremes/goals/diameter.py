@@ -130,7 +130,9 @@ class Diameter(Goal):
         else:
             places = (HALF_WAY, _THIRDS[1]) if self.sweeps == 2 else _THIRDS
         # The best middle of a path of odd length may be a hub beside it.
-        middles = self.between([(ahead, behind, place) for place in places], detour=not (self.graph.weighted or record.directed))
+        middles = self.between(
+            [(ahead, behind, place) for place in places], detour=not (self.graph.weighted or record.directed)
+        )
         self.pivots = [vertex for vertex in dict.fromkeys(middles + beyond) if not self._is_pivot(vertex)][:2]
 
     def _is_side_cheaper(self) -> bool:
