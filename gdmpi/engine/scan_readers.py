@@ -46,11 +46,11 @@ class ScanSums:
         first_bin = sums.first_bin if sums.weighted else -1
         _add_up(scan, seeds, rows, *found, shares, first_bin, sums.counts())
 
-    def hand_over(self, blocks: slice) -> None:
-        sums = self._sums
-        lanes = slice(blocks.start * LANES, min(blocks.stop * LANES, len(sums.reached)))
+    def hand_over(self, blocks: Array) -> None:
+        sums, lanes = self._sums, (blocks[:, None] * LANES + np.arange(LANES)).ravel()
+        lanes = lanes[lanes < len(sums.reached)]
         integers, floats = (
-            found[blocks].transpose(0, 2, 1).reshape(-1, found.shape[1])[: max(lanes.stop - lanes.start, 0)]
+            found[blocks].transpose(0, 2, 1).reshape(-1, found.shape[1])[: len(lanes)]
             for found in (self._integers, self._floats)
         )
         sums.reached[lanes], sums.greatest[lanes] = integers[:, _REACHED], integers[:, _GREATEST]

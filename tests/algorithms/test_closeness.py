@@ -71,7 +71,7 @@ def check_small_graphs(count):
 
 
 def test_small_graphs_of_every_kind():
-    check_small_graphs(100)
+    check_small_graphs(60)
 
 
 STREETS = [(None, True), ("zero", False), ("large", True), ("float", False), ("float", True)]

@@ -16,7 +16,7 @@ from gdmpi.engine.scan_readers import ScanSums, fill_table
 from gdmpi.engine.site import Site
 from gdmpi.engine.sums import Sums
 from gdmpi.engine.vectors import LANES, aligned_rows
-from gdmpi.parallel.threads import shares, side_by_side
+from gdmpi.parallel.threads import side_by_side
 
 # Nanoseconds, as measured on road networks; only their ratios matter. For each vertex and entry of the graph:
 _BY_HOPS, _BY_WEIGHT, _CONTRACTING = 1.5, 5.5, 400
@@ -154,12 +154,10 @@ class Contracted(Method):
     def _add_up(self, sources: Array, backward: bool, sums: Sums) -> None:
         assert self._hierarchy is not None
         comm, places, count = self.site.graph.comm, self._hierarchy.places[sources], -(-len(sources) // LANES)
-        own, found, scanner = (
-            shares(count, comm.size)[comm.rank],
-            ScanSums(sums, count),
-            self._scanner(backward, None),
-        )
-        waiting = iter(range(own.start, own.stop))
+        found, scanner = ScanSums(sums, count), self._scanner(backward, None)
+        # Neighboring sources cost alike, so the ranks take the blocks in turn.
+        own = np.arange(comm.rank, count, comm.size)
+        waiting = iter(own.tolist())
 
         def work(thread: int) -> None:
             space = scanner.take()
@@ -167,7 +165,7 @@ class Contracted(Method):
                 found.read(block, space.scan, space.start(places[block * LANES :][:LANES])[0], space.rows)
             scanner.give_back(space)
 
-        side_by_side(work, range(min(comm.threads, own.stop - own.start)))
+        side_by_side(work, range(min(comm.threads, len(own))))
         found.hand_over(own)
 
     def _search(
