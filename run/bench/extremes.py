@@ -104,7 +104,8 @@ def public(race: Race, folder: Path) -> None:
 def two_way(race: Race, folder: Path) -> None:
     """The diameter with every edge given both ways, and with a tenth of them one way only."""
     rows, rng = [], np.random.default_rng(0)
-    for source in ("cycle:30000", *folder.glob("*NY*"), *folder.glob("luxembourg*"), "torus:101"):
+    roads = [*folder.glob("*NY*"), *folder.glob("luxembourg*")]
+    for source in ("cycle:30000", *map(str, roads), "torus:101"):
         graph, name = gdmpi.read(source), Path(source).name
         undirected, edges = gdmpi.diameter(graph, exact=True).sweeps, graph.to_pandas().to_numpy()
         edges = np.where(rng.random((len(edges), 1)) < 0.5, edges, edges[:, ::-1])
