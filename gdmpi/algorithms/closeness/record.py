@@ -45,7 +45,8 @@ class Record:
 
     def resume(self, checkpoint: Checkpoint, path: object) -> None:
         """Collective."""
-        saved = checkpoint.load(*map(list, self.state()))
+        by_vertex, tables = self.state()
+        saved = checkpoint.load(list(by_vertex), list(tables))
         if saved is None:
             return
         if not np.array_equal(saved.tables["question"], self._question):
