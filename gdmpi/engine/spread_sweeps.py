@@ -103,7 +103,8 @@ def spread_sweeps(
     watch, last = watch or Stopwatch(comm), last_level(distances, within)
     while True:
         waiting, claimed = watch.round(_advance, *arguments, waiting, inbox, quota, last, most_claims)
-        watch.reached += state.header.item(0, _WORK) - state.header.item(0, _REDONE)
+        work, redone = state.header[0, _WORK : _REDONE + 1].tolist()
+        watch.reached, watch.repeated = watch.reached + work - redone, watch.repeated + redone
         _pack(*mail, claimed)
         received = comm.transpose(state.header)
         sent, active, by_bitmap, trend = _plan_round(

@@ -38,7 +38,7 @@ def _clock() -> float:
 
 class Times(NamedTuple):
     elapsed: float
-    busy: float  # the seconds of all ranks' work, without the cost of calling it
+    busy: float  # the seconds of all ranks' work, without repeats or the cost of calling it
     reached: int
 
 
@@ -46,7 +46,7 @@ class Stopwatch:
     def __init__(self, comm: Comm, rivals: Sequence[Rival] = (), expected: int = 0) -> None:
         """`expected` is how many vertices the pass's searches will probably reach; 0 if unknown."""
         self.rivals, self._comm, self._expected = rivals, comm, expected
-        self.reached = 0  # on this rank; the searches add to it
+        self.reached = self.repeated = 0  # this rank's first and further visits, which the searches add up
         self._began, self._busy, self._idle_call = _clock(), 0.0, math.inf
         self._rounds, self._next_check, self._last_check = 0, _FIRST_CHECK, (Times(0, 0, 0), 0)
 
@@ -65,6 +65,7 @@ class Stopwatch:
     def read(self) -> Times:
         """Collective."""
         own = self._busy - self._rounds * self._idle_call if self._rounds else 0
+        own *= (self.reached + 1) / (self.reached + self.repeated + 1)
         elapsed, busy, reached = zip(
             *self._comm.allgather((_clock() - self._began, own, self.reached)), strict=True
         )

@@ -78,7 +78,8 @@ def load_shares(comm: Comm, vertices: int, entries: int) -> Blocks:
     if spread not in ("auto", "always"):
         raise OptionError(f"GDMPI_SPREAD must be auto or always, not {spread!r}")
     size = 16 * vertices + 4 * entries
-    if spread == "always" or size >= _LEAST_SHARED_BYTES or (budget is not None and size > budget):
+    fits = budget is None or size + 8 * entries <= budget  # with weights, should it have any
+    if spread == "always" or size >= _LEAST_SHARED_BYTES or not fits:
         return Blocks.even(comm, vertices + entries)
     return Blocks(comm, np.array([0] + [vertices + entries] * comm.size, np.int64))
 

@@ -31,8 +31,8 @@ class InSciPy(Method):
             return False
         if settings.get("GDMPI_METHOD") == self.name:
             return True
-        # Ranks load the compiler each in its own time, so several can go only by the setting.
-        return settings.get("GDMPI_KERNELS", "auto") == "auto" and (graph.comm.size > 1 or jit.avoids_numba())
+        # Ranks load the compiler each in its own time, so they all go by rank 0.
+        return settings.get("GDMPI_KERNELS", "auto") == "auto" and graph.comm.broadcast(jit.avoids_numba())
 
     def needs(self, job: Pass) -> dict[str, int]:
         return self.site.whole_needs
