@@ -10,6 +10,7 @@ import numpy as np
 from gdmpi.arrays import Array, Distance, Scalar, signed, unreached
 from gdmpi.bits import lowest_one
 from gdmpi.engine.frontier import BATCH, ONE, SHORT_ROW, ZERO, copy_row, list_open_rows, prefetch
+from gdmpi.engine.packed_rows import push_packed
 from gdmpi.jit import borrowing, hot_loop, kernel
 
 NARROW_UNREACHED, WIDE_UNREACHED = 2**15 - 1, 2**31 - 1
@@ -62,11 +63,22 @@ def should_pull(pulling: int, size: int, edges: int, open_edges: int, vertices: 
     return edges > max(open_edges, 0) // early_exit + vertices // 4
 
 
-@hot_loop
+@borrowing
 def push(
     rows: Adjacency, batch: Array, distance: Array, level: int, queue: Array, size: Scalar, following: Array
 ) -> tuple[Scalar, Scalar]:
     """List in `following` the neighbours that `level` improves; return their number, and the new ones'."""
+    if len(rows.heads):
+        return push_packed(
+            rows.heads, rows.neighbors, distance, no_path(distance), level, queue, size, following
+        )
+    return _push_compressed(rows, batch, distance, level, queue, size, following)
+
+
+@hot_loop
+def _push_compressed(
+    rows: Adjacency, batch: Array, distance: Array, level: int, queue: Array, size: Scalar, following: Array
+) -> tuple[Scalar, Scalar]:
     offsets, neighbors, infinite = rows.offsets, rows.neighbors, no_path(distance)
     count = fresh = ZERO
     for begin in range(ZERO, size, BATCH):

@@ -5,7 +5,6 @@ import numpy as np
 from gdmpi.arrays import Array, Distance, Scalar, scratch, signed
 from gdmpi.engine.frontier import BATCH_ENTRIES, ONE, ZERO
 from gdmpi.engine.levels import Adjacency, edges_of, last_level, no_path, pull, push, should_pull
-from gdmpi.engine.packed_rows import push_packed
 from gdmpi.engine.passes import End, Lanes
 from gdmpi.jit import borrowing, kernel
 
@@ -54,13 +53,12 @@ def _sweep_each(
         while size and level < last:
             edges = edges_of(rows, queue, size)
             open_edges -= edges
-            if len(rows.heads):
-                count = push_packed(rows.heads, rows.neighbors, distance, level + 1, queue, size, following)
-            elif should_pull(rows.pulling, signed(size), edges, open_edges, vertices):
+            if should_pull(rows.pulling, signed(size), edges, open_edges, vertices):
                 _mark(queue, size, near)
                 count = pull(rows, batch, distance, level + 1, near, following)
             else:
-                count = push(rows, batch, distance, level + 1, queue, size, following)[0]
+                offer = distance.dtype.type(level + 1)  # A push is quicker in the distances' own type.
+                count = push(rows, batch, distance, offer, queue, size, following)[0]
             if count == ZERO:
                 break
             queue, following, size, level = following, queue, count, level + 1

@@ -94,10 +94,10 @@ def _pack_heads(
 
 @borrowing
 def _offer(distance: Array, slot: Scalar, level: int, following: Array, count: Scalar) -> Scalar:
-    """Give a slot the level, and list it at `count` if it came nearer. Return the new count."""
+    """Give a slot the level and write it at `count`, where it stays if it came nearer. Return what it had."""
     old = distance[slot]
     distance[slot], following[count] = min(old, level), slot
-    return count + np.uint64(old > level)
+    return old
 
 
 @hot_loop
@@ -105,22 +105,27 @@ def push_packed(
     heads: Array,
     tails: Array,
     distance: Array,
+    infinite: int,
     level: int,
     queue: Array,
     size: Scalar,
     following: Array,
-) -> Scalar:
-    """List in `following` the neighbours that `level` improves, and return their number."""
-    count = ZERO
+) -> tuple[Scalar, Scalar]:
+    """As `levels.push`."""
+    count = fresh = ZERO
     for i in range(size):
         at = FOUR * np.uint64(queue[i])
         first, second, third, last = heads[at], heads[at + ONE], heads[at + TWO], heads[at + THREE]
         if last >= LINK:
             start = np.uint64(last) - np.uint64(LINK)
             for entry in range(start + ONE, start + ONE + np.uint64(tails[start]) - np.uint64(LINK)):
-                count = _offer(distance, tails[entry], level, following, count)
+                old = _offer(distance, tails[entry], level, following, count)
+                count += np.uint64(old > level)
+                fresh += np.uint64(old == infinite)
             last = first
         for slot in (first, second, third, last):
-            count = _offer(distance, slot, level, following, count)
+            old = _offer(distance, slot, level, following, count)
+            count += np.uint64(old > level)
+            fresh += np.uint64(old == infinite)
             prefetch(heads, FOUR * np.uint64(slot))
-    return count
+    return count, fresh
