@@ -9,6 +9,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -17,6 +18,7 @@ from typing import Any
 import gdmpi
 from gdmpi.cli import help as shared_help
 from gdmpi.cli.main import build_parser
+from gdmpi.results import RunFacts
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "reference"
 _NOTICE = "<!-- Written by run/reference. Edit the help or the docstring, not this page. -->"
@@ -91,10 +93,13 @@ def commands_page(keys: dict[str, list[str]]) -> str:
 def python_page() -> str:
     things = {name: getattr(gdmpi, name) for name in gdmpi.__all__ if not name.startswith("_")}
     errors = {name: t for name, t in things.items() if inspect.isclass(t) and issubclass(t, Exception)}
-    parts = ["# Python", _NOTICE, *_prose(gdmpi), "## Functions"]
-    for name, thing in things.items():
-        if inspect.isfunction(thing):
-            parts += [f"### {name}", f"```text\ngdmpi.{name}{_signature(thing)}\n```", *_prose(thing)]
+    functions = {name: thing for name, thing in things.items() if inspect.isfunction(thing)}
+    shared = _in_most(_entries(inspect.getdoc(function) or "") for function in functions.values())
+    parts = ["# Python", _NOTICE, *_prose(gdmpi), "## What the functions share"]
+    parts += [_table(("Parameter", "Meaning"), shared), *_prose(RunFacts), "## Functions"]
+    for name, function in functions.items():
+        signature = textwrap.fill(f"gdmpi.{name}{_signature(function)}", 100, subsequent_indent="    ")
+        parts += [f"### {name}", f"```text\n{signature}\n```", *_prose(function, shared)]
     parts.append("## Classes")
     for name, thing in things.items():
         if inspect.isclass(thing) and name not in errors:
@@ -132,12 +137,13 @@ def _signature(function: Any) -> str:
     return str(signature.replace(parameters=bare, return_annotation=signature.empty))
 
 
-def _prose(thing: Any) -> Iterator[str]:
+def _prose(thing: Any, known: Sequence[tuple[str, str]] = ()) -> Iterator[str]:
     """A docstring's paragraphs, with a table for a section of names, and a fence around an example."""
     for paragraph in (inspect.getdoc(thing) or "").split("\n\n"):
         heading, _, rest = paragraph.partition("\n")
         if heading in ("Args:", "Attributes:"):
-            yield _table(("Parameter" if heading == "Args:" else "Attribute", "Meaning"), _entries(rest))
+            rows = [row for row in _entries(rest) if row not in known]
+            yield _table(("Parameter" if heading == "Args:" else "Attribute", "Meaning"), rows)
         elif paragraph.startswith(">>> "):
             yield f"```python\n{paragraph}\n```"
         else:
@@ -152,8 +158,9 @@ def _entries(section: str) -> list[tuple[str, str]]:
 def _members(kind: Any) -> Iterator[tuple[str, str]]:
     if dataclasses.is_dataclass(kind) or issubclass(kind, tuple):
         yield _listed(inspect.signature(kind).parameters), "The fields."
+    own = {name for base in kind.__mro__ if base.__module__.startswith("gdmpi") for name in vars(base)}
     for name, member in inspect.getmembers(kind):
-        if name.startswith("_") or hasattr(tuple, name):
+        if name.startswith("_") or name not in own:
             continue
         text = (inspect.getdoc(member) or "").partition(">>> ")[0]
         text, _, section = text.partition("Args:\n")

@@ -15,11 +15,4 @@ submitted=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%o | head -n 1)
 HERE=$(dirname -- "${submitted%" $*"}")
 source "$HERE/job.sh" || exit
 
-read -ra launcher <<<"$GDMPI_LAUNCHER"
-# Intel's mpirun is a shell script, which the warning would kill. The program that it starts passes it on.
-found=$(command -v -- "${launcher[0]}") || true
-if [[ $found == */mpirun && -x ${found%/*}/mpiexec.hydra && $(head -c 2 -- "$found") == '#!' ]]; then
-    launcher[0]=${found%/*}/mpiexec.hydra
-fi
-# With exec, the warning goes to the launcher, and srun and mpirun alike pass it on.
-exec "${launcher[@]}" ${SLURM_NTASKS:+-n "$SLURM_NTASKS"} python3 -m gdmpi diameter "$@"
+launch diameter "$@"

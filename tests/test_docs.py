@@ -7,17 +7,23 @@ import shlex
 
 import pytest
 
+import reference_pages
+from gdmpi.cli.help import VARIABLES
 from tests.support import ROOT, TIMEOUT_SECONDS, environment, gdmpi_command
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "inputs" / "README.md"]
 EXAMPLE = re.compile(r"^\$ (?:mpiexec -n (\d+) )?gdmpi (.*)\n((?:(?!\$ |```).*\n)*)", re.MULTILINE)
+
+
+def place(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def pages_with(marker):
     return pytest.mark.parametrize(
         "page",
         [page for page in PAGES if marker in page.read_text(encoding="utf-8")],
-        ids=lambda page: page.name,
+        ids=place,
     )
 
 
@@ -53,7 +59,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
     assert outcome.attempted > 0 == outcome.failed
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=place)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         path = page.parent / target if target else page
@@ -74,3 +80,15 @@ def test_the_notebook_shows_a_diameter_a_table_and_a_map(tmp_path):
     assert f"diameter {23 * 120 + 13 * 80} (exact), from (" in diameter["text/plain"]
     assert "<th>eccentricity</th>" in table["text/html"]
     assert base64.b64decode(picture["image/png"]).startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_the_reference_is_what_the_code_says():
+    assert reference_pages.RUNS.keys() == reference_pages.commands().keys() - {"compile"}
+    for path, page in reference_pages.pages(reference_pages.printed_keys()).items():
+        assert path.read_text(encoding="utf-8") == page, "renew it with run/reference"
+
+
+def test_the_help_names_every_environment_variable():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "gdmpi").rglob("*.py"))
+    assert set(re.findall(r"GDMPI_[A-Z_]+", source)) == set(VARIABLES)

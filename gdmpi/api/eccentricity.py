@@ -67,6 +67,7 @@ class EccentricityResult(PerVertex):
 
     @property
     def diameter(self) -> int | float:
+        """The greatest eccentricity."""
         return exact_value("diameter", *self.diameter_bounds, _CURE)
 
     @property

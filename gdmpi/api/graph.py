@@ -53,18 +53,22 @@ class Graph:
 
     @property
     def vertices(self) -> int:
+        """Their number."""
         return self._blocks.vertices
 
     @property
     def edges(self) -> int:
+        """Their number, without loops and repeats. With directions, that of the arcs."""
         return self._blocks.edges
 
     @property
     def weighted(self) -> bool:
+        """Whether distances are by weight."""
         return self._blocks.weighted
 
     @property
     def directed(self) -> bool:
+        """Whether edges run one way only."""
         return self._blocks.directed
 
     @property

@@ -20,7 +20,7 @@ from bench.paper_tables import EXPERIMENTS, Record, refreshed, sections
 from gdmpi.cli.terminal import printable
 from gdmpi.io.compression import split_suffix
 
-_PAGE = CHECKOUT / "docs" / "paper.md"
+_PAGE = CHECKOUT / "docs" / "methods" / "paper.md"
 _TIMED = ("race", "chains")
 _NOT_GRAPHS = (".co", ".v", ".properties", ".md", ".json")
 
@@ -111,7 +111,7 @@ def _arguments() -> argparse.Namespace:
         metavar="FOLDER",
         help="default: results/paper/generated, or results/paper/files",
     )
-    add("--write", action="store_true", help="also renew the tables that docs/paper.md has")
+    add("--write", action="store_true", help="also renew the tables that docs/methods/paper.md has")
     arguments = parser.parse_args()
     chosen = set(arguments.experiments.split(","))
     if not chosen <= set("1234"):

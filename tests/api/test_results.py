@@ -9,6 +9,7 @@ import pytest
 from matplotlib import colormaps
 
 import gdmpi
+from gdmpi.results import RunFacts
 from tests.support import ROOT, on_ranks
 
 pandas = pytest.importorskip("pandas")
@@ -22,7 +23,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 def public_values(result):
     values = {}
-    for name in dir(result):
+    for name in set(dir(result)) - set(RunFacts.__annotations__):
         with contextlib.suppress(gdmpi.NotExactError):
             if name[0] != "_" and name != "notes" and not callable(value := getattr(result, name)):
                 values[name] = np.asarray(value).tolist()

@@ -71,7 +71,7 @@ def test_a_folder_of_graphs_gives_tables_and_plots(tmp_path):
 def test_writing_renews_the_pages_tables_and_nothing_else():
     record = PRINTED["mesh1000"] | {"name": "fresh", "diameter": [1, 1]}
     tables = sections([record], EXPERIMENTS[:2], "generated graphs")
-    page = (ROOT / "docs" / "paper.md").read_text("utf-8")
+    page = (ROOT / "docs" / "methods" / "paper.md").read_text("utf-8")
     fresh = refreshed(page, tables)
     assert len(tables) == 2
     assert all(f"{heading}\n\n{table}\n\n" in fresh + "\n" for heading, table in tables.items())

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import gdmpi
 from tests.faults import COMPUTING, ENDLESS, ENDLESS_DIAMETER, SEARCHING, complaints, faulty, struck
 from tests.support import ROOT, TIMEOUT_SECONDS, finished, run, started, uses_open_mpi, wait_until
 
@@ -154,10 +155,11 @@ def test_sigterm_to_the_step_gives_the_bounds_so_far(slurm, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_tutorials_job(submit, tmp_path):
-    tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    (line,) = [line for line in tutorial.splitlines() if line.startswith("sbatch ")]
+def test_the_recipes_job(submit, tmp_path):
+    recipe = (ROOT / "docs" / "recipes" / "batch-job.md").read_text(encoding="utf-8")
+    (line,) = [line for line in recipe.splitlines() if line.startswith("sbatch ")]
     assert run([*GDMPI, "convert", "mesh:20", "graph.h5"], cwd=tmp_path).returncode == 0
     code, out, err = submit(*line.partition(" slurm/")[2].split())
-    assert (code, "38 hops (exact)" in out) == ("0:0", True), err
+    assert (code, "on 2 ranks" in out) == ("0:0", True), err
     assert (tmp_path / "search.h5").exists()
+    assert gdmpi.load(tmp_path / "closeness.h5").to_pandas().farness[0] == 400 * 19
