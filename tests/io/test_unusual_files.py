@@ -70,6 +70,7 @@ COUPLINGS = [
     (v, one, v, other) for v in range(1, 31) for one in (1, 2, 3) for other in (1, 2, 3) if one != other
 ]
 CONTACTS = [(*PAIRS[row * 7 % 9], 20 * (row // 2)) for row in range(60)]
+HEAVY = [(u, v, 1_500_000_000 + u * v * 7919 % 1000) for u, v in PAIRS]
 NODE_LINK = nx.Graph([("a", "b", {"km": 2}), ("b", "c", {"km": 5})])
 
 # The content, the options, the edges, and words of a note or of the reading.
@@ -87,6 +88,10 @@ READABLE = [
         "totals",
     ),
     (lines("{0},{1},{2},{4}", "source,target,cost,reverse_cost\n"), W, RING, 'weight "cost"'),
+    (lines("{0},{1},{4},{2}", "source,target,weight_kg,km\n"), W, RING, "column 'km'"),
+    (lines("{0},{1},{2},{4}", "from,to,travel_time,fare_cost\n"), W, RING, "column 'travel_time'"),
+    (lines("{0} {1} {3}"), W, [(*pair, row) for row, pair in enumerate(PAIRS)], "only rises"),
+    (lines("{0} {1} {2}", edges=HEAVY), W, HEAVY, "look like times"),
     (lines("{3},{1},{0}", "line,tbus,fbus\n"), {}, PAIRS, '"fbus" and "tbus"'),
     (lines("{0},{1},db,db", "Gene A,Gene B,Source Database,Target Database\n"), {}, PAIRS, '"Gene A"'),
     (lines("n{0},n{1},c1,{2}", ",,,Voltage\n"), {}, [(f"n{u}", f"n{v}") for u, v in PAIRS], "1 and 2"),
@@ -174,12 +179,10 @@ READABLE = [
 
 REFUSED = [
     (lines("{0} {1} {2} {3} 1", edges=LAYERS + COUPLINGS), {}, "--columns 1,3"),
-    (lines("{0} {1} {3}"), W, "times and ids"),
-    (lines("{0} {1} 16{4}0{3:04}"), W, "times and ids"),
+    (lines("{0} {1} 161000{3:04}"), W, "times and ids"),
     (lines("{0} {1} {2}", edges=CONTACTS), W, "times and ids"),
     (lines("{2} p{0} p{1} AA BB", edges=CONTACTS), W, "times and ids"),
     (lines("{0},{1},{4},{2}", "from,to,Duration,Line Length\n"), W, "several columns"),
-    (lines("{0},{1},{4},1{3}", "From Bus,To Bus,From Port,To Port\n"), {}, "--columns"),
     (lines("{0} {1}", "40\n"), {}, "truncated"),
     (sideways([0, 1, 1, 2], [1, 0, 2, 1]), {}, "transpose"),
     (sideways(range(5), range(1, 6)), {}, "transpose"),
@@ -214,6 +217,10 @@ WAYS = [
     ("from_stop_id,to_stop_id,is_bidirectional", 1, 0, True),
     ("u,v,oneway", "no", "yes", True),
     ("u,v,direction", "B", "FT", False),
+    ("u,v,oneway", "F", "T", False),
+    ("u,v,DIR_TRAVEL", "B", "F", False),
+    ("u,v,TrafDir", "T", "W", False),
+    ("u,v,reversible", True, False, False),
 ]
 
 
@@ -245,6 +252,36 @@ def test_unusual_files(tmp_path):
 @pytest.mark.slow
 def test_unusual_files_on_three_ranks(tmp_path):
     assert on_ranks(3, read_unusual_files, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "values"),
+    [
+        ("PipeID,US_MH,DS_MH,From_Elev,To_Elev", "{4},MH{0},MH{1},{2},{3}", range(100, 200)),
+        ("SegID,NodeA_Ref,NodeB_Ref,FromAddr,ToAddr", "{4},{0},{1},{2}00,{3}98", range(1, 40)),
+        ("A,B,from_mp,to_mp", "{0},{1},{2},{3}", range(300)),
+        ("caller,callee,from_cell,to_cell", "p{0},p{1},{2},{3}", range(25)),
+        ("white,black,start_rating,end_rating", "p{0},p{1},{2},{3}", range(1000, 2000)),
+        ("employee_id,manager_id,start_grade,end_grade", "{0},{1},{2},{3}", range(15)),
+        ("device,from_port,neighbor,to_port", "sw{0},{2},sw{1},{3}", range(48)),
+        ("src_device,src_port,dst_device,dst_port", "sw{0},{2},sw{1},{3}", range(48)),
+        ("src_port,src_device,dst_port,dst_device", "{2},sw{0},{3},sw{1}", range(500)),
+        ("From Bus,To Bus,Long Rating,Short Rating", "{0},{1},{2},{3}", [175, 208, 400, 510, 577, 612]),
+    ],
+)
+def test_attributes_of_the_ends_are_not_taken_for_the_ends(tmp_path, header, row, values):
+    for seed in range(5):
+        rng = random.Random(seed)
+        edges = [*nx.connected_watts_strogatz_graph(60, 4, 0.3, seed=seed).edges]
+        rows = [row.format(*edge, *rng.sample(values, 2), at) for at, edge in enumerate(edges)]
+        graph = read(Comm(), save(Comm(), tmp_path / "t", "\n".join([header, *rows, ""])))
+        cells = dict(zip(row.split(","), header.split(","), strict=True))
+        assert graph.reading.ends == tuple(cells[cell] for cell in cells if cell.endswith(("{0}", "{1}")))
+
+
+def test_opposed_names_before_likelier_ends_are_a_question(tmp_path):
+    path = save(Comm(), tmp_path / "t", lines("{3}1,{3}7,p{0},p{1}", "from_mp,to_mp,caller,callee\n"))
+    assert "--columns caller,callee or --columns from_mp,to_mp" in refusal(Comm(), lambda: read(Comm(), path))
 
 
 def test_every_kind_of_table_follows_a_column_of_ways(tmp_path):

@@ -3,24 +3,9 @@
 from itertools import combinations
 from typing import NamedTuple
 
-from gdmpi.io.read.describe.evidence import (
-    CLEAR,
-    HINT,
-    Evidence,
-    determines,
-    is_interval,
-    is_simple,
-    is_tree,
-    weigh,
-)
-from gdmpi.io.read.describe.names import (
-    Pair,
-    could_name_an_end,
-    mentions_a_weight,
-    named_pairs,
-    opposed_names,
-    twin_names,
-)
+from gdmpi.io.read.describe import evidence, names
+from gdmpi.io.read.describe.evidence import CLEAR, HINT, Evidence, determines, is_interval, is_simple, is_tree
+from gdmpi.io.read.describe.names import Pair, named_pairs, opposed_names
 from gdmpi.io.read.describe.sample import INTEGER, MANY_ROWS, WORD, Sample
 
 BY_OPTION, BY_NAMES, BY_VALUES, BY_POSITION = "option", "names", "shared labels", "position"
@@ -39,13 +24,31 @@ class Ends(NamedTuple):
 
 
 def find_ends(sample: Sample, weight: int | None) -> Ends:
-    if named := _by_names(sample):
-        return named
+    """Names that are only opposed may be those of the ends' attributes, as `From_Elev` and `To_Elev` are."""
+    named = _by_names(sample)
+    if named and named.likely[0] in named_pairs(sample.names):
+        return named._replace(evidence=BY_NAMES)
+    found = _without_names(sample, weight)
+    if not named or not found.likely:
+        return named or found
+    pair, rival = named.likely[0], found.likely[0]
+    if {*pair} & {*rival} or _are_one_graph(sample, pair, rival):
+        return named._replace(evidence=BY_NAMES) if found == Ends([pair], BY_VALUES) else named
+    own, other = _weigh(sample, pair), _weigh(sample, rival)
+    edges, others = (len({*zip(sample.cells[a], sample.cells[b], strict=True)}) for a, b in (pair, rival))
+    # Ratings also share their values, but repeat a few pairs, and seldom stand before the ends.
+    if other.score < own.score + HINT or other.accidental or (2 * others < edges and not own.accidental):
+        return Ends([pair, rival], named.evidence)
+    is_clear = min(rival) < min(pair) or own.accidental or rival in named.likely
+    return Ends([rival, pair], found.evidence if is_clear else "")
+
+
+def _without_names(sample: Sample, weight: int | None) -> Ends:
     free = [column for column in range(sample.width) if column != weight]
-    if (width := len(names := sample.names)) >= 2:
+    if (width := len(given := sample.names)) >= 2:
         # pandas leaves the levels of an index unnamed. One alone numbers the rows.
-        levels = (0, 1) if width > 2 and not (names[0] or names[1]) else ()
-        free = [i for i in free if i in levels or (i < width and could_name_an_end(names[i], width))]
+        levels = (0, 1) if width > 2 and not (given[0] or given[1]) else ()
+        free = [i for i in free if i in levels or (i < width and names.could_name_an_end(given[i], width))]
     if len(free) < 2:
         return Ends([])
     if len(free) == 2 or not any(column.counts for column in sample.columns):
@@ -73,7 +76,7 @@ def _by_names(sample: Sample) -> Ends | None:
     rivals = [
         pair for pair in pairs if not {*pair} & {*pairs[0]} and not determines(first, sample.pair(pair))
     ]
-    return Ends([pairs[0], *rivals[:1]], "" if rivals and pairs[0] not in known else BY_NAMES)
+    return Ends([pairs[0], *rivals[:1]], "" if rivals else BY_NAMES)
 
 
 def _fits(sample: Sample, pair: Pair) -> bool:
@@ -97,9 +100,9 @@ def _by_values(sample: Sample, free: list[int]) -> Ends:
     """The first two columns stand unless another pair contests them. That pair needs a clear lead."""
     first = sample.leading or (free[0], free[1])
     labels = [i for i in free if sample.columns[i].is_filled and not sample.columns[i].is_measure]
-    labels = [i for i in labels if not mentions_a_weight(str(sample.title(i)))]
+    labels = [i for i in labels if not names.mentions_a_weight(str(sample.title(i)))]
     labels = sorted(sorted(labels, key=lambda i: -len(sample.columns[i].counts))[:_MOST_COMPARED])
-    twins = twin_names(sample.names)
+    twins = names.twin_names(sample.names)
     found = {pair: _weigh(sample, pair, pair in twins) for pair in {first, *combinations(labels, 2)}}
     own = found.pop(first)
     rivals = [
@@ -131,7 +134,7 @@ def _by_values(sample: Sample, free: list[int]) -> Ends:
 def _weigh(sample: Sample, pair: Pair, are_twins: bool = False) -> Evidence:
     """Numbers of rows overlap with any labels that count from 1, and with each other."""
     one, other = sample.pair(pair)
-    found = weigh(one, other, sample.whole)
+    found = evidence.weigh(one, other, sample.whole)
     if are_twins and one.kind == other.kind and _fits(sample, pair) and not one.is_time:
         return found._replace(score=found.score + min(CLEAR, HINT + found.score), accidental=False)
     if one.numbers_rows and other.numbers_rows:

@@ -12,8 +12,8 @@ def doubts_about_ends(sample: Sample, found: Ends) -> list[str]:
     cure = f"the edges were read from the columns {chosen}; --columns chooses others"
     if evidence == BY_NAMES and len(id_spaces([sample.names[end] for end in ends])) > 1:
         return ["the two ends have different ID spaces, but equal labels were read as one vertex"]
-    if evidence == BY_NAMES and len(found.likely) > 1:
-        return [f"{' and '.join(map(sample.shown, found.likely[1]))} are also named like ends, but {cure}"]
+    if len(found.likely) > 1:
+        return [f"{' and '.join(map(sample.shown, found.likely[1]))} could also be the ends, but {cure}"]
     if evidence != BY_OPTION and any(column.is_measure for column in sample.pair(ends)):
         return [f"the vertices are dates or fractions, since {cure}"]
     if evidence in (BY_NAMES, BY_OPTION) or sample.width <= 2:
@@ -38,4 +38,5 @@ def doubts_about_weight(sample: Sample, weight: int) -> list[str]:
         return [f"{which}, which only rises from row to row, as times and ids do; {cure}"]
     if (column.is_time or column.numbers_rows) and len(column.counts) >= MANY_ROWS and not is_named:
         return [f"{which}, whose values, such as {shown(column.cells[0])}, look like times or ids; {cure}"]
-    return [f"{which}; {cure}"] if isinstance(title, str) and sample.is_named and not is_named else []
+    is_clear = is_named and (title == "weight" or not any(map(mentions_a_weight, {*sample.names} - {title})))
+    return [f"{which}; {cure}"] if isinstance(title, str) and sample.is_named and not is_clear else []

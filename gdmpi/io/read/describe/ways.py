@@ -25,12 +25,13 @@ _DIRECTED = dict.fromkeys((*_YES, ""), ONE_WAY) | dict.fromkeys(_NO, BOTH_WAYS)
 _MEANINGS = {
     "(is)?(bidirectional|bidirected|bidir|twoway|bothways|undirected)": _TWO_WAY,
     "(is)?directed": _DIRECTED,
-    # As in OpenStreetMap.
-    "(is)?oneway": _DIRECTED
+    # As in OpenStreetMap. To ArcGIS, F and T are not false and true, but from-to and to-from.
+    "(is)?oneway": {word: way for word, way in _DIRECTED.items() if word not in ("f", "t")}
     | {"": BOTH_WAYS, "-1": BACKWARD, "reversible": BOTH_WAYS, "alternating": BOTH_WAYS},
 }
 _SUGGESTIVE = re.compile(
-    r".*(direct(ion|ed)|oneway|twoway|bothways).*|dir|reversecost|(is)?(mutual|reciprocal|symmetric)"
+    ".*(direct(ion|ed)|oneway|twoway|bothways|reversib).*|.*dir|reversecost"
+    "|(is)?(mutual|reciprocal|symmetric)"
 )
 
 
@@ -53,15 +54,14 @@ def find_ways(sample: Sample, ends: Pair) -> tuple[Ways | None, list[str]]:
         if at in ends or not column.counts:
             continue
         named = next((found for pattern, found in _MEANINGS.items() if re.fullmatch(pattern, name)), None)
-        ways, is_suggestive = Ways(at, {"": ONE_WAY} | _WORDS | (named or {})), _SUGGESTIVE.fullmatch(name)
-        known = ways.of(column.counts) != UNKNOWN
-        if known.all() and (
-            named or is_suggestive or any("directed" in cell.lower() for cell in column.counts)
-        ):
+        ways = Ways(at, {"": ONE_WAY} | _WORDS | (named or {}))
+        is_hinted = named or _SUGGESTIVE.fullmatch(name) or "dir" in sample.words(at)
+        is_known = UNKNOWN not in ways.of(column.counts)
+        if is_known and (is_hinted or any("directed" in cell.lower() for cell in column.counts)):
             if _lists_both_ways(sample, ends, ways):
                 return None, []
             return ways, [f"the column {sample.shown(at)} was used to tell which rows run both ways"]
-        if named or is_suggestive or any(cell.lower() == "undirected" for cell in column.counts):
+        if is_hinted or any(cell.lower() == "undirected" for cell in column.counts):
             doubts.append(
                 f"the column {sample.shown(at)} may say which way a row runs, but each was read as one arc, "
                 "from its first end to its second; a column `bidirectional` of 0 and 1 would be followed"

@@ -26,8 +26,8 @@ def weight_columns(sample: Sample, ends: Pair, wanted: bool) -> list[int]:
     plain = named_weights(names, ends)
     mentioned = [i for i in numeric if i < len(names) and mentions_a_weight(names[i]) and i not in plain]
     if plain or mentioned:
-        # `Duration` has no better claim than `Line Length`, but `cost` has than `reverse_cost`.
-        rivals = [i for i in mentioned if not any(simplified(names[j]) in sample.words(i) for j in plain)]
+        # `Duration` has no better claim than `Line Length`, but `km` has than `weight_kg`.
+        rivals = [i for i in mentioned if not plain or {"length", "distance", "dist"} & {*sample.words(i)}]
         return plain if any(_LENGTH.match(simplified(names[i])) for i in plain) else plain + rivals
     possible = [i for i in others if i >= len(names) or not names[i] or could_name_a_weight(names[i])]
     following, is_nameless = max(ends) + 1, len(names) <= 2 or not sample.is_named
@@ -36,19 +36,17 @@ def weight_columns(sample: Sample, ends: Pair, wanted: bool) -> list[int]:
         fits = wanted or following in numeric or not columns[following].counts
         return [following] if fits and not _is_stamp(sample, ends, columns[following]) else []
     amounts = [i for i in numeric if i in possible and not _is_stamp(sample, ends, columns[i])]
-    amounts = [i for i in amounts if not columns[i].is_time]
+    is_long = len(columns[0].cells) >= MANY_ROWS
+    amounts = [i for i in amounts if not (columns[i].is_time or (is_long and columns[i].numbers_rows))]
     amounts = [i for i in amounts if i > min(ends) or not (columns[i].numbers_rows or columns[i].rises)]
     return amounts if wanted or is_nameless else []
 
 
 def _is_stamp(sample: Sample, ends: Pair, column: Column) -> bool:
-    """Whether it numbers the rows, or says when: it is like a clock, or rises while the edges recur."""
-    if len(column.counts) < MANY_ROWS or column.kind != INTEGER:
-        return False
+    """Whether it says when. That takes two signs: it is like a clock, it rises, or the edges recur."""
     pairs = list(zip(*(end.cells for end in sample.pair(ends)), strict=True))
-    is_count = 2 * MANY_ROWS <= len(pairs) == len(column.counts) == column.span[1] - column.span[0] + 1
-    is_clock = column.is_time and column.span[0] > 10**7
-    return is_clock or (column.rises and (is_count or len(set(pairs)) < 0.9 * len(pairs)))
+    signs = [column.is_time and column.span[0] > 10**7, column.rises, len(set(pairs)) < 0.9 * len(pairs)]
+    return len(column.counts) >= MANY_ROWS and column.kind == INTEGER and sum(signs) >= 2
 
 
 def likely_weights(names: Iterable[str]) -> list[str]:
