@@ -266,6 +266,7 @@ def test_unusual_files_on_three_ranks(tmp_path):
         ("device,from_port,neighbor,to_port", "sw{0},{2},sw{1},{3}", range(48)),
         ("src_device,src_port,dst_device,dst_port", "sw{0},{2},sw{1},{3}", range(48)),
         ("src_port,src_device,dst_port,dst_device", "{2},sw{0},{3},sw{1}", range(500)),
+        ("VendorID,riders,PULocationID,DOLocationID", "{2},{3},{0},{1}", [1, 1, 2, 2, 3]),
         ("From Bus,To Bus,Long Rating,Short Rating", "{0},{1},{2},{3}", [175, 208, 400, 510, 577, 612]),
     ],
 )

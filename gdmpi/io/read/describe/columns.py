@@ -65,14 +65,10 @@ def choose_columns(source: str, sample: Sample, options: ReadOptions) -> Columns
         return Columns(ends, candidates[0], notes + remarks, reading, ways)
     if sample.width <= 2:
         raise no_weights(source)
-    problem = "several columns could hold the weights"
-    if not candidates:
-        problem = "no column holds weights, as times and ids are none"
-    example = (
-        f", as in --weight-column {_spelled(sample, candidates[:1])}"
-        if candidates
-        else " with --weight-column"
-    )
+    problem, example = "no column holds weights, as times and ids are none", " with --weight-column"
+    if candidates:
+        problem = "several columns could hold the weights"
+        example = f", as in --weight-column {_spelled(sample, candidates[:1])}"
     raise InputError(f"{source}: {problem}{_listing(sample)}; choose one{example}, or leave out --weighted")
 
 
@@ -107,13 +103,10 @@ def _ends(source: str, sample: Sample, weight: int | None, unsure: bool) -> Ends
         )
     if found.evidence:
         return found
-    guesses = (
-        " or ".join(f"--columns {_spelled(sample, pair)}" for pair in dict.fromkeys(found.likely))
-        or "--columns A,B"
-    )
+    guesses = " or ".join(f"--columns {_spelled(sample, pair)}" for pair in dict.fromkeys(found.likely))
     raise InputError(
         f"{source}: cannot tell which two columns hold the ends of the edges{_listing(sample)}; "
-        f"name them, as in {guesses}"
+        f"name them, as in {guesses or '--columns A,B'}"
     )
 
 

@@ -146,7 +146,8 @@ def _weigh(sample: Sample, pair: Pair, are_twins: bool = False) -> Evidence:
 
 def _contests(sample: Sample, pair: Pair, found: Evidence, first: Pair, own: Evidence) -> bool:
     """Whether a pair has too good a claim to be passed over for the first two columns."""
-    if _are_one_graph(sample, first, pair) or (own.likeness and _is_period(sample, pair, first)):
+    are_ends = own.score >= HINT or (own.likeness and not sample.columns[first[0]].is_few)
+    if _are_one_graph(sample, first, pair) or (are_ends and _is_period(sample, pair, first)):
         return False
     one, other = sample.pair(pair)
     is_long = len(one.cells) >= MANY_ROWS
