@@ -6,15 +6,17 @@ is counted in a pass of its own. The passes add up to one HyperLogLog sketch wit
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from gdmpi.engine.sketches import REGISTERS, Sketches
+from gdmpi.engine.sweeper import sweeper
 from gdmpi.errors import OptionError
 from gdmpi.graph.csr import BlockGraph
 from gdmpi.hashing import stream
 from gdmpi.options import Sketching
+from gdmpi.parallel.comm import Comm
 from gdmpi.results import DistancesResult
 
 _EFFECTIVE_SHARE = 0.9
@@ -35,7 +37,8 @@ def distance_distribution(
     graph: BlockGraph, options: Sketching, report: Report | None = None, merges: int = _MERGES
 ) -> DistancesResult:
     require_hops(graph.weighted)
-    sketches, key = Sketches(graph), stream(options.seed, "hadi")
+    whole = None if graph.blocks.is_shared else sweeper(graph).whole_instead_of(_MOST_PASSES * graph.vertices)
+    sketches, key = Sketches(whole or graph), stream(options.seed, "hadi")
     passes = (
         math.ceil(options.registers / REGISTERS)
         if options.registers
@@ -43,8 +46,8 @@ def distance_distribution(
     )
     # The ordered pairs at each distance, in the sketches' unit.
     pairs = [0, 0] if graph.edges else [0]
-    for part in range(passes):
-        for distance, gain in enumerate(sketches.growth(key, part, passes), 1):
+    for part, gains in enumerate(_gains_by_part(graph.comm, sketches, key, passes)):
+        for distance, gain in enumerate(gains, 1):
             if distance == len(pairs):
                 pairs.append(0)
             pairs[distance] += gain
@@ -61,6 +64,17 @@ def distance_distribution(
         registers=passes * REGISTERS,
         relative_error=1.04 / math.sqrt(passes * REGISTERS),
     )
+
+
+def _gains_by_part(comm: Comm, sketches: Sketches, key: np.uint64, parts: int) -> Iterator[Iterable[int]]:
+    """Ranks that each hold the whole graph take parts of their own."""
+    if sketches.graph.comm.size == comm.size:
+        yield from (sketches.growth(key, part, parts) for part in range(parts))
+        return
+    for first in range(0, parts, comm.size):
+        with comm.agreeing():
+            own = list(sketches.growth(key, first + comm.rank, parts)) if first + comm.rank < parts else []
+        yield from comm.allgather(own)[: parts - first]
 
 
 def _default_passes(sketches: Sketches, key: np.uint64, merges: int) -> int:

@@ -37,7 +37,7 @@ def _convert(graph: gdmpi.Graph, folder: Path) -> None:
 
 
 def _kcenter(graph: gdmpi.Graph, folder: Path) -> None:
-    gdmpi.kcenter(graph, graph.info().components + 9)
+    gdmpi.kcenter(graph, graph.info().components + 9, sweeps=0)
 
 
 COMMANDS: dict[str, Callable[[gdmpi.Graph, Path], object]] = {

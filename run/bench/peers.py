@@ -82,7 +82,7 @@ def kcenter(subject: Subject) -> Iterator[Row]:
     """k-center on 2 ranks, beside a serial compiled Gonzalez."""
     for k in (10, 100, 1000):
         own, peer = subject.race(
-            ours(2, "kcenter", subject.hdf5, "-k", k), theirs("gonzalez", subject.hdf5, k)
+            ours(2, "kcenter", subject.hdf5, "-k", k, "--sweeps", 0), theirs("gonzalez", subject.hdf5, k)
         )
         require(own["lower"] <= peer["answer"], subject, "the least radius")
         yield {

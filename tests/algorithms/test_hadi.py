@@ -34,6 +34,7 @@ def test_estimates_are_near_and_alike_on_any_ranks():
     alone = on_ranks(1, check_samples, 60)
     for ranks, count in [(2, 8), (3, 2), (4, 1)]:
         assert on_ranks(ranks, check_samples, count) == alone[:count]
+    assert on_ranks(3, check_samples, 8, env={"GDMPI_SPREAD": "auto"}) == alone[:8]
 
 
 def test_the_stated_error_covers_the_real_one():
