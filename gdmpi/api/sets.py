@@ -55,6 +55,8 @@ class WrittenSet:
             raise InputError(f"{self._name}: {no_file}{missing}")
         is_top = first == 0 and unit == "line" and not self.notes
         cure = "; if this line is a header, start it with #" if is_top else ""
+        if len(unknown) == len(labels) > 1:
+            cure = "; labels are read from the first column"
         raise InputError(f"{self._text}, {unit} {lines[first]}: {missing}{cure}")
 
     def _empty(self) -> InputError:

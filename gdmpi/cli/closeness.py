@@ -62,7 +62,7 @@ def run(job: "Job", arguments: argparse.Namespace) -> int:
     top = as_records(top_rows(job.comm, graph.labels, table.columns, options.by, options.top))
     rows = [*_ranking(top, options.by), *_means(figures, graph.weighted), ("method", _method(figures))]
     if figures["stopped_early"]:
-        rows.append(("status", watch.reason + _missing(figures)))
+        rows.append(("status", watch.reason + _missing(figures, arguments.checkpoint)))
     if arguments.output:
         job.begin_writing()
         table.save(arguments.output)
@@ -106,10 +106,9 @@ def _method(figures: dict[str, Any]) -> str:
     return f"estimates from {sweeps}, with a standard error of {figures['relative_error']:.1%} on average"
 
 
-def _missing(figures: dict[str, Any]) -> str:
+def _missing(figures: dict[str, Any], checkpoint: str | None) -> str:
     if figures["samples"] is not None:
         return ""
     left = counted(figures["unsettled"], "vertex", "vertices")
-    return (
-        f"; the list leaves out {left} with no value yet (--checkpoint keeps the work, --samples estimates)"
-    )
+    cure = "the same command goes on" if checkpoint else "--checkpoint keeps the work"
+    return f"; the list leaves out {left} with no value yet ({cure}, --samples estimates)"

@@ -80,7 +80,10 @@ def _too_few(request: Request, k: int, least: int, enough: int) -> InputError:
         need = f"the least k that reaches all demand is {least:,}{fixed}"
     else:
         need = f"the best way found to reach all demand takes {enough:,}{fixed}, and any takes {least:,}"
-    return InputError(f"k is {k:,}, but {need}; raise k, or ask for less demand")
+    cure = "raise k, ask for less demand, or leave out the stray vertices with --largest-component"
+    if k < len(request.fixed):
+        cure = f"k counts the fixed centers, so for {k:,} new ones ask for {k + len(request.fixed):,}"
+    return InputError(f"k is {k:,}, but {need}; {cure}")
 
 
 def _cover_rest(request: Request, spare: int) -> tuple[Array, int]:
