@@ -1,14 +1,15 @@
 import io
+import itertools
 import os
 import pty
 import subprocess
 import sys
+import time
 
 import pytest
 
 import gdmpi
 from gdmpi.algorithms.watch import Standing
-from gdmpi.api import progress
 from gdmpi.api.progress import Display, Forecast, Step
 from gdmpi.results import Bounds
 from tests.support import TIMEOUT_SECONDS, environment
@@ -43,7 +44,7 @@ def test_a_days_log_stays_short():
 
 
 def test_python_shows_a_bar_only_when_asked(monkeypatch):
-    monkeypatch.setattr(progress, "_FIRST_BAR_SECONDS", 0)
+    monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
     gdmpi.radius("cycle:31")
     assert terminal.getvalue() == ""
@@ -59,7 +60,7 @@ def test_python_shows_a_bar_only_when_asked(monkeypatch):
 def test_a_command_in_a_terminal_updates_one_line():
     ours, theirs = pty.openpty()
     program = (
-        "from gdmpi.api import progress; progress._FIRST_BAR_SECONDS = progress._REDRAW_SECONDS = 0;"
+        "import itertools, time; time.monotonic = time.perf_counter = itertools.count().__next__;"
         "from gdmpi.cli.main import main; main()"
     )
     command = [sys.executable, "-c", program, "radius", "cycle:301"]

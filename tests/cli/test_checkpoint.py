@@ -1,6 +1,8 @@
+import itertools
 import json
 import os
 import signal
+import time
 from pathlib import Path
 
 import h5py
@@ -9,7 +11,6 @@ import numpy as np
 import pytest
 
 import gdmpi
-from gdmpi.algorithms import checkpoint
 from gdmpi.parallel.launch import connect
 from tests.faults import ENDLESS, ENDLESS_DIAMETER, SEARCHING, faulty, struck
 from tests.support import finished, gdmpi_command, gdmpi_json, launcher, on_ranks, run, started, wait_until
@@ -108,7 +109,7 @@ def test_bounds_hold_through_any_number_of_interruptions(tmp_path):
 
 
 def test_a_long_search_saves_as_it_goes(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "_INTERVAL_SECONDS", 0.0)
+    monkeypatch.setattr(time, "monotonic", itertools.count(step=60).__next__)
     graph, saved = gdmpi.read("torus:31"), tmp_path / "search.h5"
 
     def crash(bounds):
