@@ -184,6 +184,7 @@ def reject_forgeries(folder):
         def forge(file):
             for name, values in {"centers": centres, "cluster": cluster, "depth": depth}.items():
                 replaced(name, lambda _, values=values: np.array(values))(file)
+            file.attrs.update(radius=max(depth), lower=0, exact=False)
 
         graph = gdmpi.Graph(case.build())
         gdmpi.kcenter(graph, 1).save(f"{folder}/true.h5")
