@@ -106,6 +106,12 @@ def test_a_one_way_torus_is_right_after_its_batches(side):
     assert gdmpi.diameter(f"torus:{side}", directed=True, exact=True).value == 2 * (side - 1)
 
 
+def test_pivots_spare_a_one_way_torus_most_of_its_sweeps():
+    result = gdmpi.diameter("torus:54", directed=True, exact=True)
+    assert result.value == 106
+    assert result.sweeps < 54**2 // 3
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_graphs_like_citations_are_right(seed):
     """Their searches reach so far that many run at once."""

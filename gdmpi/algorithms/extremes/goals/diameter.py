@@ -161,11 +161,20 @@ class Diameter(Goal):
             return live.most_urgent(width) if is_cheap else None
         if not self.record.directed:
             return live.most_urgent(count)
-        # Pivots take twice the sweeps, so they get one chance. Without them, pruning often gains little.
-        if engine.is_shallow or self.sweeps > self.record.limits.stored // 2:
+        return self._directed_batch(count)
+
+    def _directed_batch(self, count: int) -> Step:
+        """Pivots take twice the sweeps, so they get one chance: until as many are swept as can be stored."""
+        live, stored = self._live, self.record.limits.stored
+        is_early, unswept = self.sweeps <= stored // 2, live.room - self.sweeps // 2
+        if self.engine.is_shallow or not (is_early or unswept > 0):
             return live.most_urgent(self.sweeps)
-        step = live.most_urgent(count // 2)
-        return Step(step.sources or step.targets, step.sources or step.targets)
+        if is_early:
+            pivots = live.drawn(count // 2)
+        else:  # All the rest at once, which saves prunings.
+            pivots = live.drawn(min(unswept, live.fewest // 8))
+            live.regroup()
+        return Step(pivots, pivots)
 
     def _hubs(self, sweeps: int) -> list[int]:
         """Most shortest paths of a small-world graph pass through its hubs."""
@@ -199,11 +208,12 @@ class Diameter(Goal):
 
     def prune(self) -> None:
         sweeps_before, live_before = self._last_pruning
+        # With directions a round sweeps little and prunes much, so it must repay the pruning too.
+        price = self._live.pruning_sweeps if self.record.directed else 0
         self._live.prune(self.work)
         self._last_pruning = (self.sweeps, self._live.fewest)
-        self._stalled = live_before - self._live.fewest < _LEAST_DROPS_PER_SWEEP * (
-            self.sweeps - sweeps_before
-        )
+        least_drops = _LEAST_DROPS_PER_SWEEP * (self.sweeps - sweeps_before) + price
+        self._stalled = live_before - self._live.fewest < least_drops
 
     def report(self, upper: Array, is_target: Array) -> None:
         record = self.record

@@ -44,6 +44,8 @@ _SPARE_ENTRIES = 1 << 21
 # Pairs times sweeps that a pruning may examine, for each vertex and edge end that a sweep visits.
 _PAIR_WORK = 16
 _MOST_PATIENCE = 128
+# A pruning spends about as long on a stored distance as a sweep does on this many vertices and edges.
+_VISITS_PER_ENTRY = 8
 # After about this many sweeps, few of a vertex's pairs are left to examine.
 _TELLING_SWEEPS = 16
 # Most graphs are done by then, and would only pay for finer groups.
@@ -107,7 +109,14 @@ class LiveEnds:
     def most_urgent(self, count: int) -> Step:
         """Sweeps of the ends on the smaller side that have the most partners."""
         # Equal ones are drawn at random, since neighbors would settle the same pairs.
-        scores = self._urgency + uniforms(stream("urgency"), self.ends + self.first)
+        return self._best(self._urgency + uniforms(stream("urgency"), self.ends + self.first), count)
+
+    def drawn(self, count: int) -> list[int]:
+        """Random vertices of the smaller side. The most urgent lie together, and make poor pivots."""
+        step = self._best(uniforms(stream("urgency"), self.ends + self.first), count)
+        return list(step.sources or step.targets)
+
+    def _best(self, scores: Array, count: int) -> Step:
         if self.sides == 1:
             return Step(self._highest(self.ends, scores, count), (), self.ends)
         side = self._counts.index(self.fewest)
@@ -115,17 +124,27 @@ class LiveEnds:
         vertices = [end // 2 for end in self._highest(self.ends[own], scores[own], count)]
         return Step((), vertices, self.ends[:0]) if side else Step(vertices, (), self.ends[:0])
 
+    def regroup(self) -> None:
+        """Let the next pruning cut its groups anew. Those cut by the first few pivots suit no others."""
+        self._groups = None
+
     @property
-    def _room(self) -> int:
+    def pruning_sweeps(self) -> int:
+        """How many sweeps take about as long as a pruning."""
+        entries = self.count * len(self._columns)
+        return _VISITS_PER_ENTRY * entries // (self.graph.vertices + self.graph.edges)
+
+    @property
+    def room(self) -> int:
         """How many pivots to store: at least as many as the pairs of members can use."""
-        entries = _ENTRIES_PER_VERTEX * self.sides * self.graph.vertices + _SPARE_ENTRIES
+        entries = self.sides * (_ENTRIES_PER_VERTEX * self.graph.vertices + _SPARE_ENTRIES)
         for_members = min(_TELLING_SWEEPS, _MOST_GATHERED // self.count)
         return min(max(entries // self.count, for_members), self._limits.stored)
 
     @property
     def is_overfull(self) -> bool:
         """Whether so many pivots are stored that it is time to prune, which also forgets some."""
-        return self.count > 0 and 2 * len(self._columns) > 3 * self._room
+        return self.count > 0 and 2 * len(self._columns) > 3 * self.room
 
     def restrict(self, distance: Array) -> Array:
         """The live part of an array over all owned ends."""
@@ -170,7 +189,7 @@ class LiveEnds:
                 column._replace(reach=reach) for column, reach in zip(self._columns, reaches, strict=True)
             ]
             # Pivots amid the live ends bound the most pairs; of equal ones, the newer stay.
-            order = sorted(range(len(columns)), key=lambda i: (columns[i].bound, -i))[: self._room]
+            order = sorted(range(len(columns)), key=lambda i: (columns[i].bound, -i))[: self.room]
             self.upper = min(self.upper, columns[order[0]].bound)
             self._columns = [columns[i] for i in sorted(order)]
             self._change(lambda distance: distance.astype(self._kind, copy=False))
