@@ -168,18 +168,18 @@ def test_ranks_write_their_own_slices_or_else_rank_0_does(tmp_path):
     assert min(written["shared"]) > 0 and written["local"] == [sum(written["shared"]), 0, 0]
 
 
-class CountingCalls:
-    def __init__(self, mpi):
-        self.calls, self._mpi = 0, mpi
-
-    def __getattr__(self, name):
-        self.calls += 1
-        return getattr(self._mpi, name)
-
-
 def collectives_of_saving(folder):
     """On the first two ranks, and on all."""
     from mpi4py import MPI
+
+    class CountingCalls(MPI.Intracomm):
+        """Pickled exchanges go round it, but count as rounds."""
+
+        calls = 0
+
+        def __getattribute__(self, name):
+            CountingCalls.calls += name != "calls"
+            return super().__getattribute__(name)
 
     world, counts = MPI.COMM_WORLD, []
     for size in (2, world.size):
@@ -188,9 +188,12 @@ def collectives_of_saving(folder):
         for label in (int, "v{}".format) if world.rank < size else ():
             graph = graph_from_edges(comm, [(label(i), label(i // 2)) for i in range(9000)])
             for name, shared in (("g.h5", True), ("g.h5", False), ("g.txt.gz", True)):
-                slices._is_writable, before = lambda draft, shared=shared: shared, mpi.calls
+                slices._is_writable, before = (
+                    lambda draft, shared=shared: shared,
+                    mpi.calls + comm.traffic.rounds,
+                )
                 write_graph(graph, f"{folder}/{name}")
-                calls.append(mpi.calls - before)
+                calls.append(mpi.calls + comm.traffic.rounds - before)
         counts.append(calls)
     return counts
 
