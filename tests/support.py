@@ -16,6 +16,8 @@ from tests import jobs
 
 ROOT = Path(__file__).resolve().parent.parent
 TIMEOUT_SECONDS = 240
+# The keys of a report that may differ between equal runs.
+COSTS = {"seconds", "rounds", "bytes_sent", "peak_memory_bytes"}
 
 
 def launcher(ranks):

@@ -9,7 +9,7 @@ import pytest
 
 import gdmpi
 from reference_pages import commands
-from tests.support import gdmpi_json
+from tests.support import COSTS, gdmpi_json
 
 # For each command, its further words and the same as arguments. No function has these flags, or that key.
 CALLS = {
@@ -27,7 +27,6 @@ CALLS = {
     "oracle build": ("-o out.h5", {}),
 }
 ABOUT_OUTPUT = {"help", "version", "json", "quiet", "output", "coordinates", "file_bytes"}
-COSTS = {"seconds", "rounds", "bytes_sent", "peak_memory_bytes"}
 
 
 def function_of(command):

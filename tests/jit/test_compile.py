@@ -24,6 +24,7 @@ def test_every_kernel_is_listed():
     assert [signature for signature in catalogue.read() if not fits(signature)] == [], RENEW
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_every_signature_of_the_small_runs_is_listed(tmp_path):
     used = set(tagged(on_ranks(2, observe_all, tmp_path, (), True, own_job=True)))

@@ -12,7 +12,7 @@ from gdmpi.parallel.launch import connect
 from tests.digraphs import directed_sample
 from tests.graphs import WEIGHT_KINDS, sample
 from tests.jit.workloads import WITHOUT_ROOM
-from tests.support import ROOT, data_folder, gdmpi_json, on_ranks
+from tests.support import COSTS, ROOT, data_folder, gdmpi_json, on_ranks
 
 SCALE = int(os.environ.get("GDMPI_TEST_SCALE", "1"))
 WEIGHTS = (None, None, None, *WEIGHT_KINDS)
@@ -47,7 +47,9 @@ def in_full(value):
     if isinstance(value, tuple | list):
         return [in_full(item) for item in value]
     if dataclasses.is_dataclass(value) or type(value).__module__.startswith("gdmpi"):
-        return {name: in_full(item) for name, item in vars(value).items() if not name.startswith("_")}
+        return {
+            name: in_full(item) for name, item in vars(value).items() if name[0] != "_" and name not in COSTS
+        }
     return value
 
 
@@ -112,6 +114,5 @@ def test_a_small_file_needs_neither_numba_nor_the_store(tmp_path, words):
     without = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}", "GDMPI_CACHE_DIR": tmp_path / "cache"}
     command = (*words.split(), ROOT / "inputs" / "towns.csv")
     results = [gdmpi_json(*command, env=env) for env in (without, {"GDMPI_KERNELS": "compiled"})]
-    for result in results:
-        del result["seconds"], result["peak_memory_bytes"]
+    results = [{key: result[key] for key in result if key not in COSTS} for result in results]
     assert repr(results[0]) == repr(results[1])
