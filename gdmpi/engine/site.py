@@ -86,7 +86,12 @@ class Site:
 
     def copying(self, size: float) -> float:
         """The cost of a copy that takes so many bytes on each rank."""
-        return self.row_bytes * _REWRITING / self.holders / self.pace + self.sending(size, _COPY_ROUNDS)
+        written = self.row_bytes / self.holders
+        if (
+            self.holders < self.graph.comm.size
+        ):  # One rank sends it all, and waits for the others' fresh pages.
+            written += 2 * size
+        return written * _REWRITING / self.pace + self.sending(size, _COPY_ROUNDS)
 
     @property
     def row_bytes(self) -> int:

@@ -10,6 +10,8 @@ from gdmpi.parallel.routing import Route
 
 # A search of a graph that takes fewer bytes lasts a few milliseconds, which rounds and ghosts would double.
 _LEAST_SHARED_BYTES = 20 << 20
+# Measured on roads: a search by weight takes about this many times as long as one by hops.
+_BY_WEIGHT = 4
 
 
 class Blocks:
@@ -72,14 +74,14 @@ def copy_bytes_setting(comm: Comm) -> int | None:
     return None if text is None else int(text)
 
 
-def load_shares(comm: Comm, vertices: int, entries: int) -> Blocks:
+def load_shares(comm: Comm, vertices: int, entries: int, weighted: bool) -> Blocks:
     """Each rank's share of a graph's vertices plus row entries. Rank 0 gets all of a small graph."""
     spread, budget = comm.settings.get("GDMPI_SPREAD", "auto"), copy_bytes_setting(comm)
     if spread not in ("auto", "always"):
         raise OptionError(f"GDMPI_SPREAD must be auto or always, not {spread!r}")
     size = 16 * vertices + 4 * entries
-    fits = budget is None or size + 8 * entries <= budget  # with weights, should it have any
-    if spread == "always" or size >= _LEAST_SHARED_BYTES or not fits:
+    fits = budget is None or size + 8 * entries * weighted <= budget
+    if spread == "always" or size * (_BY_WEIGHT if weighted else 1) >= _LEAST_SHARED_BYTES or not fits:
         return Blocks.even(comm, vertices + entries)
     return Blocks(comm, np.array([0] + [vertices + entries] * comm.size, np.int64))
 

@@ -102,7 +102,9 @@ class Stages:
         """Cut blocks and slices where vertices plus edge ends balance, to the nearest bin."""
         comm, load = self._comm, self._bin_loads
         below = starts_of(comm.sum(load.sum(axis=0))) + bin_starts
-        shares = load_shares(comm, int(bin_starts[-1]), int(below[-1] - bin_starts[-1]))
+        shares = load_shares(
+            comm, int(bin_starts[-1]), int(below[-1] - bin_starts[-1]), self._weight_type is not None
+        )
         cuts = np.searchsorted(below, shares.starts)
         self.blocks = Blocks(comm, bin_starts[cuts])
         self.count = min(int(shares.starts[1]) // _STAGE_ENTRIES + 1, _MOST_STAGES)

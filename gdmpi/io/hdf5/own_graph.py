@@ -29,7 +29,7 @@ def read_own_graph(file: Hdf5File, weighted: bool, directed: bool = False) -> Bl
     if weighted and not has_weights:
         raise no_weights(file.path)
     require_room(comm, file.path, vertices, entries // 2)
-    blocks = _balanced_blocks(file, vertices, entries)
+    blocks = _balanced_blocks(file, vertices, entries, weighted)
     with file.reading():
         offsets = file.rows("offsets", blocks.first, blocks.stop + 1).astype(np.int64, copy=False)
         start, stop = int(offsets[0]), int(offsets[-1])
@@ -98,9 +98,9 @@ def _sizes(file: Hdf5File) -> tuple[int, int, bool]:
     return vertices, entries, has_weights
 
 
-def _balanced_blocks(file: Hdf5File, vertices: int, entries: int) -> Blocks:
+def _balanced_blocks(file: Hdf5File, vertices: int, entries: int, weighted: bool) -> Blocks:
     """Each rank finds where its share of vertices plus entries starts, by bisection in the file."""
-    comm, share = file.comm, load_shares(file.comm, vertices, entries)
+    comm, share = file.comm, load_shares(file.comm, vertices, entries, weighted)
     with file.reading():
         offsets = file.dataset("offsets")
         first = comm.rank and bisect_left(
