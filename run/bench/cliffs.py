@@ -62,7 +62,7 @@ COMMANDS: dict[str, Callable[[gdmpi.Graph, Path], object]] = {
 }
 
 _DEEP = ("path", "ring", "ladder", "random-tree", "broom", "hubs-with-tail", "mesh", "torus", "geometric")
-# The slowness that lies in a method, by commands and families. docs/algorithms.md explains each.
+# The slowness that lies in a method, by commands and families. docs/methods explains each.
 REASONS = (
     (("radius", "eccentricity"), ("ring", "torus"), "a sweep from almost every vertex"),
     (("diameter", "exact", "radius", "eccentricity"), ("expander",), "nearly all pairs are far apart"),
