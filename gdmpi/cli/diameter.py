@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from gdmpi.cli import flags
-from gdmpi.cli.help import CLUSTERS, OUTPUT, STOPPING
+from gdmpi.cli.help import CLUSTERS, OUTPUT
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, interval, length, route
 from gdmpi.options import DIAMETER_METHODS, QUOTIENT_WAYS, Effort, require_number, require_undirected
@@ -30,16 +30,7 @@ def register(commands: flags.Commands) -> None:
     )
     flags.add_output(parser, "save the search between the endpoints, as `search` does; .geojson has its path")
     flags.add_coordinates(parser)
-    stopping = parser.group(STOPPING)
-    effort = stopping.add_mutually_exclusive_group()
-    effort.add_argument(
-        "--sweeps",
-        type=int,
-        metavar="N",
-        help="at most N searches, instead of the default budget of work; 0 uses the clusters alone",
-    )
-    effort.add_argument("--exact", action="store_true", help="search until the bounds meet")
-    stopping.add_argument("--tolerance", type=float, metavar="T", help="search until upper <= (1 + T) lower")
+    flags.add_effort(parser, without_sweeps="uses the clusters alone", goal="the bounds meet", upper="upper")
     flags.add_time_limit(parser)
     flags.add_checkpoint(parser)
     flags.add_clustering(parser, DIAMETER_METHODS)

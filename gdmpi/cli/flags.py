@@ -141,6 +141,22 @@ def _distance(text: str) -> int | float:
     raise argparse.ArgumentTypeError(f"expected a number of at least 0, not {text!r}")
 
 
+def add_effort(parser: Parser, without_sweeps: str, goal: str, upper: str) -> None:
+    """The flags that replace a search's default budget. The texts complete their help."""
+    stopping = parser.group(STOPPING)
+    effort = stopping.add_mutually_exclusive_group()
+    effort.add_argument(
+        "--sweeps",
+        type=int,
+        metavar="N",
+        help=f"at most N searches, instead of the default budget of work; 0 {without_sweeps}",
+    )
+    effort.add_argument("--exact", action="store_true", help=f"search until {goal}")
+    stopping.add_argument(
+        "--tolerance", type=float, metavar="T", help=f"search until {upper} <= (1 + T) lower"
+    )
+
+
 def add_time_limit(parser: Parser) -> None:
     parser.group(STOPPING).add_argument(
         "--time-limit",

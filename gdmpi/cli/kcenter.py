@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from gdmpi.cli import flags
 from gdmpi.cli.constraints import add_constraints, read_constraints
-from gdmpi.cli.help import STOPPING
 from gdmpi.cli.progress import STOPPED_EARLY, SearchWatch
 from gdmpi.cli.terminal import Rows, length
 from gdmpi.options import KCENTER_METHODS, Effort, Placement, require_number
@@ -39,16 +38,12 @@ def register(commands: flags.Commands) -> None:
         default="refined",
         help="default: refined; paper has a larger radius, and neither constraints nor a search",
     )
-    stopping = parser.group(STOPPING)
-    effort = stopping.add_mutually_exclusive_group()
-    effort.add_argument(
-        "--sweeps",
-        type=int,
-        metavar="N",
-        help="at most N searches, instead of the default budget of work; 0 keeps the first answer",
+    flags.add_effort(
+        parser,
+        without_sweeps="keeps the first answer",
+        goal="the centers are proved the best",
+        upper="radius",
     )
-    effort.add_argument("--exact", action="store_true", help="search until the centers are proved the best")
-    stopping.add_argument("--tolerance", type=float, metavar="T", help="search until radius <= (1 + T) lower")
     flags.add_time_limit(parser)
     flags.add_checkpoint(parser)
 
