@@ -3,11 +3,12 @@
 import contextlib
 import json
 import os
+import select
 import shlex
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,18 +45,7 @@ def output_of(
 ) -> str:
     """What a command that succeeds prints on its standard output."""
     words = list(map(str, command))
-    try:
-        process = subprocess.Popen(
-            words,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env={**_PERMISSIONS, **os.environ, **(env or {})},
-            errors="replace",
-            cwd=cwd,
-        )
-    except OSError as error:
-        raise RunFailed(f"error: cannot run {words[0]}: {error.strerror}") from None
+    process = _start(words, env, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, cwd=cwd)
     try:
         out, err = process.communicate(timeout=timeout)
     except subprocess.TimeoutExpired:
@@ -65,6 +55,36 @@ def output_of(
     if process.returncode:
         raise RunFailed(f"error: status {process.returncode} from {shlex.join(words)}\n{err.strip()}")
     return out
+
+
+@contextlib.contextmanager
+def answering(command: Sequence[object], env: Mapping[str, str]) -> Iterator[Callable[[str], str]]:
+    """Keep a program running that answers each line of its input with one line."""
+    words = list(map(str, command))
+    process = _start(words, env, stdin=subprocess.PIPE)
+
+    def ask(line: str) -> str:
+        assert process.stdin and process.stdout
+        print(line, file=process.stdin, flush=True)
+        if not select.select([process.stdout], [], [], TIMEOUT_SECONDS)[0]:
+            raise TimedOut(f"error: no answer to {line} after {TIMEOUT_SECONDS:g} s: {shlex.join(words)}")
+        if not (answer := process.stdout.readline()):
+            raise RunFailed(f"error: no answer to {line} from {shlex.join(words)}")
+        return answer
+
+    try:
+        yield ask
+        process.communicate(timeout=_GRACE_SECONDS)
+    finally:
+        _stop(process)
+
+
+def _start(words: list[str], env: Mapping[str, str] | None, **how: Any) -> subprocess.Popen[str]:
+    settings = {**_PERMISSIONS, **os.environ, **(env or {})}
+    try:
+        return subprocess.Popen(words, stdout=subprocess.PIPE, env=settings, errors="replace", **how)
+    except OSError as error:
+        raise RunFailed(f"error: cannot run {words[0]}: {error.strerror}") from None
 
 
 def _stop(process: subprocess.Popen[str]) -> None:

@@ -8,7 +8,7 @@ import contextlib
 import json
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,14 +17,16 @@ import numpy as np
 import gdmpi
 from bench.critical_path import modelled_report
 from bench.hosts import obstacle, two_hosts, unwind_on_signals
-from bench.launch import CHECKOUT, TimedOut, checkout_of, launcher, output_of
+from bench.launch import CHECKOUT, TimedOut, answering, checkout_of, launcher
 from bench.tables import markdown, size
 
-_WORKER = Path(__file__).with_name("ranks_worker.py")
-_QUESTIONS = ("diameter", "eccentricity", "search", "kcenter")
-_PARTS = ("graphs", "atlas", "path", "link")
+_WORKER = (sys.executable, Path(__file__).with_name("ranks_worker.py"))
+_QUESTIONS = ("diameter", "eccentricity", "search", "kcenter", "decompose")
+_PARTS = ("ranks", "path", "link")
 # Enough to start over the link. A job without copies is stopped once it has clearly lost to the whole copy.
 _LINK_SECONDS = 6
+# A short job takes more turns, until it has run this long in all.
+_ENOUGH_SECONDS, _MOST_TURNS = 1.5, 12
 
 
 class Job(NamedTuple):
@@ -68,30 +70,41 @@ def _atlases(source: Path, folder: Path) -> Iterator[Path]:
     yield _saved(folder, "atlas-weighted", edges, lengths)
 
 
-def _command(jobs: Sequence[Job]) -> list[object]:
-    return [sys.executable, _WORKER, json.dumps(jobs)]
-
-
 def _two_beside_one(jobs: Sequence[Job], release: Path | None, turns: int) -> str:
-    def timed(ranks: int, package: Path, *words: str) -> np.ndarray:
-        env = {"PYTHONPATH": str(package), "HYDRA_BINDING": "core"}
-        return np.array(json.loads(output_of([*launcher(ranks), *_command(jobs), *words], 3600, env)))
-
-    def turn() -> np.ndarray:
-        return np.hstack([timed(2, CHECKOUT, "alone"), *([timed(1, release)] if release else [])])
-
-    times = 1e3 * np.min([turn() for _ in range(turns)], axis=0)
-    rows = [
-        [job.graph, job.question, one, two, one / two, "yes" if two <= 1.1 * one + 5 else "NO", *before]
-        for job, (one, two, *before) in zip(jobs, times.tolist(), strict=True)
-    ]
+    rivals = [(1, CHECKOUT), (2, CHECKOUT), *([(1, release)] if release else [])]
+    with contextlib.ExitStack() as stack:
+        workers = [
+            stack.enter_context(
+                answering([*launcher(ranks), *_WORKER], {"PYTHONPATH": str(package), "HYDRA_BINDING": "core"})
+            )
+            for ranks, package in rivals
+        ]
+        rows = [_row(job, *_least_milliseconds(job, workers, turns)) for job in jobs]
     header = ["graph", "question", "1 rank, ms", "2 ranks, ms", "speed-up", "within 1.1 times + 5 ms"]
-    return markdown([*header, *(["the release, 1 rank"] if release else [])], rows, text_columns=2)
+    return markdown([*header, *(["1 rank over the release"] if release else [])], rows, text_columns=2)
 
 
-def _critical_paths(source: str) -> str:
-    runs = [modelled_report("diameter", source, "--exact", ranks=ranks) for ranks in (1, 16)]
-    paths = [run["seconds"]["critical_path"] for run in runs]
+def _least_milliseconds(job: Job, workers: Sequence[Callable[[str], str]], turns: int) -> list[float]:
+    times: list[list[float]] = []
+    while len(times) < turns or (np.sum(times) < _ENOUGH_SECONDS and len(times) < _MOST_TURNS):
+        times.append([float(ask(json.dumps(job))) for ask in workers])
+    return (1e3 * np.min(times, axis=0)).tolist()
+
+
+def _row(job: Job, one: float, two: float, *before: float) -> list[object]:
+    is_within = "yes" if two <= 1.1 * one + 5 else "NO"
+    return [job.graph, job.question, one, two, one / two, is_within, *(one / then for then in before)]
+
+
+def _critical_paths(source: str, turns: int) -> str:
+    reports = [
+        [modelled_report("diameter", source, "--exact", ranks=ranks) for ranks in (1, 16)]
+        for _ in range(turns)
+    ]
+    runs, paths = (
+        reports[0],
+        np.min([[run["seconds"]["critical_path"] for run in turn] for turn in reports], axis=0).tolist(),
+    )
     rows = [
         [source, run["ranks"], run["rounds"], size(run["bytes_sent"]), path, paths[0] / path]
         for run, path in zip(runs, paths, strict=True)
@@ -99,21 +112,18 @@ def _critical_paths(source: str) -> str:
     return markdown(["graph", "ranks", "rounds", "sent", "critical path s (model)", "speed-up (model)"], rows)
 
 
-def _over_a_slow_link(jobs: Sequence[Job]) -> str:
-    def with_setting(name: str, value: str) -> list[Job]:
-        return [job._replace(settings={name: value}) for job in jobs]
-
+def _over_a_slow_link(jobs: Sequence[Job], turns: int) -> str:
     rows = []
     with two_hosts(delay=1) as hosts:
 
         def timed(some: Sequence[Job], timeout: float) -> list[float]:
-            return [seconds for (seconds,) in json.loads(hosts.run(_command(some), timeout=timeout))]
+            return list(map(float, hosts.run([*_WORKER, *map(json.dumps, some)], timeout=timeout).split()))
 
-        planned, copied = timed(jobs, 3600), timed(with_setting("GDMPI_METHOD", "whole"), 3600)
-        for job, own, whole in zip(with_setting("GDMPI_COPY_BYTES", "0"), planned, copied, strict=True):
-            none = None
+        for job in jobs:
+            both = [job, job._replace(settings={"GDMPI_METHOD": "whole"})]
+            (own, whole), none = np.reshape(timed(both * turns, 3600), (turns, 2)).min(axis=0).tolist(), None
             with contextlib.suppress(TimedOut):
-                (none,) = timed([job], _LINK_SECONDS + 4 * whole)
+                (none,) = timed([job._replace(settings={"GDMPI_COPY_BYTES": "0"})], _LINK_SECONDS + 4 * whole)
             rows.append([job.graph, job.question, own, whole, none, own / min(whole, none or whole)])
     header = ["graph", "question", "planned, s", "whole copy, s", "no copies, s", "planned over the better"]
     return markdown(header, rows, text_columns=2)
@@ -125,8 +135,9 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--atlas", type=Path, metavar="FILE.npy", help="the edges of a large road network")
     parser.add_argument("--release", metavar="COMMIT", help="also time that commit on one rank")
     parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS)
-    parser.add_argument("--questions", nargs="+", choices=_QUESTIONS, help="default: all; two on the atlas")
-    parser.add_argument("--turns", type=int, default=1, metavar="N", help="default: %(default)s")
+    parser.add_argument("--questions", nargs="+", choices=_QUESTIONS, default=_QUESTIONS)
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="of the graphs, as the tables name them")
+    parser.add_argument("--turns", type=int, default=3, metavar="N", help="at least (default %(default)s)")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the converted graphs there")
     return parser.parse_args()
 
@@ -138,21 +149,19 @@ def main() -> None:
         folder = (arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))).resolve()
         folder.mkdir(exist_ok=True)
         release = stack.enter_context(checkout_of(arguments.release)) if arguments.release else None
-        graphs = list(_graphs(arguments.graphs, folder))
-        largest = sorted(graphs, key=lambda path: path.stat().st_size)[-4:]
-        if "graphs" in arguments.parts:
-            jobs = _jobs(graphs, arguments.questions or _QUESTIONS) + _jobs(largest, ["decompose"])
-            print(_two_beside_one(jobs, release, arguments.turns), end="\n\n", flush=True)
-        if "atlas" in arguments.parts and arguments.atlas:
-            jobs = _jobs(
-                list(_atlases(arguments.atlas, folder)), arguments.questions or ["diameter", "search"]
-            )
+        paths = [
+            *_graphs(arguments.graphs, folder),
+            *(_atlases(arguments.atlas, folder) if arguments.atlas else ()),
+        ]
+        jobs = _jobs(
+            [path for path in paths if path.stem in (arguments.only or [path.stem])], arguments.questions
+        )
+        if "ranks" in arguments.parts:
             print(_two_beside_one(jobs, release, arguments.turns), end="\n\n", flush=True)
         if "path" in arguments.parts:
-            print(_critical_paths("rmat:22"), end="\n\n", flush=True)
+            print(_critical_paths("rmat:22", arguments.turns), end="\n\n", flush=True)
         if "link" in arguments.parts:
-            jobs = _jobs(largest, arguments.questions or ["diameter", "search"])
-            print(obstacle(delayed=True) or _over_a_slow_link(jobs))
+            print(obstacle(delayed=True) or _over_a_slow_link(jobs, arguments.turns))
 
 
 if __name__ == "__main__":

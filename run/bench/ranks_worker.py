@@ -1,13 +1,10 @@
 """The MPI program behind run/ranks. It prints each job's seconds, and runs with the release too.
 
-python ranks_worker.py '[[QUESTION, FILE, WEIGHTED, SETTINGS], ...]' [alone]
-
-With `alone`, rank 0 by itself takes turns with all ranks, so that both meet the machine in the same state.
+The jobs are its arguments, or else the lines of its input: [QUESTION, FILE, WEIGHTED, SETTINGS] in JSON.
 """
 
 import gc
 import json
-import math
 import os
 import sys
 import time
@@ -15,6 +12,7 @@ import warnings
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
+from unittest import mock
 
 from mpi4py import MPI
 
@@ -26,18 +24,17 @@ from gdmpi.jit import kernel_seconds
 _OPTIONS: dict[str, dict[str, Any]] = {"diameter": {"exact": True}, "eccentricity": {"sweeps": 32}}
 # So many that gdmpi does not search for the best ones, as the release never did.
 _CENTERS = 1000
-_LEAST_TURNS, _MOST_TURNS, _ENOUGH_SECONDS, _LONG_SECONDS = 2, 6, 0.6, 4
 _WORLD = MPI.COMM_WORLD
 
 
 @cache
 def _components(path: str) -> int:
-    return int(gdmpi.read(path, comm=MPI.COMM_SELF).info().components or 1)
+    return int(gdmpi.read(path, comm=_WORLD).info().components or 1)
 
 
-def _call(comm: Any, question: str, path: str, weighted: bool) -> Callable[[], object]:
+def _call(question: str, path: str, weighted: bool) -> Callable[[], object]:
     """The graph is read anew, so it has no copies yet."""
-    graph = gdmpi.read(path, comm=comm, weighted=weighted)
+    graph = gdmpi.read(path, comm=_WORLD, weighted=weighted)
     if question == "search":
         return partial(gdmpi.search, graph, graph._blocks.labels_of([graph.vertices // 3]).item())
     if question == "kcenter":
@@ -45,34 +42,24 @@ def _call(comm: Any, question: str, path: str, weighted: bool) -> Callable[[], o
     return partial(getattr(gdmpi, question), graph, **_OPTIONS.get(question, {}))
 
 
-def _seconds(comm: Any, *job: Any) -> float:
-    """Without the loading of kernels. Ranks outside `comm` sleep meanwhile."""
-    seconds = 0.0
-    if comm is _WORLD or _WORLD.rank == 0:
-        call = _call(comm, *job)
-        gc.collect(0)
-        comm.Barrier()
-        began = time.perf_counter() - kernel_seconds()
-        call()
-        seconds = time.perf_counter() - kernel_seconds() - began
-    done = _WORLD.Ibarrier()
-    while not done.Test():
-        time.sleep(0.005)
-    return float(_WORLD.allreduce(seconds, MPI.MAX))
+def _seconds(question: str, path: str, weighted: bool, settings: dict[str, str]) -> float:
+    """Without the reading, or the loading of kernels."""
+    with mock.patch.dict(os.environ, settings):
+        call = _call(question, path, weighted)
+    gc.collect(0)
+    _WORLD.Barrier()
+    began = time.perf_counter() - kernel_seconds()
+    call()
+    return float(_WORLD.allreduce(time.perf_counter() - kernel_seconds() - began, MPI.MAX))
 
 
-def _least_seconds(comms: list[Any], *job: Any) -> list[float]:
-    *asked, settings = job
-    os.environ.update(settings)
-    least, spent = [math.inf] * len(comms), 0.0
-    for turn in range(1, _MOST_TURNS + 1):
-        times = [_seconds(comm, *asked) for comm in comms]
-        least, spent = list(map(min, least, times)), spent + sum(times)
-        if spent > (_ENOUGH_SECONDS if turn >= _LEAST_TURNS else _LONG_SECONDS):
-            break
-    for name in settings:
-        del os.environ[name]
-    return least
+def _next_line() -> str:
+    """The other ranks sleep meanwhile, since another worker is being timed."""
+    line = sys.stdin.readline() if _WORLD.rank == 0 else ""
+    has_come = _WORLD.Ibarrier()
+    while not has_come.Test():
+        time.sleep(0.01)
+    return str(_WORLD.bcast(line))
 
 
 def main() -> None:
@@ -81,10 +68,10 @@ def main() -> None:
     # Like a command, it keeps freed memory, and does not search the libraries' objects for garbage.
     reuse_freed_memory()
     gc.disable()
-    comms = [MPI.COMM_SELF, _WORLD] if "alone" in sys.argv[2:] else [_WORLD]
-    times = [_least_seconds(comms, *job) for job in json.loads(sys.argv[1])]
-    if _WORLD.rank == 0:
-        print(json.dumps(times))
+    for job in sys.argv[1:] or iter(_next_line, ""):
+        seconds = _seconds(*json.loads(job))
+        if _WORLD.rank == 0:
+            print(seconds, flush=True)
 
 
 if __name__ == "__main__":
