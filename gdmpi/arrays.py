@@ -1,7 +1,9 @@
 """Array types, and what every layer needs to know about distances."""
 
+import math
 import mmap
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ signed: Callable[[Scalar], int] = np.int64  # type: ignore[assignment]
 _HUGE_PAGE = 2 << 20
 
 
+@cache
 def unreached(dtype: DTypeLike) -> Any:
     """The distance that stands for "no path" in arrays of this type."""
     kind: Any = np.dtype(dtype)
@@ -46,7 +49,7 @@ def starts_of(counts: Any) -> Array:
 
 def scratch(shape: int | tuple[int, int], dtype: DTypeLike) -> Array:
     """Room for a list that is usually far shorter. On NumPy's huge pages, the unused part would cost too."""
-    length = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    length = int(math.prod(shape) if isinstance(shape, tuple) else shape) * np.dtype(dtype).itemsize
     if length < _HUGE_PAGE:
         return np.empty(shape, dtype)
     try:

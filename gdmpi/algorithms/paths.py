@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gdmpi.algorithms.rounding import rounded_up
-from gdmpi.arrays import Array, Distance, Scalar, signed, with_gaps
+from gdmpi.arrays import Array, Distance, Scalar, signed, unreached, with_gaps
 from gdmpi.engine.delta_stepping import DeltaStepping
 from gdmpi.engine.sweeper import Sweep, sweeper
 from gdmpi.errors import InputError
@@ -121,7 +121,9 @@ def _short_search(graph: BlockGraph, source: int, within: Distance) -> tuple[Arr
 
 
 def _widened(graph: BlockGraph, found: Sweep) -> Array:
-    return with_gaps(found.distance, _NONE).astype(graph.distance_type, copy=False)
+    distance = found.distance.astype(graph.distance_type, copy=False)
+    distance[found.distance == unreached(found.distance.dtype)] = _NONE
+    return distance
 
 
 def _path(graph: BlockGraph, ends: list[int], before: Array, after: Array, length: Distance) -> Array:

@@ -64,7 +64,7 @@ class Meter:
 def _peak_memory() -> int:
     # ru_maxrss would include the peak of the process that started this one.
     try:
-        with open("/proc/self/status") as status:
-            return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
-    except (OSError, StopIteration):
+        with open("/proc/self/status", "rb", buffering=0) as status:
+            return int(status.read().partition(b"VmHWM:")[2].split(maxsplit=1)[0]) * 1024
+    except (OSError, IndexError):
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -53,7 +53,7 @@ class DeltaStepping:
         size = graph.slots if clusters else 0
         self.claims = Claims(np.empty(size, np.uint64), np.empty(size, np.uint32), np.empty(size, kind))
         self._stamps = np.zeros(graph.slots, np.uint8)
-        self._claimed = np.empty(len(graph.ghosts), np.uint32)
+        self._claimed = scratch(len(graph.ghosts) + 1, np.uint32)
         self._tally, self._marks = np.zeros(kernels.TALLY_SIZE, np.int64), np.zeros(2, kind)
         self._tally[STAMP] = 1
         self._keys, self._items = self._piles(min(_FIRST_ROOM, 2 * graph.owned + 16))
@@ -104,7 +104,7 @@ class DeltaStepping:
             tally[CLAIMED] = tally[WORK] = tally[LATE] = marks[FARTHEST] = 0
             settled = self.settled
             self._watch.round(self._advance, horizon, 4 * aim)
-            self._watch.reached += self.settled - settled
+            self._watch.count(self.settled - settled, 0, int(tally[CLAIMED]))
             upcoming = kernels.pack(*mail, tally[CLAIMED], self._outbox, header, marks[UPCOMING])
             header[:, _FIGURES:] = tally[WORK], tally[LATE], marks[FARTHEST], upcoming
             incoming, sent, work, late, farthest, upcomings = comm.announce(header)

@@ -19,6 +19,8 @@ ZERO, ONE, TWO, THREE, FOUR = (np.uint64(number) for number in range(5))
 # of vertices are first copied end to end, and then visited in one flat loop.
 BATCH = np.uint64(256)
 SHORT_ROW = np.uint64(16)
+# A loop over scattered places asks for the one this far on, so that their loads overlap.
+AHEAD = np.uint64(32)
 BATCH_ENTRIES = int(BATCH * SHORT_ROW + FOUR)
 
 # The first two columns of every header: claims for the receiver, and the sender's claims in all.

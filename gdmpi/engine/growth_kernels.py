@@ -81,8 +81,8 @@ def _state_in(inbox: Array, row: Scalar) -> Scalar:
 
 
 @inline
-def _list_fresh(cover: Cover, begin: int, slots: Array, clear: bool) -> Scalar:
-    """List the fresh slots from `begin` on, in ascending order."""
+def _list_fresh(cover: Cover, begin: int, end: int, slots: Array, clear: bool) -> Scalar:
+    """List the fresh slots from `begin` up to `end`, in ascending order. Those beyond are cleared too."""
     count, first_word = ZERO, np.uint64(begin) >> _WORD_SHIFT
     for group in range(first_word >> _WORD_SHIFT, np.uint64(len(cover.summary))):
         words = cover.summary[group]
@@ -95,11 +95,11 @@ def _list_fresh(cover: Cover, begin: int, slots: Array, clear: bool) -> Scalar:
             if clear:
                 cover.fresh[word] = 0
             # Most words hold few slots, so taking four at a time spares a mispredicted branch.
-            while bits:
+            while bits and base < end:
                 for _ in range(4):
                     slot = base + lowest_one(bits)
                     slots[count] = slot
-                    count += np.uint64((bits != ZERO) & (slot >= begin))
+                    count += np.uint64((bits != ZERO) & (slot >= begin) & (slot < end))
                     bits &= bits - ONE
     return count
 
@@ -108,9 +108,7 @@ def _list_fresh(cover: Cover, begin: int, slots: Array, clear: bool) -> Scalar:
 def _renew_frontier(offsets: Array, cover: Cover) -> None:
     """The fresh owned vertices are covered, and become the frontier."""
     frontier, tally = cover.frontier, cover.tally
-    count, edges = _list_fresh(cover, 0, frontier, True), 0
-    while count and frontier[count - ONE] >= len(offsets) - 1:
-        count -= ONE
+    count, edges = _list_fresh(cover, 0, len(offsets) - 1, frontier, True), 0
     for i in range(count):
         vertex = np.uint64(frontier[i])
         prefetch(offsets, frontier[min(i + _AHEAD + _AHEAD, count - ONE)])
@@ -198,7 +196,7 @@ def push(
 def pack(starts: Array, ghosts: Array, cover: Cover, claimed: Array, outbox: Array, header: Array) -> None:
     """Write a row (slot on its owner, center, depth) for each claimed ghost, and fill in the header."""
     owned, rank = len(cover.state) - len(ghosts), 0
-    count = signed(_list_fresh(cover, owned, claimed, False)) if len(ghosts) else 0
+    count = signed(_list_fresh(cover, owned, len(cover.state), claimed, False)) if len(ghosts) else 0
     for other in range(len(header)):
         header[other, FOR_YOU], header[other, FOR_ALL] = 0, count
         for column in range(COVERED, TALLY_SIZE):
@@ -217,7 +215,7 @@ def pack(starts: Array, ghosts: Array, cover: Cover, claimed: Array, outbox: Arr
 @kernel
 def withdraw(cover: Cover, slots: Array) -> None:
     """Take back the claims of a step that does not happen."""
-    for i in range(_list_fresh(cover, 0, slots, True)):
+    for i in range(_list_fresh(cover, 0, len(cover.state), slots, True)):
         slot = np.uint64(slots[i])
         cover.state[slot] = UNCOVERED
         cover.taken[slot >> _WORD_SHIFT] &= ~(ONE << (slot & _BIT_MASK))
@@ -281,7 +279,9 @@ def pull(
                 joins[waiting, 0], joins[waiting, 1] = batch[i], parent
                 waiting += ONE
                 _freshen(cover, parent)
-    return signed(waiting), signed(_list_fresh(cover, signed(owned), asked, False)) if waiting else 0
+    return signed(waiting), signed(
+        _list_fresh(cover, signed(owned), len(state), asked, False)
+    ) if waiting else 0
 
 
 @kernel

@@ -16,6 +16,8 @@ from gdmpi.jit import borrowing, hot_loop, kernel
 NARROW_UNREACHED, WIDE_UNREACHED = 2**15 - 1, 2**31 - 1
 # How the direction of steps is chosen.
 AUTO, ALWAYS, NEVER = range(3)
+# The distances of so many slots stay in the cache, where prefetching them costs a tenth of a search.
+_CACHED_SLOTS = 1 << 21
 
 
 class Adjacency(NamedTuple):
@@ -98,6 +100,8 @@ def _push_compressed(
                 distance[slot], following[count] = min(old, level), slot
                 count += np.uint64(old > level)
                 fresh += np.uint64(old == infinite)
+        for i in range(filled if len(distance) > _CACHED_SLOTS else ZERO):
+            prefetch(distance, batch[i])
         for i in range(filled):
             slot = batch[i]
             old = distance[slot]

@@ -11,7 +11,7 @@ from gdmpi.graph.blocks import Blocks
 from gdmpi.parallel.comm import Comm
 
 # The probe is this share of what may be sent, within sizes that outweigh a round on a quick link.
-_PROBE_SHARE, _LEAST_PROBE, _MOST_PROBE = 1 / 32, 1 << 16, 1 << 20
+_PROBE_SHARE, _LEAST_PROBE, _MOST_PROBE = 1 / 128, 1 << 16, 1 << 20
 
 
 class Link(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdmpi.arrays import Array, Scalar, scratch, starts_of
-from gdmpi.engine.frontier import FOUR, ONE, THREE, TWO, ZERO, prefetch
+from gdmpi.engine.frontier import AHEAD, FOUR, ONE, THREE, TWO, ZERO, prefetch
 from gdmpi.graph.csr import BlockGraph, Rows
 from gdmpi.jit import borrowing, hot_loop, kernel
 
@@ -78,9 +78,11 @@ def _pack_heads(
     offsets: Array, neighbors: Array, number: Array, place: Array, heads: Array, long: Array
 ) -> int:
     """List the vertices of the `long` rows, and return their count."""
-    count = 0
+    count, last = 0, np.uint64(offsets[-1])
     for vertex in range(np.uint64(len(offsets) - 1)):
         start, stop = np.uint64(offsets[vertex]), np.uint64(offsets[vertex + ONE])
+        for step in (ZERO, ONE, TWO):
+            prefetch(number, neighbors[min(start + FOUR * AHEAD, last) + step])
         at = FOUR * (np.uint64(place[vertex]) if len(place) else vertex)
         for step in range(FOUR):
             # Arithmetic, because a branch on the degree would often mispredict.
@@ -114,6 +116,9 @@ def push_packed(
     """As `levels.push`."""
     count = fresh = ZERO
     for i in range(size):
+        ahead = FOUR * np.uint64(queue[min(i + FOUR + FOUR, size - ONE)])
+        for step in (ZERO, ONE, TWO):
+            prefetch(distance, heads[ahead + step])
         at = FOUR * np.uint64(queue[i])
         first, second, third, last = heads[at], heads[at + ONE], heads[at + TWO], heads[at + THREE]
         if last >= LINK:

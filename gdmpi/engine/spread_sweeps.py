@@ -2,8 +2,9 @@
 
 A lane's floor is its lowest unexpanded level on any rank, and distances up to it are final. In a round
 each rank expands the floor, and then runs ahead, lowest level first, for a quota of work that is the same
-on all ranks. A claim that arrives late corrects the distances behind it. Running ahead costs a rank only
-time in which it would wait, so the quota shrinks only where most of the work is done twice.
+on all ranks. A claim that arrives late corrects the distances behind it. Running ahead fills time in which
+a rank would wait, so the quota shrinks only where most of the work is done twice. In interleaved blocks no
+rank waits and nearly all of it is in vain, so there the quota is just what a round costs.
 
 A frontier that holds much of the graph passes any quota. Such a search goes level by level, and the
 ranks exchange bitmaps instead of claims.
@@ -15,7 +16,18 @@ import numpy as np
 
 from gdmpi.arrays import Array, Distance, Scalar, scratch, signed
 from gdmpi.engine.bitmaps import mark_ghosts, offered
-from gdmpi.engine.frontier import BATCH_ENTRIES, FOR_ALL, FOR_YOU, ONE, ZERO, address, addresses, open_outbox
+from gdmpi.engine.frontier import (
+    AHEAD,
+    BATCH_ENTRIES,
+    FOR_ALL,
+    FOR_YOU,
+    ONE,
+    ZERO,
+    address,
+    addresses,
+    open_outbox,
+    prefetch,
+)
 from gdmpi.engine.levels import (
     NEVER,
     WIDE_UNREACHED,
@@ -35,10 +47,11 @@ from gdmpi.jit import borrowing, inline, kernel
 _NONE = WIDE_UNREACHED
 # Without waste, the greatest and the least quota would finish a pass in this many rounds.
 _LEAST_ROUNDS, _MOST_ROUNDS = 150, 300
-# In a small graph, the quota is from one to several times what a round costs.
-_SMALL_QUOTAS = 1000, 8000
-# In a graph of at least this mean degree, a claim costs as much as so many bits of a bitmap.
-_LEAST_DEGREE, _BITS_PER_CLAIM = 8, 128
+# What a round costs at least, in visits. In a small graph the quota may be several times that.
+_ROUND_VISITS, _SMALL_QUOTA = 1000, 8000
+# Bitmaps beat claims once a frontier has an edge for so many vertices: as measured on roads and trees, and
+# on graphs of at least this mean degree.
+_SPARSE_BITS, _DENSE_BITS, _DENSE_DEGREE = 16, 128, 8
 # Bounds the table that sorts the claims.
 _FARTHEST_AHEAD = 1 << 14
 
@@ -48,7 +61,7 @@ _SLOT, _LEVEL, _LANE = range(3)
 _WORK, _REDONE, _EARLIEST, _SIZE, _EDGES, _EXPANDED = range(2, 8)
 _PER_LANE = 4
 # The columns of the plan. _PARKED vertices, at _PARKED_LEVEL, wait in the lane's list between rounds.
-_FLOOR, _STEP, _OPEN_EDGES, _PARKED, _PARKED_LEVEL, _PLAN_COLUMNS = range(6)
+_FLOOR, _STEP, _OPEN_EDGES, _PARKED, _PARKED_LEVEL, _HAS_PULLED, _PLAN_COLUMNS = range(7)
 # How to expand the floor. A rank may hold a large frontier back once, so that all can turn to bitmaps.
 _PUSH, _MAY_HOLD, _PUSH_BITS, _PULL = range(4)
 
@@ -70,10 +83,11 @@ def spread_sweeps(
     distances: Array,
     within: Distance | None = None,
     watch: Stopwatch | None = None,
+    round_visits: int = 0,
 ) -> None:
     """Lower each row of `distances` (by slot) to those from a lane's sources (owned slots). Collective.
 
-    Only what comes nearer is visited.
+    Only what comes nearer is visited. `round_visits` is what a round costs on this link, if that is known.
     """
     comm, width = graph.comm, len(lanes)
     inbox = np.zeros((sum(map(len, lanes)), 3), np.int32)
@@ -82,8 +96,9 @@ def spread_sweeps(
     plan = np.zeros((width, _PLAN_COLUMNS), np.int64)
     plan[:, _OPEN_EDGES], plan[:, _PARKED_LEVEL] = graph.edges * (1 if graph.directed else 2), _NONE
     plan[:, _STEP], entries = _MAY_HOLD, int(plan[0, _OPEN_EDGES])
-    has_bitmaps = comm.size > 1 and rows.pulling != NEVER and entries >= _LEAST_DEGREE * graph.vertices
-    most_claims = graph.vertices // _BITS_PER_CLAIM if has_bitmaps else entries
+    has_bitmaps = graph.is_interleaved and rows.pulling != NEVER
+    bits = _DENSE_BITS if entries >= _DENSE_DEGREE * graph.vertices else _SPARSE_BITS
+    most_claims = graph.vertices // bits if has_bitmaps else entries
     state = _Lanes(
         distances,
         scratch((width + 2, graph.slots + 1), np.uint32),
@@ -96,15 +111,17 @@ def spread_sweeps(
     outbox, outgoing = scratch((width * len(graph.ghosts), 3), np.int32), state.header[:, FOR_YOU]
     mail = (*addresses(graph), state.claims, outbox, state.header)
     visits = width * graph.vertices // comm.size
-    least_quota = max(visits // _MOST_ROUNDS, _SMALL_QUOTAS[0])
-    most_quota = max(visits // _LEAST_ROUNDS, _SMALL_QUOTAS[1])
+    least_quota = max(visits // _MOST_ROUNDS, _ROUND_VISITS)
+    most_quota = max(visits // _LEAST_ROUNDS, _SMALL_QUOTA)
+    if graph.is_interleaved:
+        least_quota = most_quota = min(max(round_visits, _ROUND_VISITS), most_quota)
     # Plain tuples, because numba takes several times as long to accept named ones.
     arguments, waiting, quota = (tuple(rows), tuple(state)), inbox[:0], least_quota
     watch, last = watch or Stopwatch(comm), last_level(distances, within)
     while True:
         waiting, claimed = watch.round(_advance, *arguments, waiting, inbox, quota, last, most_claims)
         work, redone = state.header[0, _WORK : _REDONE + 1].tolist()
-        watch.reached, watch.repeated = watch.reached + work - redone, watch.repeated + redone
+        watch.count(work - redone, redone, claimed)
         _pack(*mail, claimed)
         received = comm.transpose(state.header)
         sent, active, by_bitmap, trend = _plan_round(
@@ -152,7 +169,7 @@ def _plan_round(
                 edges += received[rank, at + _EDGES]
         step = _MAY_HOLD if floor != plan[lane, _FLOOR] else _PUSH
         if should_pull(pulling, size, edges, plan[lane, _OPEN_EDGES] - edges, vertices):
-            step = _PULL
+            step, plan[lane, _HAS_PULLED] = _PULL, 1
         elif edges > most_claims:
             step = _PUSH_BITS
         plan[lane, _FLOOR], plan[lane, _STEP] = floor, step
@@ -168,6 +185,8 @@ def _accept(distances: Array, waiting: Array, inbox: Array) -> Array:
     for row in range(count):
         _write(rows, row, waiting[row, _SLOT], waiting[row, _LEVEL], waiting[row, _LANE])
     for row in range(len(inbox)):
+        ahead = min(row + signed(AHEAD), len(inbox) - 1)
+        prefetch(distances, inbox[ahead, _LANE] * distances.shape[1] + inbox[ahead, _SLOT])
         slot, level, lane = inbox[row, _SLOT], inbox[row, _LEVEL], inbox[row, _LANE]
         old = distances[np.uint32(lane), np.uint32(slot)]
         distances[np.uint32(lane), np.uint32(slot)] = min(old, level)
@@ -218,7 +237,10 @@ def _advance(
     for lane in range(width):
         distance, queue, following = distances[lane], lists[width], lists[width + 1]
         floor, step, parked_level = plan[lane, _FLOOR], plan[lane, _STEP], plan[lane, _PARKED_LEVEL]
-        open_edges = plan[lane, _OPEN_EDGES] // len(header)
+        open_edges, known = (
+            plan[lane, _OPEN_EDGES] // len(header),
+            near[lane, : near.shape[1] * plan[lane, _HAS_PULLED]],
+        )
         allowed = work + (quota - work) // (width - lane)
         size, level, edges, expanded, earliest = ZERO, floor, 0, 0, _NONE
         while level != _NONE:
@@ -259,7 +281,7 @@ def _advance(
                 if owned < len(distance):
                     before = claimed
                     size, claimed = _set_ghosts_aside(
-                        following, size, owned, near[lane], level + 1, lane, claims, claimed
+                        following, size, owned, known, level + 1, lane, claims, claimed
                     )
                     earliest = min(earliest, level + 1 if claimed > before else _NONE)
             queue, following, level, expanded = following, queue, level + 1, expanded + edges
@@ -295,7 +317,7 @@ def _set_ghosts_aside(
     for i in range(np.uint64(claimed), count):
         slot = np.uint64(claims[_SLOT, i] + owned)
         claims[_SLOT, at], claims[_LEVEL, at], claims[_LANE, at] = claims[_SLOT, i], level, lane
-        at += ONE - is_near(near, slot)
+        at += ONE - is_near(near, slot) if len(near) else ONE
     return kept, signed(at)
 
 
@@ -309,6 +331,8 @@ def _pack(
     header: Array,
     claimed: int,
 ) -> None:
+    for i in range(claimed):
+        prefetch(ghosts, claims[_SLOT, i])
     cursors = open_outbox(claims[_SLOT], claimed, ghost_starts, header)
     for i in range(claimed):
         row, slot = address(claims[_SLOT, i], ghosts, ghost_starts, starts, cursors)

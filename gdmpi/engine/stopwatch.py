@@ -18,7 +18,7 @@ Outcome = TypeVar("Outcome")
 # Comparing clocks takes a round itself, so it happens after this many, and then ever more seldom.
 _FIRST_CHECK, _CHECK_GROWTH = 8, 1.5
 # A search may end at any moment, so the rounds to come are put at no more than this many times those so far.
-_MOST_FORESIGHT = 4
+_MOST_FORESIGHT = 16
 
 
 class Rival(NamedTuple):
@@ -46,7 +46,7 @@ class Stopwatch:
     def __init__(self, comm: Comm, rivals: Sequence[Rival] = (), expected: int = 0) -> None:
         """`expected` is how many vertices the pass's searches will probably reach; 0 if unknown."""
         self.rivals, self._comm, self._expected = rivals, comm, expected
-        self.reached = self.repeated = 0  # this rank's first and further visits, which the searches add up
+        self._reached = self._extra = 0
         self._began, self._busy, self._idle_call = _clock(), 0.0, math.inf
         self._rounds, self._next_check, self._last_check = 0, _FIRST_CHECK, (Times(0, 0, 0), 0)
 
@@ -62,12 +62,17 @@ class Stopwatch:
         self._rounds += 1
         return outcome
 
+    def count(self, reached: int, repeated: int, claims: int) -> None:
+        """Add a round's first and further visits. A claim, which one core is spared, costs two."""
+        self._reached += reached
+        self._extra += repeated + 2 * claims
+
     def read(self) -> Times:
         """Collective."""
         own = self._busy - self._rounds * self._idle_call if self._rounds else 0
-        own *= (self.reached + 1) / (self.reached + self.repeated + 1)
+        own *= (self._reached + 1) / (self._reached + self._extra + 1)
         elapsed, busy, reached = zip(
-            *self._comm.allgather((_clock() - self._began, own, self.reached)), strict=True
+            *self._comm.allgather((_clock() - self._began, own, self._reached)), strict=True
         )
         return Times(min(elapsed), max(sum(busy), 0), sum(reached))
 
@@ -76,8 +81,11 @@ class Stopwatch:
         (then, earlier), self._last_check = self._last_check, (now, rounds)
         if not earlier:
             return
+        # The vertices reached are taken to go on growing as the same power of the rounds.
+        power = max(math.log((now.reached + 1) / (then.reached + 1), rounds / earlier), 1)
+        foresight = (self._expected / (now.reached + 1)) ** (1 / power) - 1
         # Even with few vertices left, they may take as many rounds again.
-        rounds_left = rounds * min(max(self._expected / max(now.reached, 1) - 1, 1), _MOST_FORESIGHT)
+        rounds_left = rounds * min(max(foresight, 1), _MOST_FORESIGHT)
 
         def gain(rival: Rival) -> float:
             lost, lost_then = (times.elapsed - times.busy * rival.share for times in (now, then))

@@ -170,7 +170,7 @@ class Sweeper:
         return Place.compressed(self._graph)
 
     def _turned(self, backward: Directions, count: int) -> Array:
-        return np.broadcast_to(np.asarray(backward, bool), count) & self._graph.directed
+        return np.full(count, self._graph.directed) & np.asarray(backward, bool)
 
     def _lanes(self, sources: Sources) -> Lanes:
         blocks, numbers = self._graph.blocks, np.asarray(sources, np.int64)

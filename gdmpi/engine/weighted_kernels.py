@@ -8,7 +8,7 @@ waste drives it, this is Dijkstra's algorithm.
 import numpy as np
 
 from gdmpi.arrays import Array, Scalar, signed
-from gdmpi.engine.frontier import FOUR, ONE, ZERO, address, open_outbox, prefetch
+from gdmpi.engine.frontier import AHEAD, FOUR, ONE, ZERO, address, open_outbox, prefetch
 from gdmpi.engine.piles import FAR, FOUND, HEAP, NEAR, draw_near, empty_into_heap, heap_pop, least_waiting
 from gdmpi.engine.weighted_rows import Claims, relax_claims, relax_distances, take_claim
 from gdmpi.jit import borrowing, kernel
@@ -76,16 +76,18 @@ def _set_ghosts_aside(
     keys: Array, items: Array, found: Scalar, owned: int, stamps: Array, claimed: Array, tally: Array
 ) -> Scalar:
     """List each improved ghost once, and leave only owned vertices in FOUND."""
-    kept = ZERO
+    kept, count = ZERO, np.uint64(tally[CLAIMED])
+    for i in range(found):
+        prefetch(stamps, items[FOUND, i])
+    # In interleaved blocks, a branch on the owner would mispredict every other time.
     for i in range(found):
         slot = items[FOUND, i]
+        is_ghost, stamp = np.uint8(slot >= owned), stamps[slot]
         keys[FOUND, kept], items[FOUND, kept] = keys[FOUND, i], slot
-        if slot < owned:
-            kept += ONE
-        elif not stamps[slot]:
-            stamps[slot] = 1
-            claimed[tally[CLAIMED]] = slot - owned
-            tally[CLAIMED] += 1
+        claimed[count], stamps[slot] = slot - owned, stamp | is_ghost
+        kept += ONE - is_ghost
+        count += np.uint64(is_ghost > stamp)
+    tally[CLAIMED] = count
     return kept
 
 
@@ -160,7 +162,7 @@ def advance(
                 )
             else:
                 found = relax_distances(offsets, neighbors, weights, distance, keys, items, begin, end)
-            if len(claimed):
+            if owned < len(distance):
                 found = _set_ghosts_aside(keys, items, found, owned, stamps, claimed, tally)
             if head == tail:
                 head = tail = ZERO
@@ -210,6 +212,10 @@ def pack(
     owned = len(distance) - len(ghosts)
     cursors = open_outbox(claimed, count, ghost_starts, header)
     for i in range(count):
+        ahead = signed(claimed[min(i + signed(AHEAD), count - 1)])
+        prefetch(ghosts, ahead)
+        prefetch(distance, owned + ahead)
+        prefetch(stamps, owned + ahead)
         row, remote_slot = address(claimed[i], ghosts, ghost_starts, starts, cursors)
         slot = owned + signed(claimed[i])
         outbox[row, 0], outbox[row, 1], stamps[slot] = remote_slot, distance[slot], 0
@@ -225,7 +231,7 @@ def pack(
 def receive(inbox: Array, distance: Array, claims: Claims, keys: Array, items: Array, tally: Array) -> None:
     """Put the vertices that these rows improve on the far pile. Distances are bit patterns."""
     for row in range(len(inbox)):
-        prefetch(distance, inbox[min(row + 16, len(inbox) - 1), 0] & 0xFFFFFFFF)
+        prefetch(distance, inbox[min(row + signed(AHEAD), len(inbox) - 1), 0] & 0xFFFFFFFF)
         slot, key = inbox[row, 0] & 0xFFFFFFFF, inbox[row, 1]
         improved = key < distance[slot]
         if len(claims.order) and key <= distance[slot]:

@@ -10,7 +10,8 @@ from gdmpi.parallel.routing import Route
 
 # A search of a graph that takes fewer bytes lasts a few milliseconds, which rounds and ghosts would double.
 _LEAST_SHARED_BYTES = 20 << 20
-# Measured on roads: a search by weight takes about this many times as long as one by hops.
+# Measured on roads: a search by weight takes about this many times as long as one by hops. In interleaved
+# blocks its rounds are that much dearer too.
 _BY_WEIGHT = 4
 
 
@@ -29,6 +30,10 @@ class Blocks:
     @classmethod
     def even(cls, comm: Comm, total: int) -> "Blocks":
         return cls(comm, np.array([total * rank // comm.size for rank in range(comm.size + 1)], np.int64))
+
+    @classmethod
+    def on_first(cls, comm: Comm, total: int) -> "Blocks":
+        return cls(comm, np.array([0] + [total] * comm.size, np.int64))
 
     @classmethod
     def of(cls, comm: Comm, count: int) -> "Blocks":
@@ -74,16 +79,24 @@ def copy_bytes_setting(comm: Comm) -> int | None:
     return None if text is None else int(text)
 
 
-def load_shares(comm: Comm, vertices: int, entries: int, weighted: bool) -> Blocks:
-    """Each rank's share of a graph's vertices plus row entries. Rank 0 gets all of a small graph."""
+def is_worth_sharing(
+    comm: Comm, vertices: int, entries: int, weighted: bool, interleaved: bool = False
+) -> bool:
+    """If not, rank 0 holds all of the graph."""
     spread, budget = comm.settings.get("GDMPI_SPREAD", "auto"), copy_bytes_setting(comm)
     if spread not in ("auto", "always"):
         raise OptionError(f"GDMPI_SPREAD must be auto or always, not {spread!r}")
     size = 16 * vertices + 4 * entries
     fits = budget is None or size + 8 * entries * weighted <= budget
-    if spread == "always" or size * (_BY_WEIGHT if weighted else 1) >= _LEAST_SHARED_BYTES or not fits:
+    work = size * _BY_WEIGHT if weighted and not interleaved else size
+    return spread == "always" or work >= _LEAST_SHARED_BYTES or not fits
+
+
+def load_shares(comm: Comm, vertices: int, entries: int, weighted: bool) -> Blocks:
+    """Each rank's share of a graph's vertices plus row entries."""
+    if is_worth_sharing(comm, vertices, entries, weighted):
         return Blocks.even(comm, vertices + entries)
-    return Blocks(comm, np.array([0] + [vertices + entries] * comm.size, np.int64))
+    return Blocks.on_first(comm, vertices + entries)
 
 
 @inline

@@ -3,10 +3,10 @@
 import numpy as np
 
 from gdmpi import activity
-from gdmpi.arrays import Array
+from gdmpi.arrays import Array, starts_of
 from gdmpi.errors import InputError, ResourceError
-from gdmpi.graph.blocks import Blocks
-from gdmpi.graph.csr import BlockGraph, Rows
+from gdmpi.graph.blocks import Blocks, is_worth_sharing
+from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
 from gdmpi.graph.filing import HEAD, TAIL
 from gdmpi.graph.ghosts import find_ghosts
 from gdmpi.graph.limits import MAX_PATH_LENGTH
@@ -15,7 +15,7 @@ from gdmpi.graph.stages import PIECE_EDGES, Edges, Stages
 from gdmpi.parallel.comm import Comm
 from gdmpi.wording import counted
 
-__all__ = ["PIECE_EDGES", "Edges", "build_graph", "graph_from_rows"]
+__all__ = ["PIECE_EDGES", "Edges", "build_graph", "graph_from_rows", "settled"]
 
 
 def build_graph(
@@ -43,7 +43,7 @@ def build_graph(
             own_labels += labels + blocks.first
     else:
         own_labels = blocks.adopt(labels)
-    graph = graph_from_rows(source, blocks, *rows[0], own_labels, rows[1] if directed else None)
+    graph = settled(graph_from_rows(source, blocks, *rows[0], own_labels, rows[1] if directed else None))
     given, loop_ends = comm.sum(np.array([given, loop_ends])).tolist()
     loops = loop_ends // 2
     repeat = "repeated arc" if directed else "repeated or reversed edge"
@@ -80,6 +80,24 @@ def graph_from_rows(
     return BlockGraph(
         blocks, edges, offsets, neighbors, weights, ghosts, halo, labels, source, incoming=incoming
     )
+
+
+def settled(graph: BlockGraph) -> BlockGraph:
+    """A new graph, moved to rank 0 if its blocks turn out to cut too many edges for its size. Collective."""
+    comm, entries = graph.comm, 2 * graph.edges
+    if not graph.is_interleaved or is_worth_sharing(comm, graph.vertices, entries, graph.weighted, True):
+        return graph
+
+    def gathered(rows: Rows) -> Rows:
+        neighbors = comm.gather(graph.slot_vertices()[rows.neighbors[: rows.offsets[-1]]])
+        weights = None if rows.weights is None else comm.gather(rows.weights)
+        return Rows(
+            starts_of(comm.gather(np.diff(rows.offsets))), np.pad(neighbors, (0, ROW_PADDING)), weights
+        )
+
+    blocks, labels = Blocks.on_first(comm, graph.vertices), comm.gather(graph.labels)
+    incoming = graph.incoming and gathered(graph.incoming)
+    return graph_from_rows(graph.source or "", blocks, *gathered(graph.rows), labels, incoming)
 
 
 def _require_summable(source: str, blocks: Blocks, weights: Array, copies: int) -> None:

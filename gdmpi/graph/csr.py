@@ -16,6 +16,8 @@ from gdmpi.reading import Reading
 
 # Kernels read short rows at a fixed width, so `neighbors` ends with this many spare, valid slots.
 ROW_PADDING = 4
+# Blocks that follow a map have a ghost for a hundred vertices or more, and shuffled ones for one or two.
+_VERTICES_PER_GHOST = 4
 
 
 class Rows(NamedTuple):
@@ -105,6 +107,11 @@ class BlockGraph:
     @property
     def slots(self) -> int:
         return self.blocks.count + len(self.ghosts)
+
+    @property
+    def is_interleaved(self) -> bool:
+        """Whether the blocks cut so many edges that a path changes rank every few steps."""
+        return _VERTICES_PER_GHOST * self.halo.total >= self.vertices
 
     @property
     def weighted(self) -> bool:

@@ -64,7 +64,9 @@ class Grouping:
 def raise_to(index: Array, values: Array, greatest: Array) -> None:
     """Raise `greatest[index[i]]` to `values[i]`."""
     for i in range(len(values)):
-        greatest[index[i]] = max(greatest[index[i]], values[i])
+        # A store in every turn would make the next one, often to the same place, wait for it.
+        if values[i] > greatest[index[i]]:
+            greatest[index[i]] = values[i]
 
 
 @kernel

@@ -21,13 +21,13 @@ class Halo:
         self.ghost_starts = ghost_starts
         self._ghost_counts = np.diff(ghost_starts).tolist()
         self.exports, self._export_counts = comm.exchange(positions, self._ghost_counts)
-        self._total = comm.sum(len(positions))
+        self.total: int = comm.sum(len(positions))  # the ghosts of all ranks
 
     def pull(self, values: Array, room: Array | None = None) -> Array:
         """The owners' values for this rank's ghosts."""
         self._comm.traffic.rounds += 1
         leaving = picked(values, self.exports)
-        return self._comm.deliver(leaving, self._export_counts, self._ghost_counts, self._total, room)
+        return self._comm.deliver(leaving, self._export_counts, self._ghost_counts, self.total, room)
 
     def refresh(self, values: Array) -> None:
         """Overwrite the ghosts' values with their owners'."""
@@ -42,5 +42,5 @@ class Halo:
         """Fold the ghosts' values into their owners' with `np.maximum`, `np.add` or the like."""
         self._comm.traffic.rounds += 1
         leaving = values[self._owned :]
-        arrivals = self._comm.deliver(leaving, self._ghost_counts, self._export_counts, self._total)
+        arrivals = self._comm.deliver(leaving, self._ghost_counts, self._export_counts, self.total)
         operation.at(values, self.exports, arrivals)

@@ -11,6 +11,7 @@ import pickle
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +24,8 @@ T = TypeVar("T")
 
 # MPI counts and displacements are 32-bit, and gdmpi counts in bytes.
 _MESSAGE_BYTES = 2**31 - 1
+# MPICH's Allgatherv cuts longer parts into pieces. If they are about even, Alltoallv is three times as quick.
+_LONG_PART = 1 << 15
 
 
 @dataclass
@@ -153,9 +156,22 @@ class Comm:
         content[: edges[self.rank] : mmap.PAGESIZE] = 0
         content[edges[self.rank + 1] : edges[-1] : mmap.PAGESIZE] = 0
         for start in range(0, edges[-1] if self.size > 1 else 0, limit):
-            cuts = np.clip(edges, start, start + limit) - start
-            self.mpi.Allgatherv(self._in_place, (content[start:], np.diff(cuts), cuts[:-1], self._byte))
+            self._fill_in_bytes(content[start:], [min(max(edge - start, 0), limit) for edge in edges])
         self._spent(began, (edges[self.rank + 1] - edges[self.rank]) * (self.size - 1))
+
+    def _fill_in_bytes(self, content: Array, cuts: list[int]) -> None:
+        counts, (first, stop) = [high - low for low, high in pairwise(cuts)], cuts[self.rank : self.rank + 2]
+        if not _LONG_PART <= max(counts) <= 2 * cuts[-1] / self.size:
+            self.mpi.Allgatherv(self._in_place, (content, counts, cuts[:-1], self._byte))
+            return
+        outgoing = [stop - first] * self.size
+        outgoing[self.rank] = counts[self.rank] = 0
+        # The two buffers share no byte, and some libraries also want them to begin at different addresses.
+        base = 0 if first else stop
+        self.mpi.Alltoallv(
+            (content[first:stop] if first < stop else b"", outgoing, [0] * self.size, self._byte),
+            (content[base:], counts, [max(cut - base, 0) for cut in cuts[:-1]], self._byte),
+        )
 
     def gather(self, items: Array) -> Array:
         """Every rank's items on rank 0, and none on the others."""

@@ -3,6 +3,7 @@ import pytest
 
 import gdmpi
 from gdmpi.algorithms.decompose.methods import decompose
+from gdmpi.engine.link import link_of
 from gdmpi.engine.sweeper import sweeper
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering
@@ -59,6 +60,26 @@ def test_rank_0_holds_a_small_graph_if_the_budget_allows(budget, ranks):
     assert on_ranks(3, holders, env={"GDMPI_SPREAD": None, "GDMPI_COPY_BYTES": budget}) == ranks
 
 
+def weighted_path(shuffled, directed):
+    """It is large enough to share by weight, but not by hops. Return the ranks that hold it."""
+    order = np.random.default_rng(0).permutation(250_000) if shuffled else np.arange(250_000)
+    ends, weights = np.column_stack((order[:-1], order[1:])), np.arange(1, len(order)) % 7
+    own = slice(connect().rank, None, connect().size)
+    graph = gdmpi.from_edges(ends[own], weights[own], weighted=True, directed=directed)
+    for start, reverse in ((order[0], False), (order[-1], True)):
+        found, truth = gdmpi.search(graph, start, reverse=reverse), np.empty_like(order)
+        truth[order] = np.append(0, np.cumsum(weights))
+        assert np.array_equal(found.distances, abs(truth - truth[start])[found.labels])
+    return np.count_nonzero(np.diff(graph._blocks.blocks.starts)).item()
+
+
+@pytest.mark.parametrize(
+    ("shuffled", "directed", "ranks"), [(False, False, 3), (True, False, 1), (True, True, 1)]
+)
+def test_a_medium_graph_is_shared_only_if_its_blocks_cut_few_edges(shuffled, directed, ranks):
+    assert on_ranks(3, weighted_path, shuffled, directed, env={"GDMPI_SPREAD": None}) == ranks
+
+
 def answers():
     weights = np.random.default_rng(1).random(2 * 30 * 29)
     weighted = gdmpi.from_edges(grid_edges(np.arange(900).reshape(30, 30)), weights, weighted=True)
@@ -90,8 +111,25 @@ def test_bitmaps_give_the_same_distances():
     on_ranks(3, check_dense_searches, env={"GDMPI_METHOD": "blocks", "GDMPI_EXCHANGE_LIMIT": 40})
 
 
+def sweep_a_tree():
+    """Its leaves lie on other ranks than their parents. Return the bytes sent for each."""
+    children = np.arange(1, 30_000)
+    ends = np.column_stack((children, (children - 1) // 3))
+    graph = Sample(30_000, ends).build()
+    link_of(graph.comm, 0)  # Its probe is not to count.
+    before = graph.comm.traffic.bytes_sent
+    check_sweeps(graph, true_rows(30_000, ends, None, [7]), [7])
+    return graph.comm.sum(graph.comm.traffic.bytes_sent - before) / 20_000
+
+
+def test_the_wide_frontiers_of_a_sparse_graph_travel_as_bits():
+    # A claim has 12 bytes.
+    assert on_ranks(2, sweep_a_tree, env={"GDMPI_METHOD": "blocks"}) < 4
+
+
 def bytes_for_each_ghost():
     graph = generate(connect(), "rmat:14")
+    link_of(graph.comm, 0)
     before, hub = graph.comm.traffic.bytes_sent, graph.comm.broadcast(int(graph.degrees().argmax()))
     sweeper(graph).sweep([hub])
     return graph.comm.sum(graph.comm.traffic.bytes_sent - before) / graph.comm.sum(len(graph.ghosts))

@@ -57,6 +57,32 @@ def check_reductions(comm):
     assert comm.starts(comm.rank).tolist() == [sum(ranks[:rank]) for rank in range(comm.size + 1)]
 
 
+def check_filling_in(comm, length):
+    """Parts are even or not, and the first or the last may be empty."""
+    for seed in range(12):
+        counts = length + np.random.default_rng(seed).integers(0, length * (seed % 3) + 1, comm.size)
+        counts[[0, -1][seed % 2]] *= seed < 6
+        starts = np.append(0, np.cumsum(counts))
+        truth, whole = (
+            np.arange(starts[-1] + 1, dtype=np.int32),
+            np.full(starts[-1] + 1, starts[-1], np.int32),
+        )
+        own = slice(*starts[comm.rank : comm.rank + 2])
+        whole[own] = truth[own]
+        comm.fill_in(whole, starts)
+        assert np.array_equal(whole, truth)
+
+
+def fill_in_long_parts():
+    check_filling_in(connect(), 20_000)
+
+
+@pytest.mark.each_mpi
+@pytest.mark.parametrize(("ranks", "limit"), [(2, None), (3, None), (4, 30_000)])
+def test_long_parts_are_filled_in(ranks, limit):
+    on_ranks(ranks, fill_in_long_parts, env={"GDMPI_EXCHANGE_LIMIT": limit})
+
+
 def check_agreement(comm):
     with pytest.raises(InputError, match=f"^on {comm.size // 2}$"), comm.agreeing():
         if comm.rank >= comm.size // 2:
@@ -71,6 +97,7 @@ def check_all():
     for part in (comm, connect(comm.mpi.Split(comm.rank % 2))):
         check_exchanges(part)
         check_reductions(part)
+        check_filling_in(part, 3)
         check_agreement(part)
     comm.traffic.rounds = comm.traffic.bytes_sent = 0
     comm.exchange(np.zeros(12 * comm.size, np.int32), [12] * comm.size)

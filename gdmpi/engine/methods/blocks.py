@@ -25,6 +25,8 @@ class InBlocks(Together):
         graph = self.site.graph
         if graph.blocks.is_shared:
             return self.search(job, self._place)
+        if graph.comm.size == 1:
+            return search_plainly(graph, self.site.whole, job)
         found = Found(np.empty((len(job.lanes), 0), job.kind), [])
         with graph.comm.agreeing():
             if graph.owned:

@@ -128,7 +128,8 @@ class Eccentricities(Goal):
         return 0 if self._before is None else fewest if self._batch else min(fewest, 4 * self.sweeps)
 
     def can_wait(self) -> bool:
-        return bool(self.pivots or self._far or self._is_batch_due)
+        is_opening = self._before is None and not self.record.directed
+        return bool(self.pivots or is_opening or self._is_batch_due)
 
     def prune(self) -> None:
         pairs = self._pairs

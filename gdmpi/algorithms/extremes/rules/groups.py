@@ -61,10 +61,10 @@ class Groups:
 def _raise_both_signs(index: Array, values: Array, greatest: Array) -> None:
     for i in range(len(values)):
         group, value = index[i], values[i]
-        greatest[group, 0], greatest[group, 1] = (
-            max(greatest[group, 0], value),
-            max(greatest[group, 1], -value),
-        )
+        if value > greatest[group, 0]:
+            greatest[group, 0] = value
+        if -value > greatest[group, 1]:
+            greatest[group, 1] = -value
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 from gdmpi.algorithms.extremes.parts import Core
 from gdmpi.algorithms.extremes.record import Record
 from gdmpi.algorithms.extremes.rules.groups import Groups
-from gdmpi.algorithms.extremes.rules.pair_kernels import bound_targets, find_open, greatest_by_group
+from gdmpi.algorithms.extremes.rules.pair_kernels import bound_targets, find_open
 from gdmpi.algorithms.extremes.rules.side import Side, in_order_of_group
 from gdmpi.arrays import Array, Distance, unreached
 
@@ -168,8 +168,7 @@ class OpenPairs:
         # Empty groups are dropped, so that every table by group stays small.
         targets.group = (np.cumsum(occupied) - 1).astype(np.uint32).take(groups.index)
         self._groups = int(np.count_nonzero(occupied))
-        far = comm.max(greatest_by_group(targets.table, targets.group, self._groups))
-        return np.ascontiguousarray(far.T), targets.group
+        return Groups(comm, targets.group, self._groups).greatest(list(targets.table)), targets.group
 
 
 def _among(slots: Array, chosen: Array) -> Array:

@@ -144,14 +144,3 @@ def bound_targets(table: Array, excess: Array) -> Array:
         for target in range(len(bounds)):
             bounds[target] = min(bounds[target], number(own + row[target]))
     return bounds
-
-
-@kernel
-def greatest_by_group(table: Array, group: Array, groups: int) -> Array:
-    """A row for each group. Going down the columns keeps each update from waiting for the one before."""
-    greatest = np.zeros((groups, len(table)), table.dtype)
-    for target in range(len(group)):
-        row = greatest[group[target]]
-        for sweep in range(len(table)):
-            row[sweep] = max(row[sweep], table[sweep, target])
-    return greatest
