@@ -124,17 +124,18 @@ def _number_by_bitmap(comm: Comm, pieces: list[Array], low: int, span: int) -> N
     for piece in pieces:
         _mark(piece.reshape(-1), low, present)
     present = comm.reduce("or", present)
-    before = starts_of(np.bitwise_count(present))
-    vertices = int(before[-1])
-    for index, piece in enumerate(pieces):
-        numbers = piece if piece.dtype == np.uint32 else np.empty(piece.shape, np.uint32)
-        if vertices == span:
-            np.subtract(piece, np.int64(low), out=numbers, casting="unsafe")
-        else:
-            _count_below(piece.reshape(-1), low, present, before, numbers.reshape(-1))
-        pieces[index] = numbers
+    counts = np.bitwise_count(present)
+    vertices = int(counts.sum())
     if vertices == span:
+        for index, piece in enumerate(pieces):
+            # Every difference has 32 bits, so the higher ones do not matter.
+            pieces[index] = piece.astype(np.uint32, copy=False)
+            pieces[index] -= np.uint32(low % 2**32)
         return Numbering(vertices, low)
+    before = starts_of(counts)
+    for index, piece in enumerate(pieces):
+        pieces[index] = piece if piece.dtype == np.uint32 else np.empty(piece.shape, np.uint32)
+        _count_below(piece.reshape(-1), low, present, before, pieces[index].reshape(-1))
     words = Blocks.even(comm, len(present))
     bits = np.unpackbits(present[words.first : words.stop].astype("<u8").view(np.uint8), bitorder="little")
     return Numbering(vertices, np.flatnonzero(bits) + 64 * words.first + low)

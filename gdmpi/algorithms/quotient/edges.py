@@ -30,7 +30,11 @@ def merge_edges(clusters: Blocks, one_end: Array, other_end: Array, weights: Arr
     keys, weights = _lightest(np.minimum(one_end, other_end) << 32 | np.maximum(one_end, other_end), weights)
     counts = np.diff(np.searchsorted(keys, clusters.starts << 32))
     if clusters.comm.size > 1:
-        keys, weights = _lightest(*(clusters.comm.exchange(column, counts)[0] for column in (keys, weights)))
+        (keys, incoming), (weights, _) = (
+            clusters.comm.exchange(column, counts) for column in (keys, weights)
+        )
+        if np.count_nonzero(incoming) > 1:
+            keys, weights = _lightest(keys, weights)
     return QuotientEdges(np.column_stack((keys >> 32, keys & 0xFFFFFFFF)), weights)
 
 

@@ -40,7 +40,7 @@ def solve_gathered(decomposition: Decomposition, edges: QuotientEdges) -> Quotie
     if comm.rank == (1 if copies == 3 or weighted else 0) % copies:
         diameters["weight"] = _diameter(quotient, quotient.weights)
     if comm.rank == copies - 1 and not weighted:
-        diameters["hops"] = _diameter(quotient, np.ones_like(quotient.weights))
+        diameters["hops"] = _diameter(quotient, quotient.weights[:0])
     reports = comm.allgather((diameters, ends))
     diameters = {name: bounds for found, _ in reports for name, bounds in found.items()}
 
@@ -57,5 +57,6 @@ def solve_gathered(decomposition: Decomposition, edges: QuotientEdges) -> Quotie
 
 
 def _diameter(quotient: GatheredQuotient, weights: Array) -> tuple[Distance, Distance]:
+    """No weights mean hops."""
     widest = widest_pairs(quotient, weights, np.zeros(len(quotient.clusters), weights.dtype))
     return widest.lower.max(initial=0).item(), widest.upper.max(initial=0).item()

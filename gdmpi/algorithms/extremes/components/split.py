@@ -7,7 +7,11 @@ a goal. The other pairs are searched at the cost of what each search reaches.
 import numpy as np
 
 from gdmpi.algorithms.components import Components
+from gdmpi.algorithms.extremes.components.carrying import SpreadPairs
 from gdmpi.algorithms.extremes.components.cores import component_core, joined_core
+from gdmpi.algorithms.extremes.components.medium import MediumComponents
+from gdmpi.algorithms.extremes.components.moved import SmallComponents, UnjoinedPairs
+from gdmpi.algorithms.extremes.components.unjoined import Unjoined
 from gdmpi.algorithms.extremes.parts import Part
 from gdmpi.algorithms.extremes.record import Found, Record, Step
 from gdmpi.algorithms.extremes.rounds import Goal
@@ -57,14 +61,9 @@ def split_undirected(
             components.at(slots, uppers).astype(record.kind),
         )
 
-    # These are imported late, so that a connected graph does not load their kernels.
     if has_small:
-        from gdmpi.algorithms.extremes.components.moved import SmallComponents
-
         parts.append(SmallComponents(record, *members(is_rest & is_small)))
     if has_medium:
-        from gdmpi.algorithms.extremes.components.medium import MediumComponents
-
         parts.append(MediumComponents(record, goal, *members(is_rest & ~is_small)))
     return parts
 
@@ -74,9 +73,6 @@ def split_directed(record: Record, goal: type[Goal], components: StrongComponent
 
     A ring is no core: its distances are known without the pair rule, which would need half its vertices.
     """
-    from gdmpi.algorithms.extremes.components.moved import UnjoinedPairs
-    from gdmpi.algorithms.extremes.components.unjoined import Unjoined
-
     graph = record.graph
     names = _core_names(record, components, components.total(graph.degrees() + graph.facing(True).degrees()))
     insides = [inside for name in names if not is_ring(graph, inside := components.leader == name)]
@@ -100,6 +96,4 @@ def split_directed(record: Record, goal: type[Goal], components: StrongComponent
     unjoined = Unjoined.of(graph, reaches, is_reached)
     if unjoined.can_gather():
         return [*parts, UnjoinedPairs(record, unjoined)]
-    from gdmpi.algorithms.extremes.components.carrying import SpreadPairs
-
     return [*parts, SpreadPairs(record, components, unjoined)]
