@@ -19,10 +19,13 @@ signed: Callable[[Scalar], int] = np.int64  # type: ignore[assignment]
 _HUGE_PAGE = 2 << 20
 
 
-@cache
 def unreached(dtype: DTypeLike) -> Any:
     """The distance that stands for "no path" in arrays of this type."""
-    kind: Any = np.dtype(dtype)
+    return _greatest(np.dtype(dtype))
+
+
+@cache
+def _greatest(kind: Any) -> Any:
     return kind.type(np.inf if kind.kind == "f" else np.iinfo(kind).max)
 
 

@@ -1,8 +1,8 @@
 """Weighted distances by Δ-stepping (after Meyer and Sanders).
 
-In a round, every rank settles its vertices within a window of the least tentative distance anywhere,
-and sends its claims on ghosts. A late claim corrects the distances behind it. The window follows the
-work that rounds do and waste; the distances do not depend on it. A lone rank needs no rounds.
+In a round, every rank settles its vertices within a window of the least tentative distance anywhere, for
+up to a quota of work, and sends its claims on ghosts. A late claim corrects the distances behind it. The
+window widens while that wastes little; the distances do not depend on it. A lone rank needs no rounds.
 """
 
 import numpy as np
@@ -42,14 +42,22 @@ class DeltaStepping:
     With `clusters`, it also keeps for each slot the claim of the source that reached it first.
     """
 
-    def __init__(self, graph: BlockGraph, clusters: bool = False, watch: Stopwatch | None = None) -> None:
+    def __init__(
+        self,
+        graph: BlockGraph,
+        clusters: bool = False,
+        watch: Stopwatch | None = None,
+        room: Array | None = None,
+    ) -> None:
+        """`room` is a place for the distances, by slot."""
         assert graph.weights is not None
         self.graph, self._weights = graph, graph.weights
         self._watch = watch or Stopwatch(graph.comm)
         kind = graph.distance_type
         self._number, self._infinite = kind.type, unreached(kind)
         self.longest: Distance = MAX_PATH_LENGTH[kind.kind]
-        self.distance = np.full(graph.slots, self._infinite)
+        self.distance = np.empty(graph.slots, kind) if room is None else room
+        self.distance.fill(self._infinite)
         size = graph.slots if clusters else 0
         self.claims = Claims(np.empty(size, np.uint64), np.empty(size, np.uint32), np.empty(size, kind))
         self._stamps = np.zeros(graph.slots, np.uint8)
@@ -95,7 +103,7 @@ class DeltaStepping:
         graph, comm, tally = self.graph, self.graph.comm, self._tally
         header, marks = np.empty((comm.size, _COLUMNS), np.int64), self._marks.view(np.int64)
         mail = (*addresses(graph), *self._bits, self._stamps, self._claimed)
-        aim = max(8 * _ROUND_COST, (graph.vertices + 2 * graph.edges) // comm.size // _ROUNDS_PER_BLOCK)
+        quota = max(8 * _ROUND_COST, (graph.vertices + 2 * graph.edges) // comm.size // _ROUNDS_PER_BLOCK)
         # The first round does no work: it tells the ranks where the search stands.
         least: Distance = 0
         horizon: Distance = -1
@@ -103,7 +111,7 @@ class DeltaStepping:
             tally[STAMP] = tally[STAMP] % _STAMPS + 1
             tally[CLAIMED] = tally[WORK] = tally[LATE] = marks[FARTHEST] = 0
             settled = self.settled
-            self._watch.round(self._advance, horizon, 4 * aim)
+            self._watch.round(self._advance, horizon, quota)
             self._watch.count(self.settled - settled, 0, int(tally[CLAIMED]))
             upcoming = kernels.pack(*mail, tally[CLAIMED], self._outbox, header, marks[UPCOMING])
             header[:, _FIGURES:] = tally[WORK], tally[LATE], marks[FARTHEST], upcoming
@@ -115,9 +123,9 @@ class DeltaStepping:
                 return None
             if least > limit and not any(sent):
                 return least
-            if max(late) > _ROUND_COST // 2 + max(work) // 8 or max(work) > 2 * aim:
+            if max(late) > _ROUND_COST // 2 + max(work) // 8:
                 self._window = 0.6 * min(self._window, max(self._from_bits(max(farthest)) - before, 0))
-            elif 0 <= horizon < limit and max(late) <= _ROUND_COST // 4 + max(work) // 16 and max(work) < aim:
+            elif 0 <= horizon < limit and max(late) <= _ROUND_COST // 4 + max(work) // 16:
                 self._window = min(1.5 * self._window or least - before, self.longest)
             horizon = min(least + type(least)(self._window), limit)
 
@@ -170,13 +178,17 @@ class DeltaStepping:
 
 
 def weighted_distances(
-    graph: BlockGraph, sources: Array, within: Distance | None = None, watch: Stopwatch | None = None
+    graph: BlockGraph,
+    sources: Array,
+    within: Distance | None = None,
+    watch: Stopwatch | None = None,
+    room: Array | None = None,
 ) -> Array:
     """The owned vertices' distances from the nearest source. `sources` are owned slots.
 
     Rows may be unsorted or directed. On one rank it touches nothing shared, so threads may run it at once.
     """
-    search = DeltaStepping(graph, watch=watch)
+    search = DeltaStepping(graph, watch=watch, room=room)
     search.start(sources)
     distance = search.distance[: graph.owned]
     search.settle(within)

@@ -78,11 +78,11 @@ def _pack_heads(
     offsets: Array, neighbors: Array, number: Array, place: Array, heads: Array, long: Array
 ) -> int:
     """List the vertices of the `long` rows, and return their count."""
-    count, last = 0, np.uint64(offsets[-1])
+    count, entries = 0, np.uint64(offsets[-1])
     for vertex in range(np.uint64(len(offsets) - 1)):
         start, stop = np.uint64(offsets[vertex]), np.uint64(offsets[vertex + ONE])
-        for step in (ZERO, ONE, TWO):
-            prefetch(number, neighbors[min(start + FOUR * AHEAD, last) + step])
+        for later in (ZERO, ONE, TWO):
+            prefetch(number, neighbors[min(start + FOUR * AHEAD, entries) + later])
         at = FOUR * (np.uint64(place[vertex]) if len(place) else vertex)
         for step in range(FOUR):
             # Arithmetic, because a branch on the degree would often mispredict.
@@ -116,7 +116,7 @@ def push_packed(
     """As `levels.push`."""
     count = fresh = ZERO
     for i in range(size):
-        ahead = FOUR * np.uint64(queue[min(i + FOUR + FOUR, size - ONE)])
+        ahead = FOUR * np.uint64(queue[min(np.uint64(i) + FOUR + FOUR, size - ONE)])
         for step in (ZERO, ONE, TWO):
             prefetch(distance, heads[ahead + step])
         at = FOUR * np.uint64(queue[i])

@@ -69,11 +69,12 @@ class Planner:
 
     def _cheapest(self, costs: dict[str, Cost], overtaken: set[str], job: Pass) -> tuple[str, list[Rival]]:
         lanes = len(job.lanes)
-        # What making each still has to repay, spread over this pass and those to come.
+        # What making each still has to repay. The searches to come bear their share, but not in overtaking,
+        # which is a guess already.
         share = lanes / (lanes + job.coming)
-        debts = {name: max(cost.making - self._missed[name], 0) * share for name, cost in costs.items()}
+        debts = {name: max(cost.making - self._missed[name], 0) for name, cost in costs.items()}
         fresh = [name for name in costs if name not in overtaken and costs[name].running < math.inf]
-        chosen = min(fresh or costs, key=lambda name: costs[name].running + debts[name])
+        chosen = min(fresh or costs, key=lambda name: costs[name].running + debts[name] * share)
         # What a rival costs beyond the searches of one core goes to messages, however long the searches are.
         return chosen, [
             Rival((debts[name] + max(running - lanes, 0)) * self._site.pace, min(running / lanes, 1))

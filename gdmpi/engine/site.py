@@ -21,8 +21,11 @@ _ENTRIES_READ = 4
 _MOST_CUT = 1 / 4
 # Its numbers are scattered if this share of the vertices lie beside one from another cluster.
 _SCATTERED = 0.6
-# The seconds for writing a byte of a copy's rows into fresh memory.
-_REWRITING = 0.4e-9
+# What a search then costs once neighbors have been gathered.
+GATHERED_SEARCH = 0.5
+# The seconds for writing a byte of a copy's rows, and for getting one from the system. The latter took from
+# 0.1 to 2.5 ns in one virtual machine, and no small trial foretells it. glibc reuses smaller arrays.
+_REWRITING, _FRESH_MEMORY, _REUSED_BYTES = 0.4e-9, 1.5e-9, 32 << 20
 _COPY_ROUNDS = 4
 
 
@@ -35,10 +38,8 @@ class Site:
         self.clusters: Clusters | None = None
         self.is_scattered = False  # whether neighbors would lie much closer in the order of the clusters
         entries = 2 * graph.edges if graph.weighted else min(2 * graph.edges, _ENTRIES_READ * graph.vertices)
-        self._timed_seconds, self._timed_sweeps = (
-            (graph.vertices + entries) * _FIRST_PACE[graph.weighted],
-            1.0,
-        )
+        self._first_pace = (graph.vertices + entries) * _FIRST_PACE[graph.weighted]
+        self._timed_seconds = self._timed_sweeps = 0.0
 
     @property
     def threads(self) -> int:
@@ -71,8 +72,9 @@ class Site:
 
     @property
     def pace(self) -> float:
-        """The seconds of a plain sweep."""
-        return self._timed_seconds / self._timed_sweeps
+        """The seconds of a plain sweep. The first guess counts as one of those timed."""
+        guess = self._first_pace / (GATHERED_SEARCH if self.is_scattered else 1)
+        return (guess + self._timed_seconds) / (1 + self._timed_sweeps)
 
     def note_pace(self, seconds: float, sweeps: float) -> None:
         self._timed_seconds, self._timed_sweeps = self._timed_seconds + seconds, self._timed_sweeps + sweeps
@@ -86,12 +88,14 @@ class Site:
 
     def copying(self, size: float) -> float:
         """The cost of a copy that takes so many bytes on each rank."""
-        written = self.row_bytes / self.holders
-        if (
-            self.holders < self.graph.comm.size
-        ):  # One rank sends it all, and waits for the others' fresh pages.
+        written, foreign = self.row_bytes / self.holders, size - size / self.graph.comm.size
+        if self.holders < self.graph.comm.size:  # One rank sends it all, and waits for the others' pages.
             written += 2 * size
-        return written * _REWRITING / self.pace + self.sending(size, _COPY_ROUNDS)
+        return written * _REWRITING / self.pace + self.getting(foreign) + self.sending(size, _COPY_ROUNDS)
+
+    def getting(self, size: float) -> float:
+        """The cost of touching so many bytes of new memory."""
+        return max(size - _REUSED_BYTES, 0) * _FRESH_MEMORY / self.pace
 
     @property
     def row_bytes(self) -> int:

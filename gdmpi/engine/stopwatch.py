@@ -18,7 +18,8 @@ Outcome = TypeVar("Outcome")
 # Comparing clocks takes a round itself, so it happens after this many, and then ever more seldom.
 _FIRST_CHECK, _CHECK_GROWTH = 8, 1.5
 # A search may end at any moment, so the rounds to come are put at no more than this many times those so far.
-_MOST_FORESIGHT = 16
+# Waiting may also end, once the frontier spreads. A steady loss is trusted further.
+_MOST_FORESIGHT, _STEADY_FORESIGHT = 4, 16
 
 
 class Rival(NamedTuple):
@@ -43,15 +44,24 @@ class Times(NamedTuple):
 
 
 class Stopwatch:
-    def __init__(self, comm: Comm, rivals: Sequence[Rival] = (), expected: int = 0) -> None:
-        """`expected` is how many vertices the pass's searches will probably reach; 0 if unknown."""
+    def __init__(
+        self, comm: Comm, rivals: Sequence[Rival] = (), expected: int = 0, is_steady: bool = False
+    ) -> None:
+        """`expected` is how many vertices the pass's searches will probably reach; 0 if unknown.
+
+        The loss `is_steady` if every level will take a round.
+        """
+        self._most_foresight = _STEADY_FORESIGHT if is_steady else _MOST_FORESIGHT
         self.rivals, self._comm, self._expected = rivals, comm, expected
         self._reached = self._extra = 0
         self._began, self._busy, self._idle_call = _clock(), 0.0, math.inf
+        self._paused: float | None = None
         self._rounds, self._next_check, self._last_check = 0, _FIRST_CHECK, (Times(0, 0, 0), 0)
 
     def round(self, work: Callable[..., Outcome], *arguments: Any) -> Outcome:
         """Do this rank's work for a round, unless a rival has overtaken the pass. Collective."""
+        if self._paused is not None:
+            self._began, self._paused = self._began + _clock() - self._paused, None
         if self.rivals and self._rounds >= self._next_check:
             self._next_check = math.ceil(self._rounds * _CHECK_GROWTH)
             self._compare()
@@ -62,10 +72,14 @@ class Stopwatch:
         self._rounds += 1
         return outcome
 
+    def pause(self) -> None:
+        """Leave out the time until the next round."""
+        self._paused = _clock()
+
     def count(self, reached: int, repeated: int, claims: int) -> None:
-        """Add a round's first and further visits. A claim, which one core is spared, costs two."""
+        """Add a round's first and further visits. A claim, which one core is spared, costs a visit."""
         self._reached += reached
-        self._extra += repeated + 2 * claims
+        self._extra += repeated + claims
 
     def read(self) -> Times:
         """Collective."""
@@ -85,7 +99,7 @@ class Stopwatch:
         power = max(math.log((now.reached + 1) / (then.reached + 1), rounds / earlier), 1)
         foresight = (self._expected / (now.reached + 1)) ** (1 / power) - 1
         # Even with few vertices left, they may take as many rounds again.
-        rounds_left = rounds * min(max(foresight, 1), _MOST_FORESIGHT)
+        rounds_left = rounds * min(max(foresight, 1), self._most_foresight)
 
         def gain(rival: Rival) -> float:
             lost, lost_then = (times.elapsed - times.busy * rival.share for times in (now, then))

@@ -13,10 +13,11 @@ from gdmpi.engine.site import Site
 from gdmpi.engine.spread_sweeps import spread_sweeps
 from gdmpi.engine.stopwatch import Overtaken, Stopwatch, Times
 
-# Each lane has arrays as long as the block.
+# Each lane has arrays as long as the block. By weight, lanes that share their rounds gain nothing.
 _LANES_AT_ONCE = 8
-# Until it has been timed, a search is taken to lose this much beside each unit of a rank's work.
-_FIRST_LOSS = 0.6
+# Until it has been timed, a search is taken to lose this much beside each unit of a rank's work, and the
+# second figure in interleaved blocks. Both are the least seen, since a pass that does worse is overtaken.
+_FIRST_LOSS, _INTERLEAVED_LOSS = 0.2, 0.6
 
 
 class Together(Method):
@@ -27,13 +28,16 @@ class Together(Method):
     def running(self, job: Pass, search: float = 1) -> float:
         """The pass's likely cost, if a search of these rows costs `search` on one core."""
         share = search / self.site.graph.comm.size
-        lost = self._lost_seconds / self._timed_lanes / self.site.pace if self._timed_lanes else None
-        return len(job.lanes) * (share + (_FIRST_LOSS * share if lost is None else lost))
+        lost = share * (_INTERLEAVED_LOSS if self.site.graph.is_interleaved else _FIRST_LOSS)
+        if self._timed_lanes:
+            lost = self._lost_seconds / self._timed_lanes / self.site.pace
+        return len(job.lanes) * (share + lost)
 
     def search(self, job: Pass, place: Place, copy: RegionalCopy | None = None, search: float = 1) -> Found:
         site, lanes = self.site, len(job.lanes)
         rivals = [rival._replace(share=rival.share / search) for rival in job.rivals]
-        watch = Stopwatch(site.graph.comm, rivals, lanes * site.graph.vertices if job.within is None else 0)
+        expected = lanes * site.graph.vertices if job.within is None else 0
+        watch = Stopwatch(site.graph.comm, rivals, expected, is_steady=place.graph.is_interleaved)
         try:
             found = self._search(job, place, copy, watch)
         except Overtaken:
@@ -55,6 +59,7 @@ class Together(Method):
         round_visits = int(self.site.sending(0, rounds=1) * graph.vertices)
         for run, backward in job.runs(slice(0, len(job.lanes)), 1 if graph.weighted else _LANES_AT_ONCE):
             lanes = [copy.slots_of(sources) if copy else sources for sources in job.lanes.part(run).each()]
+            watch.pause()  # Any method must find room for the distances.
             if graph.weighted:
                 table = weighted_distances(place.graph.facing(backward), lanes[0], job.within, watch)[None]
             else:
@@ -67,7 +72,8 @@ class Together(Method):
                 job.sums.add(run, np.ascontiguousarray(table[:, : place.graph.owned]))
                 continue
             for row in table[:, : place.graph.owned]:
-                distance = copy.restored(row) if copy else row
+                # A view would keep the ghosts' distances alive too.
+                distance = copy.restored(row) if copy else row.copy() if graph.is_interleaved else row
                 ends.append(own_farthest(graph, distance))
                 distances.append(distance if job.only is None else distance[job.only])
         return Found(distances, overall_farthest(graph, ends))

@@ -76,6 +76,11 @@ def _set_ghosts_aside(
     keys: Array, items: Array, found: Scalar, owned: int, stamps: Array, claimed: Array, tally: Array
 ) -> Scalar:
     """List each improved ghost once, and leave only owned vertices in FOUND."""
+    highest = np.uint32(0)
+    for i in range(found):
+        highest = max(highest, items[FOUND, i])
+    if highest < owned:
+        return found
     kept, count = ZERO, np.uint64(tally[CLAIMED])
     for i in range(found):
         prefetch(stamps, items[FOUND, i])

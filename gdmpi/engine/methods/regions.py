@@ -2,9 +2,9 @@
 
 from gdmpi.engine.copies import RegionalCopy
 from gdmpi.engine.method import Cost
-from gdmpi.engine.methods.whole import GATHERED_SEARCH
 from gdmpi.engine.passes import Found, Pass
 from gdmpi.engine.regions import lay_out
+from gdmpi.engine.site import GATHERED_SEARCH
 from gdmpi.engine.together import Together
 
 

@@ -11,10 +11,11 @@ from gdmpi.engine.method import Cost, Method
 from gdmpi.engine.passes import End, Found, Lanes, Pass
 from gdmpi.engine.regions import lay_out
 from gdmpi.engine.search import own_farthest
+from gdmpi.engine.site import GATHERED_SEARCH
 from gdmpi.graph.csr import BlockGraph
 
-# What a search costs once scattered neighbors have been gathered, and once short rows have been packed.
-GATHERED_SEARCH, _PACKED_SEARCH = 0.5, 0.85
+# What a search costs once short rows have been packed.
+_PACKED_SEARCH = 0.85
 # A lone rank needs no copy, so one that only packs its rows must also repay the memory, by this factor.
 _FOR_THE_MEMORY = 5
 
@@ -37,8 +38,13 @@ class OnWholeCopy(Method):
             making = site.copying(self._arranged_bytes)
             making *= _FOR_THE_MEMORY if graph.comm.size == 1 and not site.is_scattered else 1
             search = GATHERED_SEARCH if site.is_scattered else _PACKED_SEARCH
-        returned = lanes * graph.vertices * job.kind.itemsize / site.holders if job.sums is None else 0
-        running = math.ceil(lanes / site.workers) * search + site.sending(returned, rounds=3)
+        running = math.ceil(lanes / site.workers) * search + site.sending(0, rounds=3)
+        if job.sums is None and graph.comm.size > 1:
+            # Rows lie first where they are found, and then with the owners of their vertices.
+            row = graph.vertices * job.kind.itemsize
+            running += site.getting(math.ceil(lanes / graph.comm.size) * row) + site.sending(
+                lanes * row / site.holders
+            )
         return Cost(0 if self._copy else making, running)
 
     def run(self, job: Pass) -> Found | None:
@@ -84,8 +90,9 @@ def _by_weight(
     watched: Array | None,
     names: Array,
 ) -> End:
-    distance = weighted_distances(graph, sources, within)
-    row[:] = distance if watched is None else distance[watched]
+    distance = weighted_distances(graph, sources, within, room=row if watched is None else None)
+    if watched is not None:
+        row[:] = distance[watched]
     eccentricity, farthest = own_farthest(graph, distance)
     if len(names) and eccentricity >= 0:
         farthest = int(names[distance == eccentricity].min())
