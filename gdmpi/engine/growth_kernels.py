@@ -279,9 +279,8 @@ def pull(
                 joins[waiting, 0], joins[waiting, 1] = batch[i], parent
                 waiting += ONE
                 _freshen(cover, parent)
-    return signed(waiting), signed(
-        _list_fresh(cover, signed(owned), len(state), asked, False)
-    ) if waiting else 0
+    parents = _list_fresh(cover, signed(owned), len(state), asked, False) if waiting else ZERO
+    return signed(waiting), signed(parents)
 
 
 @kernel

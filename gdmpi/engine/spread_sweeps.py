@@ -47,11 +47,11 @@ from gdmpi.jit import borrowing, inline, kernel
 _NONE = WIDE_UNREACHED
 # Without waste, the greatest and the least quota would finish a pass in this many rounds.
 _LEAST_ROUNDS, _MOST_ROUNDS = 150, 300
-# What a round costs at least, in visits. In a small graph the quota may be several times that.
-_ROUND_VISITS, _SMALL_QUOTA = 1000, 8000
-# Bitmaps beat claims once a frontier has an edge for so many vertices: as measured on roads and trees, and
-# on graphs of at least this mean degree.
-_SPARSE_BITS, _DENSE_BITS, _DENSE_DEGREE = 16, 128, 8
+# What a round costs at least, in visits. However small the graph, the quota may rise to the second.
+_ROUND_VISITS, _SMALL_GRAPH_QUOTA = 1000, 8000
+# Bitmaps beat claims once a frontier's edges are this share of the vertices: as measured on roads and trees,
+# and on graphs of at least this mean degree.
+_SPARSE_SHARE, _DENSE_SHARE, _DENSE_DEGREE = 1 / 16, 1 / 128, 8
 # Bounds the table that sorts the claims.
 _FARTHEST_AHEAD = 1 << 14
 
@@ -97,8 +97,8 @@ def spread_sweeps(
     plan[:, _OPEN_EDGES], plan[:, _PARKED_LEVEL] = graph.edges * (1 if graph.directed else 2), _NONE
     plan[:, _STEP], entries = _MAY_HOLD, int(plan[0, _OPEN_EDGES])
     has_bitmaps = graph.is_interleaved and rows.pulling != NEVER
-    bits = _DENSE_BITS if entries >= _DENSE_DEGREE * graph.vertices else _SPARSE_BITS
-    most_claims = graph.vertices // bits if has_bitmaps else entries
+    share = _DENSE_SHARE if entries >= _DENSE_DEGREE * graph.vertices else _SPARSE_SHARE
+    most_claims = int(share * graph.vertices) if has_bitmaps else entries
     state = _Lanes(
         distances,
         scratch((width + 2, graph.slots + 1), np.uint32),
@@ -112,7 +112,7 @@ def spread_sweeps(
     mail = (*addresses(graph), state.claims, outbox, state.header)
     visits = width * graph.vertices // comm.size
     least_quota = max(visits // _MOST_ROUNDS, _ROUND_VISITS)
-    most_quota = max(visits // _LEAST_ROUNDS, _SMALL_QUOTA)
+    most_quota = max(visits // _LEAST_ROUNDS, _SMALL_GRAPH_QUOTA)
     if graph.is_interleaved:
         least_quota = most_quota = min(max(round_visits, _ROUND_VISITS), most_quota)
     # Plain tuples, because numba takes several times as long to accept named ones.

@@ -56,7 +56,6 @@ class Together(Method):
         graph = self.site.graph
         distances: list[Array] = []
         ends: list[End] = []
-        round_visits = int(self.site.sending(0, rounds=1) * graph.vertices)
         for run, backward in job.runs(slice(0, len(job.lanes)), 1 if graph.weighted else _LANES_AT_ONCE):
             lanes = [copy.slots_of(sources) if copy else sources for sources in job.lanes.part(run).each()]
             watch.pause()  # Any method must find room for the distances.
@@ -64,6 +63,7 @@ class Together(Method):
                 table = weighted_distances(place.graph.facing(backward), lanes[0], job.within, watch)[None]
             else:
                 table = np.full((len(lanes), place.graph.slots), unreached(job.kind))
+                round_visits = int(self.site.sending(0, rounds=1) * graph.vertices)
                 spread_sweeps(
                     place.graph, place.adjacency(backward), lanes, table, job.within, watch, round_visits
                 )

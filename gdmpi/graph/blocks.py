@@ -11,7 +11,7 @@ from gdmpi.parallel.routing import Route
 # A search of a graph that takes fewer bytes lasts a few milliseconds, which rounds and ghosts would double.
 _LEAST_SHARED_BYTES = 20 << 20
 # Measured on roads: a search by weight takes about this many times as long as one by hops. In interleaved
-# blocks its rounds are that much dearer too.
+# blocks the claims are as much dearer, so there weights are no reason to share.
 _BY_WEIGHT = 4
 
 

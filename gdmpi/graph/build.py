@@ -3,11 +3,12 @@
 import numpy as np
 
 from gdmpi import activity
-from gdmpi.arrays import Array, starts_of
+from gdmpi.arrays import Array
 from gdmpi.errors import InputError, ResourceError
 from gdmpi.graph.blocks import Blocks, is_worth_sharing
 from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
 from gdmpi.graph.filing import HEAD, TAIL
+from gdmpi.graph.gathering import gathered_rows
 from gdmpi.graph.ghosts import find_ghosts
 from gdmpi.graph.limits import MAX_PATH_LENGTH
 from gdmpi.graph.rows import GrowingRows
@@ -15,7 +16,7 @@ from gdmpi.graph.stages import PIECE_EDGES, Edges, Stages
 from gdmpi.parallel.comm import Comm
 from gdmpi.wording import counted
 
-__all__ = ["PIECE_EDGES", "Edges", "build_graph", "graph_from_rows", "settled"]
+__all__ = ["PIECE_EDGES", "Edges", "build_graph", "gathered_if_small", "graph_from_rows"]
 
 
 def build_graph(
@@ -43,7 +44,9 @@ def build_graph(
             own_labels += labels + blocks.first
     else:
         own_labels = blocks.adopt(labels)
-    graph = settled(graph_from_rows(source, blocks, *rows[0], own_labels, rows[1] if directed else None))
+    graph = gathered_if_small(
+        graph_from_rows(source, blocks, *rows[0], own_labels, rows[1] if directed else None)
+    )
     given, loop_ends = comm.sum(np.array([given, loop_ends])).tolist()
     loops = loop_ends // 2
     repeat = "repeated arc" if directed else "repeated or reversed edge"
@@ -82,22 +85,22 @@ def graph_from_rows(
     )
 
 
-def settled(graph: BlockGraph) -> BlockGraph:
-    """A new graph, moved to rank 0 if its blocks turn out to cut too many edges for its size. Collective."""
+def gathered_if_small(graph: BlockGraph) -> BlockGraph:
+    """Move a graph to rank 0 if its blocks turn out to cut too many edges for its size. Collective.
+
+    It must come straight from `graph_from_rows`: notes and the like would be lost.
+    """
     comm, entries = graph.comm, 2 * graph.edges
     if not graph.is_interleaved or is_worth_sharing(comm, graph.vertices, entries, graph.weighted, True):
         return graph
 
-    def gathered(rows: Rows) -> Rows:
-        neighbors = comm.gather(graph.slot_vertices()[rows.neighbors[: rows.offsets[-1]]])
-        weights = None if rows.weights is None else comm.gather(rows.weights)
-        return Rows(
-            starts_of(comm.gather(np.diff(rows.offsets))), np.pad(neighbors, (0, ROW_PADDING)), weights
-        )
+    def gathered(side: BlockGraph) -> Rows:
+        rows = gathered_rows(side)
+        return rows._replace(neighbors=np.pad(rows.neighbors, (0, ROW_PADDING)))
 
     blocks, labels = Blocks.on_first(comm, graph.vertices), comm.gather(graph.labels)
-    incoming = graph.incoming and gathered(graph.incoming)
-    return graph_from_rows(graph.source or "", blocks, *gathered(graph.rows), labels, incoming)
+    incoming = graph.reverse and gathered(graph.reverse)
+    return graph_from_rows(graph.source or "", blocks, *gathered(graph), labels, incoming)
 
 
 def _require_summable(source: str, blocks: Blocks, weights: Array, copies: int) -> None:

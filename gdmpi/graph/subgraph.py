@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gdmpi.arrays import Array, starts_of
-from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import PIECE_EDGES, Edges, build_graph
 from gdmpi.graph.csr import BlockGraph, Rows
+from gdmpi.graph.gathering import renumbered
 
 
 def row_pieces(rows: BlockGraph | Rows) -> Iterator[tuple[Array, Array, Array | None]]:
@@ -19,14 +19,6 @@ def row_pieces(rows: BlockGraph | Rows) -> Iterator[tuple[Array, Array, Array | 
         lengths = np.diff(np.clip(offsets[first_row : stop_row + 1], start, stop))
         tails = np.repeat(np.arange(first_row, stop_row, dtype=np.uint32), lengths)
         yield tails, rows.neighbors[start:stop], None if rows.weights is None else rows.weights[start:stop]
-
-
-def renumbered(graph: BlockGraph, members: Array) -> tuple[Array, int]:
-    """Each slot's number among all ranks' members, or -1; and how many they are. Collective."""
-    kept = Blocks.of(graph.comm, len(members))
-    number = np.full(graph.owned, -1, np.int32)
-    number[members] = np.arange(kept.first, kept.stop)
-    return graph.halo.extend(number), kept.total
 
 
 def whole_components(graph: BlockGraph, members: Array) -> BlockGraph:
@@ -46,18 +38,6 @@ def whole_components(graph: BlockGraph, members: Array) -> BlockGraph:
         coordinates = graph.coordinates.moved(members, part.blocks)
         part.coordinates = coordinates if graph.comm.any(coordinates.known.any()) else None
     return part
-
-
-def gathered_rows(graph: BlockGraph, members: Array | None = None) -> Rows:
-    """The whole rows on rank 0, unpadded, and none elsewhere. Collective.
-
-    `members` are the ascending owned slots to keep, which must include both ends of every entry.
-    """
-    comm, degrees = graph.comm, graph.degrees().astype(np.int32)
-    number = graph.slot_vertices() if members is None else renumbered(graph, members)[0].view(np.uint32)
-    offsets = starts_of(comm.gather(degrees if members is None else degrees[members]))
-    neighbors = comm.gather(number.take(graph.neighbors[: graph.offsets[-1]]))
-    return Rows(offsets, neighbors, None if graph.weights is None else comm.gather(graph.weights))
 
 
 def entries_of(offsets: Array, rows: Array) -> Array:

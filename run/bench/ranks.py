@@ -1,6 +1,7 @@
 """Check that more ranks are never slower: two beside one, 16 by the critical path, and over a slow link.
 
-Times leave out reading, and are the least of runs that take turns. The link needs what run/two-hosts needs.
+Times leave out reading, and are the least of runs that take turns. The link needs what run/two-hosts needs,
+and takes minutes for each large graph.
 """
 
 import argparse

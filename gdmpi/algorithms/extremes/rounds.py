@@ -58,7 +58,7 @@ class Goal(ABC):
 
     @abstractmethod
     def ends(self) -> Step:
-        """The sweeps that begin a round. At least one closes an open vertex."""
+        """The sweeps that begin a round. After a pruning, at least one closes an open vertex."""
 
     @abstractmethod
     def learn_from_ends(self, found: Found) -> None:

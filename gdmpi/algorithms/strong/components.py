@@ -9,8 +9,8 @@ from gdmpi.algorithms.quotient.budget import quotient_budget
 from gdmpi.algorithms.strong.tarjan import least_in_component, ordered_components
 from gdmpi.arrays import Array
 from gdmpi.graph.csr import BlockGraph
+from gdmpi.graph.gathering import gathered_rows
 from gdmpi.graph.grouping import Grouping
-from gdmpi.graph.subgraph import gathered_rows
 
 # The peak on rank 0: the rows as they arrive, and the stacks of the depth-first search.
 _BYTES_PER_ARC = 8

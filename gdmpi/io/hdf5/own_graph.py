@@ -8,7 +8,7 @@ import numpy as np
 from gdmpi.arrays import Array, Scalar
 from gdmpi.errors import InputError
 from gdmpi.graph.blocks import Blocks, load_shares
-from gdmpi.graph.build import Edges, build_graph, graph_from_rows, settled
+from gdmpi.graph.build import Edges, build_graph, gathered_if_small, graph_from_rows
 from gdmpi.graph.csr import ROW_PADDING, BlockGraph, Rows
 from gdmpi.graph.limits import require_room
 from gdmpi.graph.subgraph import row_pieces
@@ -61,7 +61,7 @@ def read_own_graph(file: Hdf5File, weighted: bool, directed: bool = False) -> Bl
     if has_arcs:
         graph = _from_arcs(file.path, blocks, Rows(offsets, neighbors, weights), labels, directed)
     else:
-        graph = settled(graph_from_rows(file.path, blocks, offsets, neighbors, weights, labels))
+        graph = gathered_if_small(graph_from_rows(file.path, blocks, offsets, neighbors, weights, labels))
     if weighted != has_weights:
         graph.notes.append(UNUSED_WEIGHTS)
     return graph.both_ways() if directed else graph

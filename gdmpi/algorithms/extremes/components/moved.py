@@ -23,7 +23,8 @@ from gdmpi.algorithms.extremes.rules.pair_tables import BOUND, table_of_members
 from gdmpi.algorithms.strong.tarjan import ordered_components
 from gdmpi.arrays import Array, Distance, starts_of
 from gdmpi.engine.serial import Room
-from gdmpi.graph.subgraph import entries_of, gathered_rows
+from gdmpi.graph.gathering import gathered_rows
+from gdmpi.graph.subgraph import entries_of
 from gdmpi.hashing import stream, uniforms
 from gdmpi.jit import kernel
 from gdmpi.parallel.routing import Route

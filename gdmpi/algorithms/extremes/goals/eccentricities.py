@@ -128,6 +128,7 @@ class Eccentricities(Goal):
         return 0 if self._before is None else fewest if self._batch else min(fewest, 4 * self.sweeps)
 
     def can_wait(self) -> bool:
+        """The opening has no pivot amid the graph, so a pruning after it costs most and closes little."""
         is_opening = self._before is None and not self.record.directed
         return bool(self.pivots or is_opening or self._is_batch_due)
 
