@@ -46,7 +46,7 @@ def with_gaps(distance: Array, gap: Scalar = -1) -> Array:
 def starts_of(counts: Any) -> Array:
     """Where each of the runs with these lengths starts, followed by their total."""
     starts = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=starts[1:])
+    np.asarray(counts).cumsum(out=starts[1:])
     return starts
 
 

@@ -99,7 +99,7 @@ def gathered_if_small(graph: BlockGraph) -> BlockGraph:
         return rows._replace(neighbors=np.pad(rows.neighbors, (0, ROW_PADDING)))
 
     blocks, labels = Blocks.on_first(comm, graph.vertices), comm.gather(graph.labels)
-    incoming = graph.reverse and gathered(graph.reverse)
+    incoming = None if graph.reverse is None else gathered(graph.reverse)
     return graph_from_rows(graph.source or "", blocks, *gathered(graph), labels, incoming)
 
 

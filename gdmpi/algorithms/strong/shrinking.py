@@ -11,7 +11,8 @@ from gdmpi.arrays import Array, signed, starts_of
 from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.build import Edges, build_graph
 from gdmpi.graph.csr import BlockGraph
-from gdmpi.graph.subgraph import renumbered, row_pieces
+from gdmpi.graph.gathering import renumbered
+from gdmpi.graph.subgraph import row_pieces
 from gdmpi.hashing import stream, uniforms
 from gdmpi.jit import kernel
 from gdmpi.parallel.routing import Route
