@@ -15,12 +15,12 @@ from gdmpi.engine.stopwatch import Overtaken, Stopwatch, Times
 
 # Each lane has arrays as long as the block. By weight, lanes that share their rounds gain nothing.
 _LANES_AT_ONCE = 8
-# Until it has been timed, a search is taken to lose this much beside each unit of a rank's work, and the
-# second figure in interleaved blocks. Both are the least seen, since a pass that does worse is overtaken.
-_FIRST_LOSS, _INTERLEAVED_LOSS = 0.2, 0.6
 
 
 class Together(Method):
+    # Until it has been timed, a search is taken to lose this much beside each unit of a rank's work.
+    _first_loss = 0.6
+
     def __init__(self, site: Site) -> None:
         super().__init__(site)
         self._lost_seconds = self._timed_lanes = 0.0
@@ -28,7 +28,7 @@ class Together(Method):
     def running(self, job: Pass, search: float = 1) -> float:
         """The pass's likely cost, if a search of these rows costs `search` on one core."""
         share = search / self.site.graph.comm.size
-        lost = share * (_INTERLEAVED_LOSS if self.site.graph.is_interleaved else _FIRST_LOSS)
+        lost = share * self._first_loss
         if self._timed_lanes:
             lost = self._lost_seconds / self._timed_lanes / self.site.pace
         return len(job.lanes) * (share + lost)

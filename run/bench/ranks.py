@@ -9,6 +9,7 @@ import contextlib
 import json
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -24,8 +25,6 @@ from bench.tables import markdown, size
 _WORKER = (sys.executable, Path(__file__).with_name("ranks_worker.py"))
 _QUESTIONS = ("diameter", "eccentricity", "search", "kcenter", "decompose")
 _PARTS = ("ranks", "path", "link")
-# Enough to start over the link. A job without copies is stopped once it has clearly lost to the whole copy.
-_LINK_SECONDS = 6
 # A short job takes more turns, until it has run this long in all.
 _ENOUGH_SECONDS, _MOST_TURNS = 1.5, 12
 
@@ -122,9 +121,11 @@ def _over_a_slow_link(jobs: Sequence[Job], turns: int) -> str:
 
         for job in jobs:
             both = [job, job._replace(settings={"GDMPI_METHOD": "whole"})]
-            (own, whole), none = np.reshape(timed(both * turns, 3600), (turns, 2)).min(axis=0).tolist(), None
-            with contextlib.suppress(TimedOut):
-                (none,) = timed([job._replace(settings={"GDMPI_COPY_BYTES": "0"})], _LINK_SECONDS + 4 * whole)
+            began, times = time.monotonic(), timed(both * turns, 3600)
+            starting = (time.monotonic() - began - sum(times)) / turns
+            (own, whole), none = np.reshape(times, (turns, 2)).min(axis=0).tolist(), None
+            with contextlib.suppress(TimedOut):  # It has lost to the whole copy by then.
+                (none,) = timed([job._replace(settings={"GDMPI_COPY_BYTES": "0"})], 2 * starting + whole)
             rows.append([job.graph, job.question, own, whole, none, own / min(whole, none or whole)])
     header = ["graph", "question", "planned, s", "whole copy, s", "no copies, s", "planned over the better"]
     return markdown(header, rows, text_columns=2)

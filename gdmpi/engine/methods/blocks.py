@@ -10,11 +10,20 @@ from gdmpi.engine.method import Cost
 from gdmpi.engine.methods.whole import search_plainly
 from gdmpi.engine.passes import Found, Pass
 from gdmpi.engine.places import Place
+from gdmpi.engine.site import Site
 from gdmpi.engine.together import Together
+
+# The least seen on roads. Hoping for it risks nothing here, since a pass that does worse is overtaken.
+_LEAST_LOSS = 0.2
 
 
 class InBlocks(Together):
     name = "blocks"
+
+    def __init__(self, site: Site) -> None:
+        super().__init__(site)
+        if not site.graph.is_interleaved:
+            self._first_loss = _LEAST_LOSS
 
     def cost(self, job: Pass) -> Cost:
         if self.site.graph.blocks.is_shared:
