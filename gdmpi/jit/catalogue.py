@@ -15,7 +15,8 @@ _HEADER = """\
 #     KERNEL(TYPES) | TASKS | CONDITIONS
 #
 # `gdmpi compile` builds every line. A first large run builds ahead those that name its task, if it meets
-# all their conditions. A task is `read`, a command, or command/method. The conditions are:
+# all their conditions. A task is `read`, a command, or command/method, and may add conditions of its own:
+# diameter+hops. The conditions are:
 #     alone, ranks                 one process, or several
 #     text                         the file that is being read
 #     hops, weighted, whole, real  the weights
@@ -27,6 +28,10 @@ _HEADER = """\
 class Tags(NamedTuple):
     tasks: frozenset[str] = frozenset()
     conditions: frozenset[str] = frozenset()
+
+    def apply_to(self, task: str, facts: Collection[str]) -> bool:
+        listed = (words.split("+") for words in self.tasks)
+        return any(name == task and self.conditions.union(own).issubset(facts) for name, *own in listed)
 
 
 Catalogue = dict[str, Tags]
@@ -60,4 +65,4 @@ def expected(task: str, facts: Collection[str]) -> list[str]:
     """The signatures that a run is likely to use. A method that no line names is the default one."""
     if not any(task in tags.tasks for tags in read().values()):
         task = task.partition("/")[0]
-    return [name for name, tags in read().items() if task in tags.tasks and tags.conditions.issubset(facts)]
+    return [name for name, tags in read().items() if tags.apply_to(task, facts)]

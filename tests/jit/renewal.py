@@ -8,6 +8,7 @@ import importlib
 import io
 import json
 import os
+import re
 import sys
 import tempfile
 from collections import defaultdict
@@ -90,17 +91,21 @@ def tagged(observed):
     """A signature's conditions are the facts of all its usual users.
 
     Its tasks are those that use it in at least half of their runs that meet the conditions: on two cores,
-    compiling it in vain costs as much as compiling it late.
+    compiling it in vain costs as much as compiling it late. A task's own users may add conditions.
     """
     usual = [(task, frozenset(facts), set(used)) for task, facts, used in observed if task]
     found = {signature: Tags() for _, _, used in observed for signature in used}
     for signature in set().union(*(used for _, _, used in usual)):
-        conditions = frozenset.intersection(*(facts for _, facts, used in usual if signature in used))
-        votes = defaultdict(int)
-        for task, facts, used in usual:
-            if conditions <= facts:
-                votes[task] += 1 if signature in used else -1
-        found[signature] = Tags(frozenset(task for task, vote in votes.items() if vote >= 0), conditions)
+        users = [(task, facts) for task, facts, used in usual if signature in used]
+        conditions, tasks = frozenset.intersection(*(facts for _, facts in users)), set()
+        for task in {task for task, _ in users}:
+            own = frozenset.intersection(*(facts for user, facts in users if user == task))
+            for needed in (conditions, own):
+                runs = [used for user, facts, used in usual if user == task and needed <= facts]
+                if 2 * sum(signature in used for used in runs) >= len(runs):
+                    tasks.add("+".join([task, *sorted(needed - conditions)]))
+                    break
+        found[signature] = Tags(frozenset(tasks), conditions)
     return found
 
 
@@ -119,7 +124,7 @@ def merged(old, new, commands):
     result = dict(new)
     for signature, tags in old.items():
         if (commands or kernel_name(signature) not in reached) and fits(signature):
-            tasks = frozenset(task for task in tags.tasks if task.partition("/")[0] not in commands)
+            tasks = frozenset(task for task in tags.tasks if re.split("[/+]", task)[0] not in commands)
             now = new.get(signature, Tags())
             conditions = tags.conditions & now.conditions if now.tasks else tags.conditions
             result[signature] = Tags(tasks | now.tasks, conditions) if tasks else now

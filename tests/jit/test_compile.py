@@ -90,6 +90,18 @@ def test_tags_come_from_the_usual_runs():
     }
 
 
+def test_a_task_that_needs_a_kernel_for_one_kind_of_graph_says_which(own_list):
+    observed = [("diameter", [kind], ["grow()"] * (kind == "hops")) for kind in ("hops", "real", "whole")]
+    catalogue.write(tagged([*observed, ("radius", ["real"], ["grow()"])]))
+    assert "grow() | diameter+hops radius\n" in own_list.read_text()
+    assert [len(catalogue.expected("diameter", {kind})) for kind in ("hops", "real")] == [1, 0]
+
+
+def test_the_list_foresees_the_growth_of_a_diameter():
+    expected = catalogue.expected("diameter", {"hops", "undirected", "thin", "ranks"})
+    assert any("growth_kernels.push(" in signature for signature in expected)
+
+
 def test_renewing_keeps_what_it_did_not_try():
     wide, narrow = (f"gdmpi.hashing.uniforms(uint64, {kind}[:])" for kind in ("int64", "int32"))
     old = {wide: Tags(frozenset({"radius", "search"})), "gdmpi.hashing.gone(int64)": Tags()}
