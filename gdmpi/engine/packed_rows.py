@@ -44,7 +44,9 @@ class Tails(NamedTuple):
 def packed_bytes(graph: BlockGraph) -> int | None:
     """About what the whole graph would take in packed rows; None if they do not suit it. Collective."""
     sides = [graph] if graph.reverse is None else [graph, graph.reverse]
-    if graph.weighted or 2 * graph.edges > len(sides) * (WIDTH + _MOST_TAILS) * graph.vertices:
+    # However far off the sample is, no place in the tails may reach LINK.
+    most_entries = min(len(sides) * (WIDTH + _MOST_TAILS) * graph.vertices, int(LINK) - 1)
+    if graph.weighted or 2 * graph.edges > most_entries:
         return None
     tails = graph.comm.sum(sum(_tail_entries(side.offsets) for side in sides))
     return (

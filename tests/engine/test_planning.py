@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import gdmpi
 from gdmpi.algorithms.decompose.methods import decompose
 from gdmpi.engine.link import link_of
+from gdmpi.engine.packed_rows import packed_bytes
 from gdmpi.engine.sweeper import sweeper
+from gdmpi.graph.blocks import Blocks
 from gdmpi.graph.generators import generate
 from gdmpi.options import Clustering
 from gdmpi.parallel.launch import connect
@@ -49,6 +53,14 @@ def sum_a_shuffled_path():
 
 def test_a_pass_that_is_overtaken_sums_nothing_twice():
     assert on_ranks(3, sum_a_shuffled_path) == [2000, 2000]
+
+
+def test_rows_are_packed_unless_a_hub_or_their_number_forbids_it():
+    path = Sample(9000, np.column_stack((np.arange(8999), np.arange(1, 9000)))).build()
+    star = Sample(9000, np.column_stack((np.full(9000, 5), np.arange(9000)))).build()
+    huge = replace(path, blocks=Blocks.even(path.comm, 2**30), edges=2**30)
+    assert packed_bytes(path) == pytest.approx(16 * 9000, rel=0.01)
+    assert packed_bytes(star) is packed_bytes(huge) is None
 
 
 def holders():
