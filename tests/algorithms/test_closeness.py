@@ -209,7 +209,9 @@ def test_a_stopped_run_resumes_to_the_same_bits(tmp_path, kind, samples):
     assert "resumed after" in resumed.notes[-1]
 
 
-def test_a_long_run_names_the_samples_once():
+def test_a_long_run_names_the_samples_once(monkeypatch):
+    # Passes grow by the clock, and could use up the sources before their pace is steady.
+    monkeypatch.setattr("gdmpi.algorithms.all_pairs.sweeping._MOST_SOURCES", 1)
     notes = []
     graph = gdmpi.read("path:150000")._blocks
     closeness(graph, Centrality(), lambda standing: bool(notes), notes.append, long_seconds=0)
